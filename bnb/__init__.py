@@ -1,0 +1,1 @@
+"""A distributed branch-and-bound solver for mixed-integer linear programs."""

@@ -1,0 +1,62 @@
+"""The MILP that the solver works on: a minimisation with no names, and what presolve has learnt of it.
+
+A *literal* is `2 * column + value`: the statement that a binary column takes that value.
+A *bound key* is `2 * column` for a column's lower bound and `2 * column + 1` for its upper bound.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lpcore.arrays import BoolArray, ByteArray, FloatArray, IntArray
+from lpcore.program import LinearProgram
+
+
+def _no_ints() -> IntArray:
+    return np.zeros(0, dtype=np.int32)
+
+
+def _no_groups() -> IntArray:
+    return np.zeros(1, dtype=np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Cliques:
+    """Clique k is `literals[start[k]:start[k + 1]]`, of which at most one is true."""
+
+    start: IntArray = field(default_factory=_no_groups)
+    literals: IntArray = field(default_factory=_no_ints)
+
+
+@dataclass(frozen=True, eq=False)
+class Implications:
+    """Where `literals[k]` is true, the bound `keys[k]` of a non-binary column is `values[k]` or tighter."""
+
+    literals: IntArray = field(default_factory=_no_ints)
+    keys: IntArray = field(default_factory=_no_ints)
+    values: FloatArray = field(default_factory=lambda: np.zeros(0))
+
+
+@dataclass(frozen=True, eq=False)
+class OrderedSets:
+    """Set k is `columns[start[k]:start[k + 1]]`; its nonzeros lie within `kinds[k]` neighbouring places."""
+
+    start: IntArray = field(default_factory=_no_groups)
+    columns: IntArray = field(default_factory=_no_ints)
+    kinds: ByteArray = field(default_factory=lambda: np.zeros(0, dtype=np.int8))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A linear program with integer columns and special ordered sets.
+
+    `integer` also marks the columns that presolve has shown may be taken as whole. If `objective_step` is
+    positive, `lp.cost . x` is a multiple of it at every solution.
+    """
+
+    lp: LinearProgram
+    integer: BoolArray
+    sos: OrderedSets = field(default_factory=OrderedSets)
+    cliques: Cliques = field(default_factory=Cliques)
+    implications: Implications = field(default_factory=Implications)
+    objective_step: float = 0.0

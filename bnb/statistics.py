@@ -1,0 +1,43 @@
+"""Time, calls and yield of each technique."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Tally:
+    """`found` counts what the technique is for: reductions, cuts, solutions or pruned nodes."""
+
+    seconds: float = 0.0
+    calls: int = 0
+    found: int = 0
+
+
+@dataclass
+class Statistics:
+    """Tallies by name, such as `cuts.gomory`: the family, a dot and the technique."""
+
+    tallies: dict[str, Tally] = field(default_factory=dict)
+
+    def add(self, name: str, seconds: float = 0.0, calls: int = 1, found: int = 0) -> None:
+        tally = self.tallies.setdefault(name, Tally())
+        tally.seconds += seconds
+        tally.calls += calls
+        tally.found += found
+
+    @contextmanager
+    def measure(self, name: str) -> Iterator[Tally]:
+        """Time one call; the caller adds its yield to the tally."""
+        tally = self.tallies.setdefault(name, Tally())
+        start = time.perf_counter()
+        try:
+            yield tally
+        finally:
+            tally.seconds += time.perf_counter() - start
+            tally.calls += 1
+
+    def merge(self, other: "Statistics") -> None:
+        for name, tally in other.tallies.items():
+            self.add(name, tally.seconds, tally.calls, tally.found)

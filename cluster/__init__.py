@@ -1,0 +1,1 @@
+"""Where and how solves run: worker pools and the command line."""

@@ -1,0 +1,1 @@
+"""Linear programming on NumPy and SciPy arrays."""

@@ -1,0 +1,1 @@
+"""Sparse vectors, matrices and factorisations."""

@@ -1,0 +1,1 @@
+"""The bounded dual and primal simplex methods."""
