@@ -14,6 +14,25 @@ INTEGRALITY = 1e-6
 ABSOLUTE_GAP = 1e-6
 """A bound this close to the incumbent closes the gap, whatever the relative gap."""
 
+# --- What an LP's certificate must meet, on the user's own model ---
+
+ANSWER_MARGIN = 0.9
+"""An LP's point uses at most this share of the feasibility tolerance, so that another checker's rounding agrees."""
+DUAL_NOISE = 5e-7
+"""A reduced cost that points to an absent bound counts as zero up to this size..."""
+RELATIVE_DUAL_NOISE = 5e-10
+"""...plus this share of the largest cost."""
+DUALITY_GAP = 5e-7
+"""The bound that the duals prove lies within this share of one plus the objective."""
+FARKAS_NOISE = 5e-9
+"""What a Farkas vector of largest entry one may leave on a column that has no bound to take it."""
+FARKAS_MARGIN = 1e-13
+"""A Farkas vector's contradiction exceeds this share of the magnitudes that were summed."""
+RAY_NOISE = 5e-8
+"""A ray of largest entry one may drift towards a side this fast."""
+RAY_MARGIN = 1e-11
+"""The objective falls along a ray by more than this share of the magnitudes that were summed."""
+
 # --- Simplex and LU, on the scaled model ---
 
 PRIMAL = 1e-7
