@@ -7,6 +7,9 @@ from scipy import sparse
 
 from lpcore.arrays import BoolArray, FloatArray, IntArray
 
+INFINITE = 1e20
+"""In a file, a bound or side of this size or more means that there is none."""
+
 
 @dataclass(frozen=True, eq=False)
 class SosSet:
@@ -31,7 +34,7 @@ class Indicator:
 class Model:
     """Optimise `cost . x + offset` subject to `row_lower <= matrix @ x <= row_upper` and the columns' bounds.
 
-    A column marked in `semicontinuous` is zero or within its bounds.
+    A column marked in `semicontinuous` is zero or within its bounds. `warnings` are the reader's remarks on the file.
     """
 
     name: str = ""
@@ -49,6 +52,8 @@ class Model:
     indicators: list[Indicator] = field(default_factory=list)
     col_names: list[str] = field(default_factory=list)
     row_names: list[str] = field(default_factory=list)
+    objective_name: str = ""
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def num_rows(self) -> int:

@@ -33,6 +33,11 @@ RAY_NOISE = 5e-8
 RAY_MARGIN = 1e-11
 """The objective falls along a ray by more than this share of the magnitudes that were summed."""
 
+# --- Reformulation ---
+
+LARGEST_BIG_M = 1e5
+"""A semi-continuous column or an indicator that would need a larger multiplier is switched by an SOS1 set."""
+
 # --- Simplex and LU, on the scaled model ---
 
 PRIMAL = 1e-7
