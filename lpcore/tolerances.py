@@ -51,6 +51,23 @@ TINY = 1e-14
 
 # --- Presolve ---
 
+PRESOLVE_FEASIBILITY = 5e-7
+"""Presolve rules a point out only if it breaks a row by more than this, beyond the row's rounding noise."""
+PRESOLVE_EQUAL = 1e-9
+"""Two bounds, sides or costs this close count as the same."""
+PRESOLVE_NOISE = 2e-15
+"""The share of its terms' magnitudes by which a computed sum may be wrong."""
+PRESOLVE_CANCELLED = 1e-10
+"""A difference below this, and below this share of its terms, is zero."""
+PRESOLVE_PARALLEL = 1e-14
+"""The relative difference up to which two ratios of coefficients are the same."""
+PRESOLVE_STRICT = 1e-6
+"""The margin by which an inequality must hold to be relied on as strict."""
+PRESOLVE_PIVOT = 1e-2
+"""The least size of a substitution's pivot beside the largest entry of its row or column."""
+PRESOLVE_HUGE = 1e8
+"""Presolve derives no bound, and by elimination no coefficient, larger than this."""
+
 # --- Cuts ---
 
 # --- Search ---
