@@ -49,7 +49,7 @@ def proves_infeasible(
     if not 0.0 < largest < np.inf:
         return False
     # In a column of tiny entries, a tiny sum is no noise.
-    noise = tolerances.FARKAS_NOISE * np.minimum(1.0, _column_sums(lp))
+    noise = tolerances.FARKAS_RESIDUAL * np.minimum(1.0, _column_sums(lp))
     value, magnitude = _least_value(lp, 0.0, y / largest, col_lower, col_upper, noise)
     return value > tolerances.FARKAS_MARGIN * magnitude
 

@@ -24,7 +24,7 @@ RELATIVE_DUAL_NOISE = 5e-10
 """...plus this share of the largest cost."""
 DUALITY_GAP = 5e-7
 """The bound that the duals prove lies within this share of one plus the objective."""
-FARKAS_NOISE = 5e-9
+FARKAS_RESIDUAL = 5e-9
 """What a Farkas vector of largest entry one may leave on a column that has no bound to take it."""
 FARKAS_MARGIN = 1e-13
 """A Farkas vector's contradiction exceeds this share of the magnitudes that were summed."""
@@ -48,6 +48,35 @@ TINY = 1e-14
 """A computed entry this small is dropped as rounding noise."""
 
 # --- Interior point ---
+
+CHOLESKY_LOST_PIVOT = 1e-15
+"""A pivot below this share of its row's diagonal entry is only rounding error..."""
+CHOLESKY_REPLACED_PIVOT = 1e-6
+"""...and this share of the entry takes its place."""
+IPM_REGULARISATION = 1e-14
+"""Added to each column's inverse weight, so that no weight is infinite."""
+IPM_DIAGONAL_SHIFT = 1e-15
+"""The diagonal of the normal equations grows by this share, against dependent rows..."""
+IPM_BORDER_SHIFT = 1e-12
+"""...and by this share of what the dense columns would have added to it."""
+IPM_SOLVE_SHARE = 0.05
+"""A direction may leave this share of the rows' residual..."""
+IPM_SOLVE_FLOOR = 1e-9
+"""...or this much."""
+IPM_VALUE_SHARE = 1e-4
+"""Row residuals are relative to the largest side, or to this share of the largest value."""
+IPM_OPTIMALITY = 1e-9
+"""The method stops once the relative gap and residuals are this small."""
+IPM_NEAR_OPTIMUM = 1e-5
+"""From here on a few iterations without progress end the method."""
+IPM_USABLE = 1e-2
+"""A point with larger errors is no better a start for the simplex method than none."""
+IPM_DIVERGENCE = 1e8
+"""The method has diverged once mu is this many times its least value."""
+CROSSOVER_PIVOT = 1e-5
+"""A smaller entry of the tableau does not block a push."""
+CROSSOVER_SLACK = 1e-9
+"""A push may carry a value or a reduced cost this far past its limit, for the sake of a larger pivot."""
 
 # --- Presolve ---
 
