@@ -23,12 +23,12 @@ from lpcore.arrays import Doubles
 if TYPE_CHECKING:
     from lpcore.clock import Clock
     from lpcore.linalg.blas import divide_by_triangle, multiply_transposed, multiply_vector
-    from lpcore.linalg.supernodes import MAX_WIDTH, Supernodes
+    from lpcore.linalg.supernodes import Supernodes
     from lpcore.memory import Arena
 else:
     from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.linalg.blas import divide_by_triangle, multiply_transposed, multiply_vector
-    from cython.cimports.lpcore.linalg.supernodes import MAX_WIDTH, Supernodes
+    from cython.cimports.lpcore.linalg.supernodes import Supernodes
     from cython.cimports.lpcore.memory import Arena
 
 LOST_PIVOT = cython.declare(cython.double, tolerances.CHOLESKY_LOST_PIVOT)
@@ -45,12 +45,14 @@ class Cholesky:
         self.clock = clock
         self.replaced_pivots = 0
         tallest = cython.declare(cython.longlong, 0)
+        widest = cython.declare(cython.int, 0)
         for node in range(self.shape.count):
+            widest = max(widest, self.shape.first[node + 1] - self.shape.first[node])
             tallest = max(tallest, self.shape.row_start[node + 1] - self.shape.row_start[node])
         self.panels = self.arena.doubles(self.shape.panel_start[self.shape.count])
         self.diagonal = self.arena.doubles(self.shape.size)
         self.reciprocal = self.arena.doubles(self.shape.size)
-        self.product = self.arena.doubles(tallest * MAX_WIDTH)
+        self.product = self.arena.doubles(tallest * widest)
         self.place = self.arena.ints(self.shape.size)
         self.places = self.arena.ints(tallest)
         self.waiting = self.arena.ints(self.shape.count)
@@ -74,7 +76,7 @@ class Cholesky:
             first = self.shape.first[node]
             width = self.shape.first[node + 1] - first
             height = self.shape.row_start[node + 1] - self.shape.row_start[node]
-            if height > MAX_WIDTH and self.clock.expired():
+            if height * width > SMALL_PANEL and self.clock.expired():
                 return False
             for k in range(width):
                 self.diagonal[first + k] = self.panels[self.shape.panel_start[node] + k * height + k]

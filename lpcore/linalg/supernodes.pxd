@@ -2,9 +2,6 @@ cimport cython
 
 from lpcore.memory cimport Arena
 
-cdef enum:
-    MAX_WIDTH = 96
-
 
 @cython.final
 cdef class Supernodes:

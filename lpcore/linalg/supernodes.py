@@ -16,11 +16,10 @@ from lpcore.arrays import IntArray, Ints
 
 if TYPE_CHECKING:
     from lpcore.memory import Arena, int_array, ints_of
-
-    MAX_WIDTH: int = ...  # type: ignore[assignment]
 else:
     from cython.cimports.lpcore.memory import Arena, int_array, ints_of
 
+MAX_WIDTH = cython.declare(cython.int, 96)
 ZERO_SHARE = cython.declare(cython.double, 0.12)
 
 
