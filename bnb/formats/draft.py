@@ -1,7 +1,7 @@
 """From a scanner's records to a model's arrays: the rules that MPS and LP files share."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, TypeAlias
 
@@ -36,6 +36,16 @@ class Bound(IntEnum):
     MI = 8
     PL = 9
     BV = 10
+
+
+@dataclass
+class PendingSet:
+    """A special ordered set as read: its members are columns with weights."""
+
+    offset: int
+    name: str
+    kind: int
+    members: list[tuple[int, float]] = field(default_factory=list)
 
 
 def not_a_number(word: str) -> str:
@@ -134,10 +144,11 @@ class Draft:
         impossible = ~((self.model.row_lower < np.inf) & (self.model.row_upper > -np.inf))
         self.refuse_any(records[impossible[records["row"]]], "row {row} has an infinite side that nothing can meet")
 
-    def add_set(self, offset: int, name: str, kind: int, members: list[tuple[int, float]]) -> None:
+    def add_set(self, pending: PendingSet) -> None:
+        offset, kind, members = pending.offset, pending.kind, pending.members
         columns = np.array([column for column, _ in members], dtype=np.int32)
         weights = np.array([weight for _, weight in members], dtype=np.float64)
-        name = name or f"sos{len(self.model.sos) + 1}"
+        name = pending.name or f"sos{len(self.model.sos) + 1}"
         if len(np.unique(columns)) < len(columns):
             raise self.source.error(offset, f"set {quote(name)} lists a column twice")
         if kind == 2 and len(np.unique(weights)) < len(weights):

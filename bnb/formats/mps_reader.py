@@ -22,7 +22,7 @@ def read_mps(source: Source) -> Model:
     _set_sides(draft, sections, places)
     _set_columns(draft, sections)
     for pending in sections.sets:
-        draft.add_set(pending.offset, pending.name, pending.kind, pending.members)
+        draft.add_set(pending)
     for row, (offset, column, value) in sections.indicators.items():
         if places[row] < 0:
             raise draft.source.error(offset, "an N row cannot have an indicator")

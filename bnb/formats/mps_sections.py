@@ -1,9 +1,8 @@
 """The walk through an MPS file's sections. The long ones go to the compiled scanner; the short ones are read here."""
 
 import re
-from dataclasses import dataclass, field
 
-from bnb.formats.draft import NUMERAL, finite_number, not_a_number
+from bnb.formats.draft import NUMERAL, PendingSet, finite_number, not_a_number
 from bnb.formats.mps_scanner import MpsScanner
 from bnb.formats.text import Source, quote
 
@@ -25,14 +24,6 @@ _SENSE = re.compile(r"(MAX|MIN)(IMI[SZ]E|IMUM)?", re.I)
 _COMMENTED_SENSE = re.compile(rb"\*\s*SENSE:\s*Max", re.I)
 _NEXT_LINE = re.compile(rb"(?:[ \t\f\v]*+(?:\*[^\n]*+)?(?:\n|\Z))*+")
 _MEMBER = re.compile(rf"(.+):({NUMERAL})")
-
-
-@dataclass
-class PendingSet:
-    offset: int
-    name: str
-    kind: int
-    members: list[tuple[int, float]] = field(default_factory=list)
 
 
 class MpsSections:

@@ -1,0 +1,108 @@
+"""The meaning of an LP file's records. `docs/formats.md` lists the conventions."""
+
+import re
+
+import numpy as np
+
+from bnb.formats.draft import Bound, Draft, with_infinities
+from bnb.formats.lp_sections import LpSections
+from bnb.formats.naming import make_unique
+from bnb.formats.text import Source, quote
+from bnb.model import INFINITE, Indicator, Model
+from lpcore.arrays import BoolArray
+
+UPPER_HALF = "~upper"
+"""A ranged row is written as two, since few readers take one; this ends the second one's name."""
+
+_PROBLEM_NAME = re.compile(rb"^\\[ \t]*Problem name[ \t]*:(.*)$", re.M | re.I)
+_HEADER_LENGTH = 2000
+
+
+def read_lp(source: Source) -> Model:
+    sections = LpSections(source)
+    sections.read()
+    scanner = sections.scanner
+    model = Model(maximize=sections.maximize, offset=scanner.offset, col_names=scanner.column_names.names())
+    if named := _PROBLEM_NAME.search(source.data, 0, _HEADER_LENGTH):
+        model.name = named[1].decode(errors="ignore").strip()
+    if not abs(model.offset) < INFINITE:
+        raise source.error(None, "the objective's constant is infinite")
+    draft = Draft(source, model)
+    _name_rows(draft, sections)
+    draft.set_coefficients(scanner.entries.array(), warn_of_repeats=False)
+    _set_sides(draft, sections)
+    _set_columns(draft, sections)
+    for pending in sections.sets:
+        draft.add_set(pending)
+    rows = scanner.rows.array()
+    for row in rows[rows["column"] >= 0]:
+        draft.add_indicator(int(row["offset"]), int(row["row"]), int(row["column"]), int(row["value"]))
+    if UPPER_HALF.encode() in source.data:
+        _join_halves(model)
+    return model
+
+
+def _name_rows(draft: Draft, sections: LpSections) -> None:
+    scanner = sections.scanner
+    labels, rows = scanner.labels.names(), scanner.rows.array()
+    if scanner.objective_label >= 0:
+        draft.model.objective_name = labels[scanner.objective_label]
+    given = [labels[label] if label >= 0 else "" for label in rows["group"].tolist()]
+    names = draft.model.row_names = make_unique(given, "c")
+    if renamed := [row for row, name in enumerate(given) if name and name != names[row]]:
+        message = f"a second row is named {quote(given[renamed[0]])}; it becomes {quote(names[renamed[0]])}"
+        draft.source.warn(int(rows["offset"][renamed[0]]), message, len(renamed))
+
+
+def _set_sides(draft: Draft, sections: LpSections) -> None:
+    model, sides = draft.model, sections.scanner.sides.array()
+    values = with_infinities(sides["value"])
+    below, above = sides["kind"] != Bound.UP, sides["kind"] != Bound.LO
+    model.row_lower, model.row_upper = np.full(len(model.row_names), -np.inf), np.full(len(model.row_names), np.inf)
+    model.row_lower[sides["row"][below]] = values[below]
+    model.row_upper[sides["row"][above]] = values[above]
+    draft.check_sides(sides)
+
+
+def _set_columns(draft: Draft, sections: LpSections) -> None:
+    model, source, columns = draft.model, draft.source, sections.scanner.columns.array()
+
+    def listed(section: str) -> BoolArray:
+        marked = np.zeros(len(columns), dtype=bool)
+        marked[sections.lists[section].array()["column"]] = True
+        return marked
+
+    unused = columns[columns["kind"] == 1]
+    for offset, column in zip(unused["offset"].tolist(), unused["column"].tolist(), strict=True):
+        # A new word where the headings stand, alone on its line, is more likely a heading than a column.
+        if sections.stands_as_heading(offset, model.col_names[column]):
+            raise source.error(offset, f"{quote(model.col_names[column])} is neither a known section nor a column")
+    draft.warn_of(unused, "column {column} is in no row and not in the objective")
+    lone_negative = draft.set_bounds(sections.scanner.bounds.array())
+    draft.warn_of(lone_negative, "{column} has a negative upper bound but keeps its lower bound 0; add '-inf <='")
+    binary, semi_integer = listed("binary"), listed("semi_integer")
+    model.integer = listed("general") | binary | semi_integer
+    model.semicontinuous = listed("semi") | semi_integer
+    model.col_lower[binary] = np.maximum(model.col_lower[binary], 0.0)
+    model.col_upper[binary] = np.minimum(model.col_upper[binary], 1.0)
+
+
+def _join_halves(model: Model) -> None:
+    """Make one row of each neighbouring pair that the writer made from a ranged row."""
+    names, by_row = model.row_names, model.matrix.tocsr()
+    conditions = {indicator.row: (indicator.column, indicator.value) for indicator in model.indicators}
+
+    def left_side(row: int) -> tuple[object, ...]:
+        span = slice(by_row.indptr[row], by_row.indptr[row + 1])
+        return by_row.indices[span].tobytes(), by_row.data[span].tobytes(), conditions.get(row)
+
+    kept = np.ones(model.num_rows, dtype=bool)
+    for row in range(1, model.num_rows):
+        if names[row] == names[row - 1] + UPPER_HALF and kept[row - 1] and left_side(row) == left_side(row - 1):
+            if model.row_upper[row - 1] == np.inf and model.row_lower[row] == -np.inf:
+                model.row_upper[row - 1], kept[row] = model.row_upper[row], False
+    places = np.cumsum(kept) - 1
+    model.matrix = by_row[np.flatnonzero(kept)].tocsc()
+    model.row_lower, model.row_upper = model.row_lower[kept], model.row_upper[kept]
+    model.row_names = [name for name, keep in zip(names, kept.tolist(), strict=True) if keep]
+    model.indicators = [Indicator(int(places[row]), *condition) for row, condition in conditions.items() if kept[row]]
