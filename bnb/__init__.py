@@ -1,1 +1,51 @@
 """A distributed branch-and-bound solver for mixed-integer linear programs."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bnb.api import solve
+    from bnb.errors import InputError, SolveError
+    from bnb.formats import read, write
+    from bnb.model import Model
+    from bnb.options import Options
+    from bnb.result import Progress, Result, SolveAborted
+
+__all__ = [
+    "InputError",
+    "Model",
+    "Options",
+    "Progress",
+    "Result",
+    "SolveAborted",
+    "SolveError",
+    "read",
+    "solve",
+    "write",
+]
+
+# Each name is imported on first use, so that commands which solve nothing need not wait for SciPy.
+_HOMES = {
+    "InputError": "bnb.errors",
+    "Model": "bnb.model",
+    "Options": "bnb.options",
+    "Progress": "bnb.result",
+    "Result": "bnb.result",
+    "SolveAborted": "bnb.result",
+    "SolveError": "bnb.errors",
+    "read": "bnb.formats",
+    "solve": "bnb.api",
+    "write": "bnb.formats",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'bnb' has no attribute {name!r}")
+        globals()[name] = value = getattr(import_module(_HOMES[name]), name)
+        return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -38,6 +38,19 @@ RAY_MARGIN = 1e-11
 LARGEST_BIG_M = 1e5
 """A semi-continuous column or an indicator that would need a larger multiplier is switched by an SOS1 set."""
 
+# --- The driver's checks ---
+
+LARGEST_RELATIVE_ALLOWANCE = 1e-3
+"""RELATIVE_FEASIBILITY never allows more than this, so that a large side cannot hide a whole unit..."""
+SUM_ROUNDING = 1e-15
+"""...but the rounding error of a row's sum, this share of its magnitudes, is always allowed..."""
+LARGEST_ALLOWANCE = 0.5
+"""...up to this much."""
+CERTIFICATE = 1e-6
+"""A node's duals may prove a bound lower than the claimed one by this share of its size."""
+SOLUTION_DRIFT = 1e-8
+"""A checked solution may be worse than a worker took it to be by ABSOLUTE_GAP plus this share of its value."""
+
 # --- Simplex and LU, on the scaled model ---
 
 PRIMAL = 1e-7

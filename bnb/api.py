@@ -1,0 +1,165 @@
+"""`bnb.solve`."""
+
+import logging
+import math
+import os
+import signal
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from lpcore.solve import solve_program
+
+from bnb.check import column_names, row_names
+from bnb.config import make_options
+from bnb.driver.checkpoint import Checkpoints
+from bnb.driver.incumbent import Incumbent
+from bnb.driver.milp import Verdict, solve_milp
+from bnb.driver.run import Run
+from bnb.driver.signals import catching
+from bnb.errors import InputError, SolveError
+from bnb.formats import read
+from bnb.model import Model
+from bnb.options import Options
+from bnb.problem import Problem
+from bnb.reformulate import to_problem
+from bnb.result import Progress, Result, SolveAborted, Status, finite, relative_gap
+from lpcore.arrays import FloatArray
+from lpcore.program import LpStatus
+
+logging.getLogger("bnb").addHandler(logging.NullHandler())
+
+
+def solve(
+    model: Model | str | os.PathLike[str],
+    options: Options | None = None,
+    *,
+    progress: Callable[[Progress], object] | None = None,
+    stop: threading.Event | None = None,
+    **settings: Any,
+) -> Result:
+    """Solve a model, or the model in a file.
+
+    Keywords set the fields of `Options`, over those of `options`: `time_limit=60`, `cuts={"enabled": False}`.
+    `progress` is called in this thread, about once a second and at each better solution. Ctrl-C, or setting `stop`
+    from any thread, ends the solve with the status `interrupted`.
+
+    Raises `InputError` for a bad file or option, and `SolveAborted` if the workers or the cluster fail.
+    """
+    if options is not None and not isinstance(options, Options):
+        raise InputError(f"options must be a bnb.Options, not {type(options).__name__}; or pass them as keywords")
+    options = make_options(options.model_dump(exclude_unset=True) if options else {}, settings)
+    if isinstance(model, str | os.PathLike):
+        model = read(model)
+    elif not isinstance(model, Model):
+        raise InputError(f"expected a bnb.Model or the path of a model file, not {type(model).__name__}")
+    if options.spill_dir is not None and not options.spill_dir.is_dir():
+        raise InputError(f"{options.spill_dir}: spill_dir is not a folder")
+
+    run = Run(options, progress, stop)
+    signals = (signal.SIGINT, signal.SIGTERM) if options.checkpoint else (signal.SIGINT,)
+    with catching(signals, lambda: run.halt("interrupted")) as caught:
+        if stop is not None and stop.is_set():
+            run.halt("interrupted")
+        problem = to_problem(model, relax=options.relax)
+        if problem.integer.any() or len(problem.sos.kinds):
+            result = _solve_discrete(model, problem, run)
+        else:
+            result = _solve_linear(model, problem, run)
+    if signal.SIGTERM in caught:
+        signal.raise_signal(signal.SIGTERM)  # it was put off only for the checkpoint
+    return result
+
+
+def _solve_linear(model: Model, problem: Problem, run: Run) -> Result:
+    options = run.options
+    if options.checkpoint or options.resume:
+        # An LP keeps no state, but scripts may pass the same flags for every model.
+        checkpoints = Checkpoints(problem, Incumbent(model, run.clock, run.statistics), run)
+        checkpoints.resume()
+        checkpoints.save(None)
+    with run.statistics.measure("lp.solve"):
+        answer = solve_program(
+            problem.lp,
+            method=options.lp_method,
+            clock=run.clock,
+            presolve=options.presolve.enabled,
+            threads=run.cores,
+            seed=options.seed,
+        )
+    run.iterations += answer.iterations
+    stopped = run.stopped()
+    if answer.status == LpStatus.OPTIMAL:
+        assert answer.objective is not None and answer.row_duals is not None
+        duals = _named(row_names(model), -answer.row_duals if model.maximize else answer.row_duals)
+        certificate = {"kind": "dual", "rows": duals}
+        return _result(model, run, "optimal", answer.x, answer.objective, answer.objective, certificate)
+    if answer.status == LpStatus.INFEASIBLE:
+        farkas = None if answer.farkas is None else {"kind": "farkas", "rows": _named(row_names(model), answer.farkas)}
+        return _result(model, run, "infeasible", certificate=farkas)
+    if answer.status == LpStatus.UNBOUNDED:
+        return _unbounded(model, run, answer.x, answer.ray)
+    return _result(model, run, stopped or "numerical_trouble")
+
+
+def _solve_discrete(model: Model, problem: Problem, run: Run) -> Result:
+    options = run.options
+    incumbent = run.incumbent = Incumbent(model, run.clock, run.statistics, lambda: run.report(improved=True))
+    checkpoints = Checkpoints(problem, incumbent, run) if options.checkpoint or options.resume else None
+    try:
+        if options.address is not None:
+            run.hire()  # a wrong address shows at once, and the workers start while the root is solved
+        verdict = solve_milp(problem, incumbent, run, checkpoints)
+    except SolveError as error:
+        partial = _conclude(model, run, incumbent, Verdict("interrupted", run.standing().bound))
+        raise SolveAborted(str(error), partial) from error
+    finally:
+        run.dismiss()
+    return _conclude(model, run, incumbent, verdict)
+
+
+def _conclude(model: Model, run: Run, incumbent: Incumbent, verdict: Verdict) -> Result:
+    status = verdict.status
+    if status == "unbounded":
+        return _unbounded(model, run, verdict.x, verdict.ray)
+    if status == "closed":
+        if incumbent.x is None:
+            return _result(model, run, "infeasible")
+        status = "optimal"
+    return _result(model, run, status, incumbent.x, incumbent.value, min(verdict.bound, incumbent.value))
+
+
+def _unbounded(model: Model, run: Run, x: FloatArray | None, ray: FloatArray | None) -> Result:
+    assert ray is not None
+    return _result(model, run, "unbounded", x, certificate={"kind": "ray", "columns": _named(column_names(model), ray)})
+
+
+def _result(
+    model: Model,
+    run: Run,
+    status: Status,
+    x: FloatArray | None = None,
+    value: float = math.inf,
+    least: float = -math.inf,
+    certificate: dict[str, Any] | None = None,
+) -> Result:
+    """`value` and `least` are the minimised objective and its bound."""
+    sign = -1.0 if model.maximize else 1.0
+    objective, bound = finite(sign * float(value)), finite(sign * float(least))
+    return Result(
+        status=status,
+        objective=objective,
+        bound=bound,
+        gap=relative_gap(objective, bound),
+        solution=None if x is None else _named(column_names(model), x),
+        nodes=int(run.nodes),
+        iterations=int(run.iterations),
+        certificate=certificate,
+        statistics=run.statistics,
+        seconds=run.seconds,
+    )
+
+
+def _named(names: list[str], values: FloatArray) -> dict[str, float]:
+    """A reformulation adds its columns and rows after the model's own, and they are left out here."""
+    return dict(zip(names, (values + 0.0).tolist(), strict=False))

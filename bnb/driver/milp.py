@@ -1,0 +1,144 @@
+"""A MILP from its root to its verdict."""
+
+import logging
+import math
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from lpcore.solve import solve_program
+
+from bnb.driver.checkpoint import Checkpoints, SavedTree
+from bnb.driver.incumbent import Incumbent
+from bnb.driver.race import race_root
+from bnb.driver.run import Run, Standing
+from bnb.driver.state import Driver, round_bound
+from bnb.driver.tree import TreeSearch
+from bnb.driver.unbounded import split_on_a_set
+from bnb.errors import SolveError
+from bnb.gap import prune_level
+from bnb.options import Options
+from bnb.problem import Problem
+from bnb.result import Status
+from lpcore.arrays import FloatArray
+from lpcore.program import LpStatus
+
+log = logging.getLogger("bnb")
+
+
+class Verdict(NamedTuple):
+    """`closed`: nothing beats the incumbent, if there is one. With `unbounded`, `x` is feasible and `ray` improves."""
+
+    status: Status | Literal["closed"]
+    bound: float = -math.inf
+    x: FloatArray | None = None
+    ray: FloatArray | None = None
+
+
+def solve_milp(problem: Problem, incumbent: Incumbent, run: Run, checkpoints: Checkpoints | None = None) -> Verdict:
+    """Search, and where that ends in doubt, search again on the problem as it was written."""
+    options = run.options
+    saved = checkpoints.resume() if checkpoints else None
+    verdict = _search(problem, options, incumbent, run, checkpoints, saved)
+    if verdict.status == "numerical_trouble" and (options.presolve.enabled or saved):
+        log.warning("the search met numerical trouble, and starts again with presolve off")
+        run.statistics.add("driver.second_searches")
+        plain = options.model_copy(update={"presolve": options.presolve.model_copy(update={"enabled": False})})
+        verdict = _search(problem, plain, incumbent, run, checkpoints, None)
+    return verdict
+
+
+def _search(
+    problem: Problem,
+    options: Options,
+    incumbent: Incumbent,
+    run: Run,
+    checkpoints: Checkpoints | None,
+    saved: SavedTree | None,
+) -> Verdict:
+    try:
+        if saved is not None:
+            if run.backend == "process":
+                run.hire()  # before the queue is read, so that forked workers hold no copy of it
+            return _search_tree(saved, run, checkpoints)
+        root = race_root(problem, options, incumbent, run)
+        run.standing = lambda: Standing(bound=root.bound)
+        stopped = run.stopped()
+        if root.status == "open":
+            assert root.instance is not None and root.postsolve is not None and root.node is not None
+            driver = Driver(root.instance, root.postsolve, root.knowledge, incumbent, options)
+            # The root may have fixed columns against solutions that lie within the gap.
+            driver.closed_bound = driver.queue.level
+            node = root.node._replace(bound=max(root.node.bound, root.bound))
+            return _search_tree(SavedTree(driver, iter([[node]])), run, checkpoints)
+    finally:
+        run.dismiss()
+    if checkpoints is not None:
+        checkpoints.save(None)
+    if root.status == "closed":
+        level = round_bound(prune_level(incumbent.value, problem, options.gap), problem)
+        return Verdict("closed", max(root.bound, level))
+    if root.status == "unbounded":
+        return _decide_unbounded(problem, incumbent, run)
+    return Verdict(stopped or "numerical_trouble", root.bound)
+
+
+def _search_tree(tree: SavedTree, run: Run, checkpoints: Checkpoints | None) -> Verdict:
+    driver = tree.driver
+    save = checkpoints.save if checkpoints else None
+    try:
+        stopped = TreeSearch(driver, run, save).search(tree.nodes)
+        if save is not None:
+            save(driver)
+    except SolveError:
+        if save is not None:
+            save(driver)
+        raise
+    finally:
+        run.nodes += driver.nodes
+        run.iterations += driver.iterations
+        run.statistics.add("driver.tasks", calls=driver.tasks, found=driver.nodes)
+        standing = Standing(0, driver.open_nodes, driver.bound)
+        run.standing = lambda: standing
+        driver.queue.close()
+    return Verdict(stopped or ("closed" if driver.doubt == math.inf else "numerical_trouble"), standing.bound)
+
+
+def _decide_unbounded(problem: Problem, incumbent: Incumbent, run: Run) -> Verdict:
+    """With rational data, a feasible MILP is unbounded exactly if its relaxation is. Ordered sets break that rule."""
+    relaxed = solve_program(problem.lp, clock=run.clock, seed=run.options.seed)
+    run.iterations += relaxed.iterations
+    if relaxed.status == LpStatus.INFEASIBLE and incumbent.x is None:
+        return Verdict("closed", math.inf)
+    if relaxed.status != LpStatus.UNBOUNDED or relaxed.ray is None:
+        return Verdict(run.stopped() or "numerical_trouble")
+
+    model = incumbent.model
+    witness = Incumbent(replace(model, cost=0 * model.cost, offset=0.0), run.clock, run.statistics)
+    aimless = replace(problem, lp=replace(problem.lp, cost=0 * problem.lp.cost, offset=0.0))
+    verdict = _solve_aside(aimless, witness, run)
+    if witness.x is None:
+        return Verdict(verdict.status, math.inf if verdict.status == "closed" else -math.inf)
+    branches = split_on_a_set(problem, witness.x, relaxed.ray)
+    if branches is None:
+        return Verdict("unbounded", x=witness.x, ray=relaxed.ray)
+
+    incumbent.offer(witness.x)
+    bound = math.inf
+    for branch in branches:
+        best = Incumbent(model, run.clock, run.statistics)
+        verdict = _solve_aside(branch, best, run)
+        if best.x is not None:
+            incumbent.offer(best.x)
+        if verdict.status != "closed":
+            return verdict._replace(bound=-math.inf)
+        bound = min(bound, verdict.bound, best.value)
+    return Verdict("closed", bound)
+
+
+def _solve_aside(problem: Problem, incumbent: Incumbent, run: Run) -> Verdict:
+    """Solve a part or a variant of the problem, whose bounds mean nothing to the user."""
+    shown, run.incumbent = run.incumbent, None
+    try:
+        return solve_milp(problem, incumbent, run)
+    finally:
+        run.incumbent, run.standing = shown, Standing
