@@ -1,0 +1,1 @@
+"""Pools of workers: local processes, Ray actors, and a simulated cluster."""

@@ -1,0 +1,209 @@
+"""Workers as long-lived Ray actors, on a private local Ray or across a cluster.
+
+Ray never restarts an actor or retries a call for us: a lost worker is replaced by a new one with a new number, and
+the driver hands its tasks out again.
+"""
+
+import logging
+import pickle
+import time
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from typing import Any
+
+from bnb.driver.machine import usable_cores
+from bnb.driver.protocol import Load, Lost, Order, Race, Report
+from bnb.errors import SolveError
+from bnb.options import Options
+from bnb.statistics import Statistics
+from cluster.build import build_id
+from cluster.pools.ray_session import ray_session
+
+SURVEY_SECONDS = 2.0
+WARN_SECONDS = 5.0
+PRIVATE_PATIENCE = 10.0
+CLUSTER_PATIENCE = 1.0
+
+log = logging.getLogger("bnb")
+
+
+def _actor_class() -> type:
+    """Defined in a function, the class travels by value: a node without our package can still run it and say so."""
+
+    class BnbWorker:
+        def hello(self, number: int, wanted: str) -> tuple[str, str, str | None]:
+            """Start to work if this node has the wanted build. Returns its id, its address and what is wrong."""
+            import ray
+
+            node = ray.get_runtime_context().get_node_id(), ray.util.get_node_ip_address()  # type: ignore[no-untyped-call]
+            try:
+                from cluster.build import build_id
+
+                if build_id() != wanted:
+                    return *node, f"has bnb {build_id()}, but the driver has {wanted}"
+                from cluster.pools.ray_actor import Mailbox
+            except Exception as error:
+                return *node, f"cannot import bnb ({error}); install bnb {wanted} there"
+            self.mailbox = Mailbox(number)
+            return *node, None
+
+        def post(self, sequence: int, batch: list[Any]) -> None:
+            self.mailbox.post(sequence, batch)
+
+        def collect(self) -> list[bytes]:
+            return self.mailbox.collect()
+
+    return BnbWorker
+
+
+@dataclass
+class Actor:
+    handle: Any
+    call: Any  # the one call that we wait for: `hello`, and from then on `collect`
+    greeted: bool = False
+    batches: int = 0
+    unsent: list[Any] = field(default_factory=list)
+
+
+class RayPool:
+    message_seconds = 3e-3
+    driver_seconds = 1.5e-3
+
+    def __init__(self, options: Options, statistics: Statistics) -> None:
+        workers = options.workers
+        self._stack = ExitStack()
+        self._private = self._stack.enter_context(ray_session(options.address, workers or usable_cores()))
+        import ray
+
+        self._ray: Any = ray
+        self._class = self._ray.remote(_actor_class())
+        self._wanted = workers or (usable_cores() if self._private else None)
+        self._timeout = options.cluster_timeout
+        self._actors: dict[int, Actor] = {}
+        self._calls: dict[Any, int] = {}
+        self._to_flush: set[int] = set()
+        self._refused: dict[str, str] = {}  # by node id, why
+        self._next_number = 0
+        self._shared: tuple[object, Any] = (None, None)
+        self._deserted_since = self._next_survey = self.now()
+        self._warned = False
+        try:
+            self._survey()
+        except BaseException:
+            self.close()
+            raise
+
+    @staticmethod
+    def patience(options: Options) -> float:
+        return PRIVATE_PATIENCE if options.address is None else CLUSTER_PATIENCE
+
+    def now(self) -> float:
+        return time.monotonic()
+
+    def share(self, worker: int, order: Load | Race) -> None:
+        if self._shared[0] is not order:
+            self._shared = order, self._ray.put(pickle.dumps(order, pickle.HIGHEST_PROTOCOL))
+        self._post(worker, self._shared[1])
+
+    def send(self, worker: int, order: Order) -> None:
+        self._post(worker, pickle.dumps(order, pickle.HIGHEST_PROTOCOL))
+
+    def receive(self, timeout: float) -> list[tuple[int, Report]]:
+        for worker in self._to_flush & self._actors.keys():
+            actor = self._actors[worker]
+            actor.handle.post.remote(actor.batches, actor.unsent)
+            actor.batches, actor.unsent = actor.batches + 1, []
+        self._to_flush.clear()
+        if self.now() >= self._next_survey:
+            self._survey()
+        if not self._calls:
+            time.sleep(timeout)
+            return []
+        ready, waiting = self._ray.wait(list(self._calls), timeout=timeout)
+        if ready and waiting:
+            ready += self._ray.wait(waiting, num_returns=len(waiting), timeout=0)[0]
+        return [
+            (worker, report) for worker in [self._calls.pop(call) for call in ready] for report in self._read(worker)
+        ]
+
+    def discard(self, worker: int) -> None:
+        if (actor := self._actors.pop(worker, None)) is not None:
+            self._calls.pop(actor.call, None)
+            self._ray.kill(actor.handle)
+            self._next_survey = 0.0
+
+    def local_processes(self) -> list[int]:
+        return []
+
+    def close(self) -> None:
+        with self._stack:
+            for worker in list(self._actors):
+                self.discard(worker)
+            self._shared = (None, None)
+
+    def _post(self, worker: int, item: Any) -> None:
+        if worker in self._actors:
+            self._actors[worker].unsent.append(item)
+            self._to_flush.add(worker)
+
+    def _read(self, worker: int) -> list[Report]:
+        actor = self._actors[worker]
+        try:
+            answer = self._ray.get(actor.call)
+        except self._ray.exceptions.RayError as error:
+            self.discard(worker)
+            return [Lost(" ".join(str(error).strip().splitlines()[-1].split()[:40]))]
+        reports = [pickle.loads(item) for item in answer] if actor.greeted else []
+        if not actor.greeted and answer[2] is not None:
+            self._refuse(*answer)
+            self.discard(worker)
+        elif reports and isinstance(reports[-1], Lost):
+            self.discard(worker)
+        else:
+            if not actor.greeted and not self._private:
+                log.info("worker %d joins on %s", worker, answer[1])
+            actor.greeted, actor.call = True, actor.handle.collect.remote()
+            self._calls[actor.call] = worker
+        return reports
+
+    def _refuse(self, node: str, host: str, fault: str) -> None:
+        if node not in self._refused:
+            self._refused[node] = f"the Ray node at {host} {fault}"
+            log.warning("%s; it gets no work", self._refused[node])
+
+    def _survey(self) -> None:
+        """Ask for the workers that are missing, and give up if none has been there for too long."""
+        now = self.now()
+        self._next_survey = now + SURVEY_SECONDS
+        cpus = 0
+        if not self._private:
+            nodes = [node for node in self._ray.nodes() if node["Alive"] and node["NodeID"] not in self._refused]
+            cpus = sum(int(node["Resources"].get("CPU", 0)) for node in nodes)
+            if self._refused and not cpus:
+                raise SolveError(f"no node can run a worker: {next(iter(self._refused.values()))}")
+        # One request always stands, so that an autoscaler sees the demand.
+        for _ in range((self._wanted or max(1, cpus)) - len(self._actors)):
+            self._start()
+        if any(actor.greeted for actor in self._actors.values()):
+            self._deserted_since, self._warned = now, False
+        elif now - self._deserted_since > self._timeout:
+            raise SolveError(f"no worker has started in {self._timeout:g} s: {self._why_deserted(cpus)}")
+        elif now - self._deserted_since > WARN_SECONDS and not self._warned and not self._private:
+            self._warned = True
+            log.warning("waiting up to %g s for a worker: %s", self._timeout, self._why_deserted(cpus))
+
+    def _why_deserted(self, cpus: int) -> str:
+        if self._private or self._ray.available_resources().get("CPU", 0) >= 1:
+            return "Ray is slow to start one; the option cluster_timeout allows more time"
+        return f"the Ray cluster has no free CPU (of {cpus} in all)"
+
+    def _start(self) -> None:
+        number, self._next_number = self._next_number, self._next_number + 1
+        placement: dict[str, Any] = (
+            {"num_cpus": 0} if self._private else {"num_cpus": 1, "scheduling_strategy": "SPREAD"}
+        )
+        if self._refused:
+            placement["label_selector"] = {"ray.io/node-id": f"!in({','.join(self._refused)})"}
+        handle = self._class.options(max_concurrency=2, max_restarts=0, enable_task_events=False, **placement).remote()
+        actor = self._actors[number] = Actor(handle, handle.hello.remote(number, build_id()))
+        self._calls[actor.call] = number
