@@ -1,10 +1,12 @@
 """A model as its author wrote it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from bnb.errors import InputError
 from lpcore.arrays import BoolArray, FloatArray, IntArray
 
 INFINITE = 1e20
@@ -62,3 +64,95 @@ class Model:
     @property
     def num_cols(self) -> int:
         return len(self.cost)
+
+    def checked(self) -> "Model":
+        """A copy in the form that the readers give, for a model built by hand. Raises InputError if it is not sound.
+
+        Marks and names that were left empty are filled in, and the matrix is made sorted and free of zeros.
+        """
+        rows, columns = self.num_rows, self.num_cols
+        matrix = canonical(sparse.csc_array(self.matrix))
+        if matrix.shape == (0, 0) and rows == 0:
+            matrix = sparse.csc_array((0, columns))
+        if matrix.shape != (rows, columns):
+            raise InputError(f"the matrix has the shape {matrix.shape}, for {rows} rows and {columns} costs")
+        model = replace(
+            self,
+            matrix=matrix,
+            offset=float(self.offset),
+            cost=_vector("cost", self.cost, columns),
+            row_lower=_vector("row_lower", self.row_lower, rows),
+            row_upper=_vector("row_upper", self.row_upper, rows),
+            col_lower=_vector("col_lower", self.col_lower, columns, default=0.0),
+            col_upper=_vector("col_upper", self.col_upper, columns, default=np.inf),
+            integer=_vector("integer", self.integer, columns, default=0.0) != 0,
+            semicontinuous=_vector("semicontinuous", self.semicontinuous, columns, default=0.0) != 0,
+            col_names=_names("col_names", self.col_names, columns, "x"),
+            row_names=_names("row_names", self.row_names, rows, "c"),
+        )
+        model._check_numbers()
+        model._check_sets_and_indicators()
+        return model
+
+    def _check_numbers(self) -> None:
+        for what, values in (("cost", self.cost), ("matrix", self.matrix.data), ("offset", self.offset)):
+            if not np.isfinite(values).all():
+                raise InputError(f"the model's {what} holds a number that is not finite")
+        for what, names, lower, upper in (
+            ("column", self.col_names, self.col_lower, self.col_upper),
+            ("row", self.row_names, self.row_lower, self.row_upper),
+        ):
+            for k in np.flatnonzero((lower == np.inf) | (upper == -np.inf)).tolist():
+                raise InputError(f"{what} {names[k]!r} has the bounds {lower[k]} and {upper[k]}, which no number meets")
+
+    def _check_sets_and_indicators(self) -> None:
+        for ordered in self.sos:
+            members = set(np.asarray(ordered.columns).tolist())
+            if ordered.kind not in (1, 2) or not len(members) == len(ordered.columns) == len(ordered.weights):
+                raise InputError(f"set {ordered.name!r} needs the kind 1 or 2, and distinct columns with a weight each")
+            if not (all(0 <= column < self.num_cols for column in members) and np.isfinite(ordered.weights).all()):
+                raise InputError(f"set {ordered.name!r} has an unknown column or a weight that is not finite")
+        if len({indicator.row for indicator in self.indicators}) < len(self.indicators):
+            raise InputError("a row has two indicators")
+        for indicator in self.indicators:
+            column = indicator.column
+            if not (0 <= indicator.row < self.num_rows and 0 <= column < self.num_cols and indicator.value in (0, 1)):
+                raise InputError(f"{indicator} needs a row and a column of the model, and the value 0 or 1")
+            if not self.is_binary(column):
+                raise InputError(f"the indicator column {self.col_names[column]!r} is not binary")
+
+    def is_binary(self, column: int) -> bool:
+        return bool(self.integer[column] and self.col_lower[column] >= 0 and self.col_upper[column] <= 1)
+
+
+def canonical(matrix: sparse.csc_array) -> sparse.csc_array:
+    """The matrix as `LinearProgram` wants it, copied only if it is not so already."""
+    if (
+        matrix.format == "csc"
+        and matrix.dtype == np.float64
+        and matrix.indices.dtype == matrix.indptr.dtype == np.int32
+    ):
+        if matrix.has_canonical_format and matrix.data.all():
+            return matrix
+    matrix = sparse.csc_array(matrix, dtype=np.float64, copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    return matrix
+
+
+def _vector(what: str, values: Any, length: int, default: float | None = None) -> FloatArray:
+    vector = np.array(values, dtype=np.float64)
+    if vector.size == 0 and default is not None:
+        return np.full(length, default)
+    if vector.shape != (length,):
+        raise InputError(f"the model's {what} has the shape {vector.shape}, not ({length},)")
+    if np.isnan(vector).any():
+        raise InputError(f"the model's {what} is NaN at position {np.flatnonzero(np.isnan(vector))[0]}")
+    return vector
+
+
+def _names(what: str, names: list[str], length: int, prefix: str) -> list[str]:
+    if len(names) not in (0, length):
+        raise InputError(f"the model's {what} has {len(names)} names, not {length}")
+    return list(names) or [f"{prefix}{number}" for number in range(1, length + 1)]

@@ -12,7 +12,7 @@ SOS1 with 1 - z, and the row gets a slack that shares one with t.
 import numpy as np
 from scipy import sparse
 
-from bnb.model import Model
+from bnb.model import Model, canonical
 from bnb.problem import OrderedSets, Problem
 from lpcore import tolerances
 from lpcore.arrays import FloatArray
@@ -50,7 +50,7 @@ class _Builder:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.matrix = _canonical(model.matrix)
+        self.matrix = canonical(model.matrix)
         self.integer = np.array(model.integer, dtype=bool)
         self.col_lower, self.col_upper = np.array(model.col_lower, float), np.array(model.col_upper, float)
         self.row_lower, self.row_upper = np.array(model.row_lower, float), np.array(model.row_upper, float)
@@ -148,7 +148,7 @@ class _Builder:
             own, (row, column, value) = matrix.tocoo(), zip(*self.entries, strict=True)
             places = np.concatenate((own.row, row)), np.concatenate((own.col, column))
             shape = model.num_rows + len(rows), model.num_cols + len(columns)
-            matrix = _canonical(sparse.csc_array((np.concatenate((own.data, value)), places), shape=shape))
+            matrix = canonical(sparse.csc_array((np.concatenate((own.data, value)), places), shape=shape))
         sign = -1.0 if model.maximize else 1.0
         lp = LinearProgram(
             cost=np.concatenate((sign * model.cost + 0.0, np.zeros(len(columns)))),
@@ -165,19 +165,3 @@ class _Builder:
             kinds=np.array([kind for kind, _ in self.sets], dtype=np.int8),
         )
         return Problem(lp, np.concatenate((self.integer, columns[:, 2] == 1)), sets)
-
-
-def _canonical(matrix: sparse.csc_array) -> sparse.csc_array:
-    """The matrix as `LinearProgram` wants it, copied only if it is not so already."""
-    if (
-        matrix.format == "csc"
-        and matrix.dtype == np.float64
-        and matrix.indices.dtype == matrix.indptr.dtype == np.int32
-    ):
-        if matrix.has_canonical_format and matrix.data.all():
-            return matrix
-    matrix = sparse.csc_array(matrix, dtype=np.float64, copy=True)
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
-    return matrix

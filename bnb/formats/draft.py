@@ -158,7 +158,7 @@ class Draft:
 
     def add_indicator(self, offset: int, row: int, column: int, value: int) -> None:
         model = self.model
-        if not (model.integer[column] and model.col_lower[column] >= 0 and model.col_upper[column] <= 1):
+        if not model.is_binary(column):
             raise self.source.error(offset, f"the indicator column {quote(model.col_names[column])} is not binary")
         model.indicators.append(Indicator(row, column, value))
 

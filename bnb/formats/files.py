@@ -1,14 +1,19 @@
-"""Reading a model from a file, whatever its format."""
+"""Reading and writing a model, whatever its format."""
 
 import os
 import re
 
+import numpy as np
+
 from bnb.errors import InputError
+from bnb.formats.halves import UPPER_HALF, join_halves
 from bnb.formats.lp_reader import read_lp
 from bnb.formats.lp_sections import begins_like_lp
+from bnb.formats.lp_writer import lp_lines
 from bnb.formats.mps_reader import read_mps
-from bnb.formats.text import SIZE_LIMIT, FilePath, Source, decode, load, quote
-from bnb.model import Model
+from bnb.formats.mps_writer import mps_lines
+from bnb.formats.text import SIZE_LIMIT, FilePath, Source, decode, load, logger, quote, write_lines
+from bnb.model import INFINITE, Model
 
 _EXTENSION = re.compile(r"\.(mps|lp)(?:\.(?:gz|bz2|xz))?$", re.I)
 _COMMENTS = re.compile(rb"(?:\s|[*\\][^\n]*+)*+")
@@ -34,8 +39,31 @@ def read_bytes(content: bytes, name: str = "model", *, size_limit: int = SIZE_LI
     return _parse(decode(content, name, size_limit))
 
 
+def write(model: Model, path: FilePath, *, format: str | None = None) -> list[str]:
+    """Write the model as `mps` or `lp`, by default as the extension says; `.gz`, `.bz2` and `.xz` pack it.
+
+    `-` is standard output. Returns, and logs, a warning for whatever the format forced to change.
+    """
+    writers = {"mps": mps_lines, "lp": lp_lines}
+    chosen = (format or format_of(path) or "").lower()
+    if chosen not in writers:
+        raise InputError(f"{os.fspath(path)}: name the file *.mps or *.lp, or give the format as mps or lp")
+    model = model.checked()
+    warnings: list[str] = []
+    limits = np.abs(np.concatenate((model.col_lower, model.col_upper, model.row_lower, model.row_upper)))
+    if ((limits >= INFINITE) & (limits < np.inf)).any():
+        warnings.append("a finite bound or side of 1e20 or more will be read back as infinite")
+    write_lines(path, writers[chosen](model, warnings))
+    warnings = [f"{os.fspath(path)}: {warning}" for warning in warnings]
+    for warning in warnings:
+        logger.warning("%s", warning)
+    return warnings
+
+
 def _parse(source: Source) -> Model:
     model = read_mps(source) if _detect_format(source) == "mps" else read_lp(source)
+    if UPPER_HALF.encode() in source.data:
+        join_halves(model)
     model.warnings = source.warnings
     source.log_warnings()
     return model

@@ -8,11 +8,8 @@ from bnb.formats.draft import Bound, Draft, with_infinities
 from bnb.formats.lp_sections import LpSections
 from bnb.formats.naming import make_unique
 from bnb.formats.text import Source, quote
-from bnb.model import INFINITE, Indicator, Model
+from bnb.model import INFINITE, Model
 from lpcore.arrays import BoolArray
-
-UPPER_HALF = "~upper"
-"""A ranged row is written as two, since few readers take one; this ends the second one's name."""
 
 _PROBLEM_NAME = re.compile(rb"^\\[ \t]*Problem name[ \t]*:(.*)$", re.M | re.I)
 _HEADER_LENGTH = 2000
@@ -37,8 +34,6 @@ def read_lp(source: Source) -> Model:
     rows = scanner.rows.array()
     for row in rows[rows["column"] >= 0]:
         draft.add_indicator(int(row["offset"]), int(row["row"]), int(row["column"]), int(row["value"]))
-    if UPPER_HALF.encode() in source.data:
-        _join_halves(model)
     return model
 
 
@@ -85,24 +80,3 @@ def _set_columns(draft: Draft, sections: LpSections) -> None:
     model.semicontinuous = listed("semi") | semi_integer
     model.col_lower[binary] = np.maximum(model.col_lower[binary], 0.0)
     model.col_upper[binary] = np.minimum(model.col_upper[binary], 1.0)
-
-
-def _join_halves(model: Model) -> None:
-    """Make one row of each neighbouring pair that the writer made from a ranged row."""
-    names, by_row = model.row_names, model.matrix.tocsr()
-    conditions = {indicator.row: (indicator.column, indicator.value) for indicator in model.indicators}
-
-    def left_side(row: int) -> tuple[object, ...]:
-        span = slice(by_row.indptr[row], by_row.indptr[row + 1])
-        return by_row.indices[span].tobytes(), by_row.data[span].tobytes(), conditions.get(row)
-
-    kept = np.ones(model.num_rows, dtype=bool)
-    for row in range(1, model.num_rows):
-        if names[row] == names[row - 1] + UPPER_HALF and kept[row - 1] and left_side(row) == left_side(row - 1):
-            if model.row_upper[row - 1] == np.inf and model.row_lower[row] == -np.inf:
-                model.row_upper[row - 1], kept[row] = model.row_upper[row], False
-    places = np.cumsum(kept) - 1
-    model.matrix = by_row[np.flatnonzero(kept)].tocsc()
-    model.row_lower, model.row_upper = model.row_lower[kept], model.row_upper[kept]
-    model.row_names = [name for name, keep in zip(names, kept.tolist(), strict=True) if keep]
-    model.indicators = [Indicator(int(places[row]), *condition) for row, condition in conditions.items() if kept[row]]

@@ -1,12 +1,23 @@
-"""Names for what has none, or has one that is taken."""
+"""Names for what has none, has one that is taken, or has one that a format cannot hold."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+from bnb.formats.text import quote
+from bnb.model import Model
+
+UNWRITABLE = re.compile("[\\s\x00-\x1f\x7f\ufeff\u200b\u2060\u2212\u2013\ud800-\udfff]")
+"""Characters that would split a name, or that decoding would change."""
 
 
-def make_unique(names: list[str], prefix: str) -> list[str]:
+def make_unique(names: list[str], prefix: str, reserved: frozenset[str] = frozenset()) -> list[str]:
     """Keep the first use of each name. An empty one becomes `prefix` and its number; a repeat gets `_2`, `_3`, ..."""
     taken = set(names)
-    if len(taken) == len(names) and "" not in taken:
+    if len(taken) == len(names) and "" not in taken and taken.isdisjoint(reserved):
         return names
-    uses: dict[str, int] = {}
+    taken |= reserved
+    uses = dict.fromkeys(reserved, 1)
     unique = []
     for number, given in enumerate(names, 1):
         name = stem = given or f"{prefix}{number}"
@@ -18,3 +29,28 @@ def make_unique(names: list[str], prefix: str) -> list[str]:
         uses.setdefault(name, 1)
         unique.append(name)
     return unique
+
+
+def with_legal_names(model: Model, respell: Callable[[str], str], warnings: list[str]) -> Model:
+    """A copy whose names are distinct and as `respell` wants them. A name that is legal already keeps its place."""
+
+    def legal(names: list[str], what: str, prefix: str, reserved: frozenset[str] = frozenset()) -> list[str]:
+        spelled = [respell(name) if name else "" for name in names]
+        order = sorted(range(len(names)), key=lambda k: spelled[k] != names[k])
+        for k, name in zip(order, make_unique([spelled[k] for k in order], prefix, reserved), strict=True):
+            spelled[k] = name
+        if changed := [(old, new) for old, new in zip(names, spelled, strict=True) if old and old != new]:
+            others = f" (and {len(changed) - 1} more like it)" if len(changed) > 1 else ""
+            warnings.append(f"{what} {quote(changed[0][0])} is written as {quote(changed[0][1])}{others}")
+        return spelled
+
+    row_names = legal(model.row_names, "row", "c")
+    set_names = legal([ordered.name for ordered in model.sos], "set", "sos")
+    return replace(
+        model,
+        name=" ".join(UNWRITABLE.sub(" ", model.name).split()),
+        col_names=legal(model.col_names, "column", "x"),
+        row_names=row_names,
+        objective_name=legal([model.objective_name], "the objective", "obj", frozenset(row_names))[0],
+        sos=[replace(ordered, name=name) for ordered, name in zip(model.sos, set_names, strict=True)],
+    )

@@ -1,6 +1,7 @@
 """The one place where a file's bytes become text: models, solutions and configuration alike.
 
-Packing and encoding are found from the content. The result is UTF-8 with plain spaces and LF line ends.
+Packing and encoding are found from the content. The result is UTF-8 with plain spaces and LF line ends, and
+files are written so too.
 """
 
 import bz2
@@ -13,7 +14,10 @@ import os
 import re
 import sys
 import zlib
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import IO, TypeAlias
 
 from bnb.errors import InputError
@@ -25,6 +29,7 @@ SIZE_LIMIT = 4 * 2**30
 STANDARD_STREAM = "-"
 
 _CHUNK = 2**20
+_LINES_PER_WRITE = 4096
 _QUOTED_LENGTH = 60
 _PACKINGS = (
     (re.compile(rb"\x1f\x8b"), "gzip", gzip.open),
@@ -81,6 +86,38 @@ class Source:
 def quote(text: str) -> str:
     """Show a piece of a user's file in a message: short, and with control characters escaped."""
     return repr(text if len(text) <= _QUOTED_LENGTH else text[:_QUOTED_LENGTH] + "...")
+
+
+def numeral(value: float) -> str:
+    """The shortest decimal that reads back as the same double."""
+    return repr(value + 0.0).removesuffix(".0") if type(value) is float else numeral(float(value))
+
+
+def write_lines(path: FilePath, lines: Iterable[str]) -> None:
+    """Write to a file, packed if its extension says so, or to standard output for `-`."""
+    name, remaining = os.fspath(path), iter(lines)
+    try:
+        with _open_for_writing(name) as stream:
+            while batch := list(islice(remaining, _LINES_PER_WRITE)):
+                stream.write(("\n".join(batch) + "\n").encode(errors="replace"))
+            stream.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"{name}: cannot write the file: {error.strerror or error}") from None
+
+
+def _open_for_writing(name: str) -> AbstractContextManager[IO[bytes] | io.BufferedIOBase]:
+    if name == STANDARD_STREAM:
+        return nullcontext(sys.stdout.buffer)
+    match os.path.splitext(name)[1].lower():
+        case ".gz":
+            return gzip.GzipFile(name, "wb", compresslevel=6, mtime=0)
+        case ".bz2":
+            return bz2.open(name, "wb")
+        case ".xz":
+            return lzma.open(name, "wb")
+    return open(name, "wb")
 
 
 def read_text(path: FilePath) -> str:
