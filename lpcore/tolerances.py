@@ -59,6 +59,26 @@ DUAL = 1e-7
 """A reduced cost may have the wrong sign by this much."""
 TINY = 1e-14
 """A computed entry this small is dropped as rounding noise."""
+SINGULAR_PIVOT = 1e-10
+"""A column with no larger pivot left is dependent on the others."""
+PIVOT_THRESHOLD = 0.1
+"""An LU pivot is at least this share of its column's largest entry..."""
+CAREFUL_PIVOT_THRESHOLD = 0.5
+"""...or this share, once the factors have proved inaccurate."""
+RATIO_PIVOT = 1e-9
+"""A smaller entry of the tableau takes no part in a ratio test."""
+SAFE_PIVOT = 1e-6
+"""A smaller simplex pivot is taken only from fresh factors."""
+PIVOT_MISMATCH = 1e-7
+"""The factors are inaccurate if the pivot's row and column disagree on it by this share."""
+UNUSABLE_PIVOT_MISMATCH = 1e-3
+"""With a greater disagreement, the pivot is refused even from fresh factors."""
+PERTURBATION = 5e-7
+"""The relative size of the random changes to costs or bounds that break ties."""
+FARKAS_NOISE = 1e-9
+"""In a proof of infeasibility, a coefficient below this share of the largest multiplier may meet an infinite bound."""
+PROOF_ROUNDING = 1e-13
+"""The share of the magnitudes in a proof's sum that rounding may have spoilt."""
 
 # --- Interior point ---
 

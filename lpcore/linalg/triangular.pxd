@@ -1,0 +1,27 @@
+cimport cython
+
+from lpcore.linalg.bits cimport Word
+from lpcore.linalg.lines cimport Lines
+from lpcore.linalg.vector cimport SparseVector
+from lpcore.memory cimport Arena
+from lpcore.snapshot cimport SnapshotStack
+
+
+@cython.final
+cdef class Triangle:
+    cdef Arena arena
+    cdef int size, count, leading
+    cdef Lines columns, rows
+    cdef int* order
+    cdef int* position
+    cdef double* inverse
+    cdef Word* pending
+
+    cdef void reset(self) noexcept nogil
+    cdef void append(self, int row, double pivot) noexcept nogil
+    cdef int set_aside(self, SparseVector vector, bint mark) noexcept nogil
+    cdef long forward(self, Lines lines, SparseVector vector) noexcept nogil
+    cdef long backward(self, Lines lines, SparseVector vector, int empty) noexcept nogil
+    cdef long forward_sparse(self, Lines lines, SparseVector vector) noexcept nogil
+    cdef long backward_sparse(self, Lines lines, SparseVector vector) noexcept nogil
+    cdef void transfer(self, SnapshotStack stack) noexcept nogil

@@ -1,0 +1,199 @@
+"""A permuted triangular matrix and its solves.
+
+Pivot k stands in row `order[k]`, and its column bears the same number, so a solve works in place. It takes the
+pivots in order, or in reverse; each nonzero is divided by its pivot and its line is subtracted from the rest.
+
+Where the result is expected to be sparse, visiting every pivot would cost more than the arithmetic. The pivots
+still to visit are then kept as bits, which are skipped 64 at a time and come out in order with no graph search.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import cython
+from cython.cimports.libc.math import fabs
+from cython.cimports.lpcore.linalg.bits import add_member, highest_bit, lowest_bit, single_bit
+
+from lpcore import tolerances
+
+if TYPE_CHECKING:
+    from lpcore.linalg.lines import Lines
+    from lpcore.linalg.vector import SparseVector
+    from lpcore.memory import Arena
+    from lpcore.snapshot import SnapshotStack
+else:
+    from cython.cimports.lpcore.linalg.lines import Lines
+    from cython.cimports.lpcore.linalg.vector import SparseVector
+    from cython.cimports.lpcore.memory import Arena
+    from cython.cimports.lpcore.snapshot import SnapshotStack
+
+TINY = cython.declare(cython.double, tolerances.TINY)
+SPARSE_DENSITY = cython.declare(cython.double, 0.12)
+
+
+class Triangle:
+    """The off-diagonal entries are held by columns and by rows.
+
+    A row with `position` -1 belongs to an identity block. A pivot that an update has moved leaves `size` in
+    `order`, the spare entry of every vector. The first `leading` pivots have empty columns.
+    """
+
+    def __init__(self, size: int, spare_pivots: int) -> None:
+        self.arena = Arena()
+        self.size = size
+        self.count = 0
+        self.leading = 0
+        self.columns = Lines(size)
+        self.rows = Lines(size)
+        self.order = self.arena.ints(size + spare_pivots)
+        self.position = self.arena.ints(size)
+        self.inverse = self.arena.doubles(size + 1)
+        self.pending = cython.cast(cython.p_ulonglong, self.arena.doubles((size + spare_pivots) // 64 + 1))
+
+    def reset(self) -> None:
+        self.count = 0
+        self.leading = 0
+        self.columns.used = 0
+        position = self.position
+        for row in range(self.size):
+            position[row] = -1
+
+    def append(self, row: int, pivot: float) -> None:
+        self.order[self.count] = row
+        self.position[row] = self.count
+        self.inverse[row] = 1.0 / pivot
+        self.count += 1
+
+    def set_aside(self, vector: SparseVector, mark: bool) -> int:
+        """Keep only the identity block's entries in the vector's list; with `mark`, the others become pending."""
+        index, position = vector.index, self.position
+        kept = 0
+        if mark:
+            for k in range(vector.count):
+                row = index[k]
+                if position[row] < 0:
+                    index[kept] = row
+                    kept += 1
+                else:
+                    add_member(self.pending, position[row])
+        elif self.count < self.size:
+            for k in range(vector.count):
+                row = index[k]
+                index[kept] = row
+                kept += 1 if position[row] < 0 else 0
+        return kept
+
+    def forward(self, lines: Lines, vector: SparseVector) -> int:
+        """Solve from the first pivot to the last; return the work."""
+        if vector.density < SPARSE_DENSITY and vector.count < SPARSE_DENSITY * self.size:
+            return self.forward_sparse(lines, vector)
+        start, end, index, value = lines.start, lines.end, lines.index, lines.value
+        order, inverse, dense, listed = self.order, self.inverse, vector.value, vector.index
+        count = self.set_aside(vector, False)
+        work = 0
+        for k in range(self.count):
+            row = order[k]
+            entry = dense[row]
+            if fabs(entry) > TINY:
+                entry *= inverse[row]
+                dense[row] = entry
+                listed[count] = row
+                count += 1
+                work += end[row] - start[row]
+                for slot in range(start[row], end[row]):
+                    dense[index[slot]] -= entry * value[slot]
+            else:
+                dense[row] = 0.0
+        vector.count = count
+        return work + self.count + 4 * count
+
+    def backward(self, lines: Lines, vector: SparseVector, empty: int) -> int:
+        """Solve from the last pivot to the first, of which the first `empty` have no entries; return the work."""
+        if vector.density < SPARSE_DENSITY and vector.count < SPARSE_DENSITY * self.size:
+            return self.backward_sparse(lines, vector)
+        start, end, index, value = lines.start, lines.end, lines.index, lines.value
+        order, inverse, dense, listed = self.order, self.inverse, vector.value, vector.index
+        count = self.set_aside(vector, False)
+        work = 0
+        for k in range(self.count - 1, empty - 1, -1):
+            row = order[k]
+            entry = dense[row]
+            if fabs(entry) > TINY:
+                entry *= inverse[row]
+                dense[row] = entry
+                listed[count] = row
+                count += 1
+                work += end[row] - start[row] + 4
+                for slot in range(start[row], end[row]):
+                    dense[index[slot]] -= entry * value[slot]
+            else:
+                dense[row] = 0.0
+        for k in range(empty):
+            row = order[k]
+            entry = dense[row]
+            nonzero = cython.cast(cython.int, fabs(entry) > TINY)
+            dense[row] = entry * inverse[row] * nonzero
+            listed[count] = row
+            count += nonzero
+        vector.count = count
+        return work + self.count
+
+    def forward_sparse(self, lines: Lines, vector: SparseVector) -> int:
+        start, end, index, value = lines.start, lines.end, lines.index, lines.value
+        order, position, inverse, pending = self.order, self.position, self.inverse, self.pending
+        dense, listed = vector.value, vector.index
+        count = self.set_aside(vector, True)
+        work = 0
+        for word in range((self.count + 63) >> 6):
+            while pending[word] != 0:
+                row = order[64 * word + lowest_bit(pending[word])]
+                pending[word] &= pending[word] - 1
+                entry = dense[row]
+                if fabs(entry) > TINY:
+                    entry *= inverse[row]
+                    dense[row] = entry
+                    listed[count] = row
+                    count += 1
+                    work += end[row] - start[row]
+                    for slot in range(start[row], end[row]):
+                        dense[index[slot]] -= entry * value[slot]
+                        add_member(pending, position[index[slot]])
+                else:
+                    dense[row] = 0.0
+        vector.count = count
+        return 2 * work + 6 * count + (self.count >> 6)
+
+    def backward_sparse(self, lines: Lines, vector: SparseVector) -> int:
+        start, end, index, value = lines.start, lines.end, lines.index, lines.value
+        order, position, inverse, pending = self.order, self.position, self.inverse, self.pending
+        dense, listed = vector.value, vector.index
+        count = self.set_aside(vector, True)
+        work = 0
+        for word in range((self.count - 1) >> 6, -1, -1):
+            while pending[word] != 0:
+                bit = highest_bit(pending[word])
+                pending[word] ^= single_bit(bit)
+                row = order[64 * word + bit]
+                entry = dense[row]
+                if fabs(entry) > TINY:
+                    entry *= inverse[row]
+                    dense[row] = entry
+                    listed[count] = row
+                    count += 1
+                    work += end[row] - start[row]
+                    for slot in range(start[row], end[row]):
+                        dense[index[slot]] -= entry * value[slot]
+                        add_member(pending, position[index[slot]])
+                else:
+                    dense[row] = 0.0
+        vector.count = count
+        return 2 * work + 6 * count + (self.count >> 6)
+
+    def transfer(self, stack: SnapshotStack) -> None:
+        stack.ints(cython.address(self.count), 1)
+        stack.ints(cython.address(self.leading), 1)
+        stack.ints(self.order, self.count)
+        stack.ints(self.position, self.size)
+        self.columns.transfer(stack, self.size)
+        self.rows.transfer(stack, self.size)

@@ -1,0 +1,393 @@
+"""The simplex solver as its callers see it: one LP, unscaled, changed and solved again from the last basis."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import TYPE_CHECKING, Any
+
+import cython
+import numpy as np
+from cython.cimports.libc.math import INFINITY, fabs
+from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, UNSOLVED
+from cython.cimports.lpcore.status import AT_LOWER, AT_UPPER, BASIC
+
+from lpcore.arrays import BoolArray, ByteArray, Bytes, Doubles, FloatArray, Ints
+from lpcore.program import LinearProgram, LpSolution, LpStatus
+
+if TYPE_CHECKING:
+    from lpcore.clock import Clock
+    from lpcore.linalg.matrix import SparseMatrix, columns_of, compressed
+    from lpcore.memory import Arena, byte_array, bytes_of, double_array, doubles_of, ints_of
+    from lpcore.rng import Random
+    from lpcore.simplex.crash import crash_basis
+    from lpcore.simplex.dual import DualSimplex
+    from lpcore.simplex.primal import PrimalSimplex
+    from lpcore.simplex.proof import DualProof
+    from lpcore.simplex.scaling import nearest_power_of_two, scale_for_costs, scale_matrix
+    from lpcore.simplex.state import SimplexState
+    from lpcore.snapshot import SnapshotStack
+else:
+    from cython.cimports.lpcore.clock import Clock
+    from cython.cimports.lpcore.linalg.matrix import SparseMatrix, columns_of, compressed
+    from cython.cimports.lpcore.memory import Arena, byte_array, bytes_of, double_array, doubles_of, ints_of
+    from cython.cimports.lpcore.rng import Random
+    from cython.cimports.lpcore.simplex.crash import crash_basis
+    from cython.cimports.lpcore.simplex.dual import DualSimplex
+    from cython.cimports.lpcore.simplex.primal import PrimalSimplex
+    from cython.cimports.lpcore.simplex.proof import DualProof
+    from cython.cimports.lpcore.simplex.scaling import nearest_power_of_two, scale_for_costs, scale_matrix
+    from cython.cimports.lpcore.simplex.state import SimplexState
+    from cython.cimports.lpcore.snapshot import SnapshotStack
+
+NO_LIMIT = cython.declare(cython.longlong, 1 << 60)
+# How often the methods may hand over to each other before the run counts as numerical trouble.
+MOST_HANDOVERS = cython.declare(cython.int, 12)
+
+Ending = IntEnum("Ending", "UNSOLVED OPTIMAL INFEASIBLE UNBOUNDED CUTOFF LIMIT STOPPED TROUBLE", start=0)
+
+
+class Simplex:
+    """With no basis set, the first run starts from a crash basis."""
+
+    def __init__(self, lp: LinearProgram, clock: Clock | None = None, seed: int = 0, scaled: bool = True) -> None:
+        self.clock = Clock() if clock is None else clock
+        self.random = Random(seed)
+        self.offset = lp.offset
+        self.cutoff = INFINITY
+        self.objective = -INFINITY
+        self.iteration_limit = self.work_limit = NO_LIMIT
+        self.careful = self.cold = True
+        self.crossed = False
+        self.status = UNSOLVED
+        matrix = columns_of(lp.matrix)
+        columns, rows = matrix.lines, matrix.width
+        self.arena = Arena()
+        self.scale = self.arena.copy_doubles(np.ones(columns + rows))
+        self.inverse_scale = self.arena.copy_doubles(np.ones(columns + rows))
+        scratch = Arena()
+        if scaled:
+            scale_matrix(matrix, self.scale, self.inverse_scale + columns, scratch.doubles(2 * rows))
+        for variable in range(columns + rows):
+            if variable < columns:
+                self.inverse_scale[variable] = 1.0 / self.scale[variable]
+            else:
+                self.scale[variable] = 1.0 / self.inverse_scale[variable]
+        self.install(matrix)
+        lower = scratch.copy_doubles(np.concatenate((lp.col_lower, lp.row_lower)))
+        upper = scratch.copy_doubles(np.concatenate((lp.col_upper, lp.row_upper)))
+        status = scratch.bytes(columns + rows)
+        for variable in range(columns + rows):
+            self.state.lower[variable] = lower[variable] * self.inverse_scale[variable]
+            self.state.upper[variable] = upper[variable] * self.inverse_scale[variable]
+            status[variable] = AT_LOWER if variable < columns else BASIC
+            if lower[variable] > upper[variable]:
+                self.crossed = True
+        self.state.set_basis(status)
+        self.set_costs(lp.cost)
+
+    def install(self, matrix: SparseMatrix) -> None:
+        self.num_cols, self.num_rows = matrix.lines, matrix.width
+        self.state = SimplexState(matrix, self.clock, self.random)
+        self.proof = DualProof(self.state)
+        self.dual = DualSimplex(self.state, self.proof)
+        self.primal = PrimalSimplex(self.state, self.proof)
+
+    def solve_dual(self) -> int:
+        """Solve by the dual method, which suits a change of bounds or rows. Return the `Ending`."""
+        return self.run(True)
+
+    def solve_primal(self) -> int:
+        """Solve by the primal method, which suits a change of costs. Return the `Ending`."""
+        return self.run(False)
+
+    def run(self, dual_first: bool) -> int:
+        if self.crossed:
+            for variable in range(self.state.variables):
+                if self.state.lower[variable] > self.state.upper[variable]:
+                    self.status, self.objective = INFEASIBLE, INFINITY
+                    return INFEASIBLE
+            self.crossed = False
+        if self.cold:
+            with cython.gil:
+                self.crash(dual_first)
+        self.state.iteration_limit = self.state.iterations + self.iteration_limit
+        self.state.work_limit = self.state.factor.work + self.work_limit
+        self.state.restore_costs()
+        cutoff = (self.cutoff - self.offset) * self.cost_scale
+        use_dual, ending = dual_first, cython.declare(cython.int, TROUBLE)
+        for _ in range(MOST_HANDOVERS):
+            if use_dual:
+                ending = self.dual.solve(cutoff, self.cold, self.careful)
+                self.objective = self.dual.objective / self.cost_scale + self.offset
+                if ending == OPTIMAL and self.state.costs_changed:
+                    self.state.restore_costs()
+                    self.state.compute_duals()
+                    if not self.state.dual_feasible():
+                        ending = TROUBLE
+            else:
+                ending = self.primal.solve(self.careful)
+                if self.state.bounds_changed:
+                    self.state.restore_bounds()
+                    self.state.compute_primal()
+                    if ending == OPTIMAL or (ending == UNBOUNDED and not self.state.primal_feasible()):
+                        ending = TROUBLE
+                elif ending != OPTIMAL:
+                    self.state.dual_valid = False
+                self.state.restore_costs()
+            self.cold = False
+            if ending != TROUBLE:
+                break
+            use_dual = not use_dual
+        if ending == OPTIMAL:
+            self.objective = self.state.objective() / self.cost_scale + self.offset
+        elif ending in (INFEASIBLE, UNBOUNDED):
+            self.objective = INFINITY if ending == INFEASIBLE else -INFINITY
+        elif ending != CUTOFF and not use_dual:
+            self.objective = -INFINITY
+        self.status = ending
+        return ending
+
+    def crash(self, for_dual: bool) -> None:
+        if crash_basis(self.state, self.state.wanted, for_dual) > 0:
+            self.state.set_basis(self.state.wanted)
+            self.state.refactor()
+            if for_dual:
+                self.dual.pricing.compute_weights()
+
+    def total_work(self) -> int:
+        return self.state.factor.work
+
+    def total_iterations(self) -> int:
+        return self.state.iterations
+
+    @property
+    def work(self) -> int:
+        return self.total_work()
+
+    @property
+    def iterations(self) -> int:
+        return self.total_iterations()
+
+    def set_tolerances(self, primal: float, dual: float) -> None:
+        self.state.primal_tolerance, self.state.dual_tolerance = primal, dual
+        self.state.dual_valid = False
+
+    def set_bounds(self, variable: int, lower: float, upper: float) -> None:
+        if lower > upper:
+            self.crossed = True
+        self.state.set_bounds(variable, lower * self.inverse_scale[variable], upper * self.inverse_scale[variable])
+
+    def set_col_bounds(self, lower: FloatArray, upper: FloatArray) -> None:
+        new_lower, new_upper = doubles_of(lower), doubles_of(upper)
+        for column in range(min(self.num_cols, len(lower), len(upper))):
+            if new_lower[column] != self.lower(column) or new_upper[column] != self.upper(column):
+                self.set_bounds(column, new_lower[column], new_upper[column])
+
+    def set_cost(self, column: int, cost: float) -> None:
+        self.state.cost[column] = self.state.work_cost[column] = cost * self.scale[column] * self.cost_scale
+        self.state.dual_valid = False
+
+    def set_costs(self, costs: FloatArray) -> None:
+        scaled = costs * double_array(self.scale, self.num_cols)
+        values = doubles_of(scaled)
+        self.cost_scale = scale_for_costs(values, self.num_cols)
+        for column in range(self.num_cols):
+            self.state.cost[column] = self.state.work_cost[column] = values[column] * self.cost_scale
+        self.state.dual_valid = False
+
+    def lower(self, variable: int) -> float:
+        return self.state.lower[variable] * self.scale[variable]
+
+    def upper(self, variable: int) -> float:
+        return self.state.upper[variable] * self.scale[variable]
+
+    def value(self, variable: int) -> float:
+        if self.state.status[variable] == BASIC:
+            return self.state.basic_value[self.state.position[variable]] * self.scale[variable]
+        return self.state.value[variable] * self.scale[variable]
+
+    def copy_values(self, values: Doubles, count: int) -> None:
+        """The values of the first `count` variables."""
+        scale, resting, basic = self.scale, self.state.value, self.state.basic
+        for variable in range(count):
+            values[variable] = resting[variable] * scale[variable]
+        for position in range(self.num_rows):
+            if basic[position] < count:
+                values[basic[position]] = self.state.basic_value[position] * scale[basic[position]]
+
+    def reduced_cost(self, variable: int) -> float:
+        """For a row's activity, the row's dual. Out of date for a fixed column."""
+        return self.state.reduced[variable] * self.inverse_scale[variable] / self.cost_scale
+
+    def basis_status(self, variable: int) -> int:
+        return self.state.status[variable]
+
+    def basic_variable(self, position: int) -> int:
+        return self.state.basic[position]
+
+    def ensure_factors(self) -> None:
+        if not self.state.factored:
+            self.state.refactor()
+
+    def basis_inverse_row(self, position: int, rows: Ints, multipliers: Doubles) -> int:
+        """Pack the y for which y' (A x - activities) has coefficient one on the basic variable at `position` and
+        zero on the other basic ones; return its length. Positions hold until the next run or change of rows."""
+        self.ensure_factors()
+        self.dual.inverse_row.set_unit(position, self.scale[self.state.basic[position]])
+        self.state.factor.btran(self.dual.inverse_row, False)
+        for k in range(self.dual.inverse_row.count):
+            row = self.dual.inverse_row.index[k]
+            rows[k] = row
+            multipliers[k] = self.dual.inverse_row.value[row] * self.inverse_scale[self.num_cols + row]
+        return self.dual.inverse_row.count
+
+    def tableau_row(self, position: int) -> FloatArray:
+        """The coefficients t of all variables z in t' z = 0, with one on the basic variable at `position`."""
+        if not 0 <= position < self.num_rows:
+            raise IndexError(f"there is no position {position} in the basis")
+        rows, multipliers = np.empty(self.num_rows, dtype=np.int32), np.empty(self.num_rows)
+        self.basis_inverse_row(position, ints_of(rows), doubles_of(multipliers))
+        result = np.empty(self.state.variables)
+        entries, dense = doubles_of(result), self.dual.inverse_row.value
+        for column in range(self.num_cols):
+            entries[column] = self.state.matrix.dot(column, dense) * self.inverse_scale[column]
+        for row in range(self.num_rows):
+            entries[self.num_cols + row] = -dense[row] * self.inverse_scale[self.num_cols + row]
+        return result
+
+    def load_basis(self, status: Bytes) -> None:
+        self.state.set_basis(status)
+        self.cold = False
+
+    def set_basis(self, basis: ByteArray) -> None:
+        """Start the next run from a `BasisStatus` for each variable. A singular or miscounted basis is repaired."""
+        if len(basis) != self.state.variables:
+            raise ValueError(f"the basis has {len(basis)} entries, not {self.state.variables}")
+        statuses = np.ascontiguousarray(basis, dtype=np.int8)
+        self.load_basis(bytes_of(statuses))
+
+    def basis(self) -> ByteArray:
+        return byte_array(self.state.status, self.state.variables)
+
+    def values(self) -> FloatArray:
+        """The columns' values, then the rows' activities."""
+        result = np.empty(self.state.variables)
+        self.copy_values(doubles_of(result), self.state.variables)
+        return result
+
+    def row_duals(self) -> FloatArray:
+        """The basis's duals for the true costs."""
+        self.ensure_factors()
+        self.proof.bound_objective()
+        return self.farkas() / self.cost_scale
+
+    def farkas(self) -> FloatArray:
+        """After INFEASIBLE, the row multipliers that prove it."""
+        multipliers = double_array(self.proof.multiplier, self.num_rows)
+        return multipliers * double_array(self.inverse_scale + self.num_cols, self.num_rows)
+
+    def solution(self) -> LpSolution:
+        """The last run's answer. A cutoff or a limit of iterations or work shows as the time limit."""
+        if self.status == INFEASIBLE:
+            farkas = None if self.crossed else self.farkas()
+            return LpSolution(LpStatus.INFEASIBLE, farkas=farkas, basis=self.basis(), iterations=self.iterations)
+        x = self.values()[: self.num_cols]
+        if self.status == UNBOUNDED:
+            ray = double_array(self.primal.ray, self.num_cols) * double_array(self.scale, self.num_cols)
+            return LpSolution(LpStatus.UNBOUNDED, x=x, ray=ray, basis=self.basis(), iterations=self.iterations)
+        if self.status == OPTIMAL:
+            duals, basis = self.row_duals(), self.basis()
+            sides = bytes_of(basis)
+            for variable in range(self.state.variables):
+                if sides[variable] != BASIC and self.state.move[variable] == 0:
+                    if variable < self.num_cols:
+                        reduced = self.proof.coefficient[variable]
+                    else:
+                        reduced = self.proof.multiplier[variable - self.num_cols]
+                    sides[variable] = AT_UPPER if reduced < 0.0 else AT_LOWER
+            return LpSolution(LpStatus.OPTIMAL, self.objective, x, duals, basis, iterations=self.iterations)
+        status = LpStatus.INTERRUPTED if self.clock.interrupted else LpStatus.TIME_LIMIT
+        status = LpStatus.NUMERICAL_TROUBLE if self.status == TROUBLE else status
+        return LpSolution(status, basis=self.basis(), iterations=self.iterations)
+
+    def transfer(self, stack: SnapshotStack) -> None:
+        """Save the state after OPTIMAL, or return to one saved, with the columns' bounds as they were then."""
+        self.state.transfer(stack)
+        stack.doubles(cython.address(self.objective), 1)
+        self.status = OPTIMAL
+
+    def forget_history(self, seed: int) -> None:
+        """Make the next run from a loaded basis independent of all earlier ones."""
+        self.random.seed(seed)
+        self.state.forget_history()
+        self.dual.forget_history()
+
+    def add_rows(self, rows: Any, lower: FloatArray, upper: FloatArray) -> None:
+        """Append the rows of a CSR matrix, with their logicals basic."""
+        added = compressed(rows.indptr, rows.indices, rows.data, self.num_cols)
+        if not len(lower) == len(upper) == added.lines:
+            raise ValueError("each new row needs a lower and an upper side")
+        self.change_rows(added, doubles_of(lower), doubles_of(upper), cython.NULL)
+
+    def drop_rows(self, dropped: BoolArray) -> None:
+        """Remove the marked rows. If their logicals are all basic, an optimal basis stays optimal."""
+        if len(dropped) != self.num_rows:
+            raise ValueError("the mask needs one entry for each row")
+        self.change_rows(SparseMatrix(0, self.num_cols, 0), cython.NULL, cython.NULL, bytes_of(dropped))
+
+    def change_rows(self, added: SparseMatrix, lower: Doubles, upper: Doubles, dropped: Bytes) -> None:
+        """Drop the marked rows (none if NULL), then append `added`. The basis and its pricing weights carry over."""
+        old, old_scale, scratch, columns = self.state, self.scale, self.arena, self.num_cols
+        old_rows = old.row.rows
+        most = old.variables + added.lines
+        self.arena = Arena()
+        self.scale, self.inverse_scale = self.arena.doubles(most), self.arena.doubles(most)
+        source = scratch.ints(most)
+        rows = SparseMatrix(old.rows + added.lines, columns, old_rows.nonzeros() + added.nonzeros())
+        kept = entries = 0
+        for variable in range(old.variables):
+            row = variable - columns
+            if row >= 0 and dropped != cython.NULL and dropped[row]:
+                continue
+            source[kept], self.scale[kept] = variable, old_scale[variable]
+            kept += 1
+            if row >= 0:
+                for k in range(old_rows.start[row], old_rows.start[row + 1]):
+                    rows.index[entries], rows.value[entries] = old_rows.index[k], old_rows.value[k]
+                    entries += 1
+                rows.start[kept - columns] = entries
+        for row in range(added.lines):
+            largest = 0.0
+            for k in range(added.start[row], added.start[row + 1]):
+                largest = max(largest, fabs(added.value[k]) * old_scale[added.index[k]])
+            scale = nearest_power_of_two(largest) if largest > 0.0 else 1.0
+            self.scale[kept + row] = scale
+            for k in range(added.start[row], added.start[row + 1]):
+                rows.index[entries] = added.index[k]
+                rows.value[entries] = added.value[k] * old_scale[added.index[k]] / scale
+                entries += 1
+            rows.start[kept - columns + row + 1] = entries
+        rows.lines = kept - columns + added.lines
+
+        self.install(rows.transposed())
+        new = self.state
+        for variable in range(new.variables):
+            self.inverse_scale[variable] = 1.0 / self.scale[variable]
+            if variable < kept:
+                new.cost[variable] = new.work_cost[variable] = old.cost[source[variable]]
+                new.lower[variable], new.upper[variable] = old.lower[source[variable]], old.upper[source[variable]]
+                new.wanted[variable] = old.status[source[variable]]
+            else:
+                new.lower[variable] = lower[variable - kept] * self.inverse_scale[variable]
+                new.upper[variable] = upper[variable - kept] * self.inverse_scale[variable]
+                new.wanted[variable] = BASIC
+                if new.lower[variable] > new.upper[variable]:
+                    self.crossed = True
+        new.set_basis(new.wanted)
+        for position in range(new.rows):
+            variable = new.basic[position]
+            if variable < kept and old.status[source[variable]] == BASIC:
+                new.weight[position] = old.weight[old.position[source[variable]]]
+        new.primal_tolerance, new.dual_tolerance = old.primal_tolerance, old.dual_tolerance
+        new.iterations, new.factor.work = old.iterations, old.factor.work + 10 * entries + 20 * new.variables
+        self.status = UNSOLVED
