@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: build run test lint clean
+.PHONY: build run test test-checked lint clean
 
 # Dependencies go in first, so that the kernels are compiled once, in place, and later builds are incremental.
 $(VENV)/installed: pyproject.toml
@@ -22,6 +22,20 @@ run: build
 
 test: build
 	$(BIN)/python -m pytest -q
+
+# Runs the tests, or `python $(RUN)`, on a copy of the packages whose kernels are built with AddressSanitizer.
+# KERNELS=bnb.formats checks only the modules whose names begin so. Python's own allocator would hide overruns, and
+# the sanitizer must find the C++ runtime at start for libraries that throw.
+CHECKED := $(CURDIR)/build/checked
+RUN ?= -m pytest -q --capture=sys -o pythonpath=
+test-checked: build
+	BNB_CHECKED=1 BNB_KERNELS=$(KERNELS) $(BIN)/python setup.py --quiet build_ext --build-lib "$(CHECKED)/kernels$(KERNELS)"
+	rm -rf "$(CHECKED)/packages" && mkdir "$(CHECKED)/packages"
+	cp -R bnb cluster lpcore "$(CHECKED)/packages"
+	cp -R "$(CHECKED)/kernels$(KERNELS)/." "$(CHECKED)/packages"
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
+	PYTHONSAFEPATH=1 PYTHONPATH="$(CHECKED)/packages:$(CURDIR)" $(BIN)/python $(RUN)
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

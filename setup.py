@@ -1,6 +1,7 @@
 """Compile the kernels: every module that has a `.pxd` beside it.
 
 With BNB_CHECKED=1 the kernels are built with AddressSanitizer, which checks the bounds of their raw pointers.
+BNB_KERNELS=bnb.formats,lpcore.memory compiles only the modules whose names begin so.
 BNB_SKIP_KERNELS=1 compiles nothing: the Makefile uses it to register kernels that it has built in place.
 """
 
@@ -44,7 +45,9 @@ def extension(name: str, source: str) -> Extension:
 def kernels() -> list[Extension]:
     interfaces = sorted(path for package in PACKAGES for path in Path(package).rglob("*.pxd"))
     sources = [path.with_suffix(".py") for path in interfaces]
-    return [extension(".".join(path.with_suffix("").parts), str(path)) for path in sources if path.exists()]
+    modules = [extension(".".join(path.with_suffix("").parts), str(path)) for path in sources if path.exists()]
+    prefixes = tuple(os.environ.get("BNB_KERNELS", "").split(","))
+    return [module for module in modules if module.name.startswith(prefixes)]
 
 
 if __name__ == "__main__":

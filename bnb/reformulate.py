@@ -123,7 +123,11 @@ class _Builder:
             excess = max(float(np.maximum(*ends).sum()) - upper, 0.0) if upper < np.inf else 0.0
             # Each side that can be broken needs a row; the model's own row takes the first.
             self.free_row(row)
-            sides = [(side, gap) for side, gap in ((upper, excess), (lower, -shortfall)) if gap != 0]
+            sides = [
+                (side, gap)
+                for side, gap in ((upper, excess), (lower, -shortfall))
+                if abs(gap) > tolerances.SMALLEST_BIG_M
+            ]
             for number, (side, gap) in enumerate(sides):
                 terms, side = self.relief(binary, indicator.value, side, gap)
                 limits = (-np.inf, side) if gap > 0 else (side, np.inf)

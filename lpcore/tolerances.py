@@ -35,6 +35,8 @@ RAY_MARGIN = 1e-11
 
 # --- Reformulation ---
 
+SMALLEST_BIG_M = 1e-9
+"""An indicator row's side that can be passed by no more than this always holds."""
 LARGEST_BIG_M = 1e5
 """A semi-continuous column or an indicator that would need a larger multiplier is switched by an SOS1 set."""
 

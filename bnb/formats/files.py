@@ -15,6 +15,7 @@ from bnb.formats.mps_writer import mps_lines
 from bnb.formats.text import SIZE_LIMIT, FilePath, Source, decode, load, logger, quote, write_lines
 from bnb.model import INFINITE, Model
 
+_WRITERS = {"mps": mps_lines, "lp": lp_lines}
 _EXTENSION = re.compile(r"\.(mps|lp)(?:\.(?:gz|bz2|xz))?$", re.I)
 _COMMENTS = re.compile(rb"(?:\s|[*\\][^\n]*+)*+")
 _MPS_START = re.compile(rb"(?:NAME|ROWS|OBJSEN[SC]E?|OBJNAME)\s", re.I)
@@ -24,6 +25,13 @@ def format_of(path: FilePath) -> str | None:
     """`mps` or `lp`, if the file's extension says so."""
     extension = _EXTENSION.search(os.fspath(path))
     return extension[1].lower() if extension else None
+
+
+def output_format(path: FilePath, format: str | None) -> str:
+    chosen = (format or format_of(path) or "").lower()
+    if chosen not in _WRITERS:
+        raise InputError(f"{os.fspath(path)}: name the file *.mps or *.lp, or give the format as mps or lp")
+    return chosen
 
 
 def read(path: FilePath, *, size_limit: int = SIZE_LIMIT) -> Model:
@@ -44,16 +52,13 @@ def write(model: Model, path: FilePath, *, format: str | None = None) -> list[st
 
     `-` is standard output. Returns, and logs, a warning for whatever the format forced to change.
     """
-    writers = {"mps": mps_lines, "lp": lp_lines}
-    chosen = (format or format_of(path) or "").lower()
-    if chosen not in writers:
-        raise InputError(f"{os.fspath(path)}: name the file *.mps or *.lp, or give the format as mps or lp")
+    lines_of = _WRITERS[output_format(path, format)]
     model = model.checked()
     warnings: list[str] = []
     limits = np.abs(np.concatenate((model.col_lower, model.col_upper, model.row_lower, model.row_upper)))
     if ((limits >= INFINITE) & (limits < np.inf)).any():
         warnings.append("a finite bound or side of 1e20 or more will be read back as infinite")
-    write_lines(path, writers[chosen](model, warnings))
+    write_lines(path, lines_of(model, warnings))
     warnings = [f"{os.fspath(path)}: {warning}" for warning in warnings]
     for warning in warnings:
         logger.warning("%s", warning)

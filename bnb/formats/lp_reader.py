@@ -60,7 +60,7 @@ def _set_sides(draft: Draft, sections: LpSections) -> None:
 
 
 def _set_columns(draft: Draft, sections: LpSections) -> None:
-    model, source, columns = draft.model, draft.source, sections.scanner.columns.array()
+    model, columns = draft.model, sections.scanner.columns.array()
 
     def listed(section: str) -> BoolArray:
         marked = np.zeros(len(columns), dtype=bool)
@@ -68,10 +68,8 @@ def _set_columns(draft: Draft, sections: LpSections) -> None:
         return marked
 
     unused = columns[columns["kind"] == 1]
-    for offset, column in zip(unused["offset"].tolist(), unused["column"].tolist(), strict=True):
-        # A new word where the headings stand, alone on its line, is more likely a heading than a column.
-        if sections.stands_as_heading(offset, model.col_names[column]):
-            raise source.error(offset, f"{quote(model.col_names[column])} is neither a known section nor a column")
+    for offset in [*sections.rows_opened_by_new_words(), *unused["offset"].tolist()]:
+        sections.refuse_unknown_heading(offset)
     draft.warn_of(unused, "column {column} is in no row and not in the objective")
     lone_negative = draft.set_bounds(sections.scanner.bounds.array())
     draft.warn_of(lone_negative, "{column} has a negative upper bound but keeps its lower bound 0; add '-inf <='")

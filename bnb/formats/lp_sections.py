@@ -1,7 +1,10 @@
 """The walk through an LP file's sections: which words are headings, and the SOS section."""
 
 import re
+from difflib import get_close_matches
 from typing import NoReturn
+
+import numpy as np
 
 from bnb.formats.draft import NUMERAL, PendingSet, finite_number, not_a_number
 from bnb.formats.lp_scanner import LpScanner
@@ -36,7 +39,8 @@ _HEADING = re.compile(
 _USED_AS_NAME = re.compile(rb"[ \t]*(?:[<>=]|:[ \t]*[^\s\\]|free\b)", re.I)
 _SIGN = re.compile(rb"[ \t]*[+-]")
 _COLON = re.compile(rb"[ \t]*:")
-_LINE_END = re.compile(rb"[ \t]*[\n\\]")
+_LONE_WORD = re.compile(rb"([A-Za-z_-]{1,40})[ \t]*[\n\\]")
+_LIKENESS = 0.8
 _GAP = rb"(?:\s|\\[^\n]*+)*+"
 _SKIP = re.compile(_GAP)
 _SET = re.compile(rb"(?:([^\s:\\]++)" + _GAP + rb":" + _GAP + rb")?[Ss]([12])\s*+::")
@@ -122,10 +126,17 @@ class LpSections:
     def _indent(self, offset: int) -> int:
         return offset - self.source.data.rfind(b"\n", max(offset - 1000, 0), offset) - 1
 
-    def stands_as_heading(self, offset: int, word: str) -> bool:
-        return self._indent(offset) <= self.margin and bool(
-            _LINE_END.match(self.source.data, offset + len(word.encode()))
-        )
+    def rows_opened_by_new_words(self) -> list[int]:
+        rows = self.scanner.rows.array()
+        return np.intersect1d(rows["offset"][rows["group"] < 0], self.scanner.columns.array()["offset"]).tolist()
+
+    def refuse_unknown_heading(self, offset: int) -> None:
+        """For a word that is new at `offset`. Alone at the margin, it is a heading if it looks or stands like one."""
+        data = self.source.data
+        if self._indent(offset) <= self.margin and (alone := _LONE_WORD.match(data, offset)):
+            word, following = alone[1].decode(), skip_comments(data, alone.end(1))
+            if self._indent(following) > self.margin or get_close_matches(word.lower(), KEYWORDS, 1, _LIKENESS):
+                raise self.source.error(offset, f"{quote(word)} is neither a known section nor a column")
 
     def _is_heading(self, offset: int) -> bool:
         """A keyword is a name where it is used as one, or where it names a column and stands right of the headings."""
@@ -148,6 +159,9 @@ class LpSections:
     def _report(self, start: int, end: int, cause: str) -> NoReturn:
         if start >= len(self.source.data):
             raise self.source.error(start, "the file is cut short: it has no End")
+        if self.section in _ROWS:
+            for offset in self.rows_opened_by_new_words()[-1:]:
+                self.refuse_unknown_heading(offset)
         word = self.source.data[start:end].decode(errors="replace")
         if word == "<->":
             raise self.source.error(start, "an equivalence (<->) is not supported; write two indicator rows")

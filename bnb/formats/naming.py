@@ -17,16 +17,17 @@ def make_unique(names: list[str], prefix: str, reserved: frozenset[str] = frozen
     if len(taken) == len(names) and "" not in taken and taken.isdisjoint(reserved):
         return names
     taken |= reserved
-    uses = dict.fromkeys(reserved, 1)
+    used = set(reserved)
+    suffixes: dict[str, int] = {}
     unique = []
     for number, given in enumerate(names, 1):
         name = stem = given or f"{prefix}{number}"
-        if not given or given in uses:
+        if not given or given in used:
             while name in taken:
-                uses[stem] = uses.get(stem, 1) + 1
-                name = f"{stem}_{uses[stem]}"
+                suffixes[stem] = suffixes.get(stem, 1) + 1
+                name = f"{stem}_{suffixes[stem]}"
             taken.add(name)
-        uses.setdefault(name, 1)
+        used.add(name)
         unique.append(name)
     return unique
 

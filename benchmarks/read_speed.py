@@ -1,0 +1,69 @@
+"""CPU time to read generated files of about 10 and 100 MB, beside HiGHS:  python -m benchmarks.read_speed"""
+
+import argparse
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from bnb.formats import read, write
+from bnb.model import Model
+
+COLUMNS_PER_MEGABYTE = 3300
+ENTRIES_PER_COLUMN = 8
+
+
+def generate(megabytes: float, decimals: int) -> Model:
+    """Entries in random rows, which is the worst case for looking up names."""
+    rng = np.random.default_rng(0)
+    columns = int(megabytes * COLUMNS_PER_MEGABYTE)
+    rows, entries = columns // 2, columns * ENTRIES_PER_COLUMN
+    places = rng.integers(rows, size=entries), np.repeat(np.arange(columns), ENTRIES_PER_COLUMN)
+    return Model(
+        cost=rng.uniform(1, 100, columns).round(decimals),
+        matrix=sparse.csc_array((rng.uniform(-99, 99, entries).round(decimals), places), shape=(rows, columns)),
+        row_lower=np.full(rows, -np.inf),
+        row_upper=rng.uniform(1, 100, rows).round(decimals),
+        col_upper=np.full(columns, 10.0),
+        integer=np.arange(columns) < columns // 2,
+    )
+
+
+def read_in_highs(path: Path) -> object:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    if highs.readModel(str(path)) == highspy.HighsStatus.kError:
+        raise RuntimeError(f"HiGHS refuses {path}")
+    return highs
+
+
+def best_seconds(reader: Callable[[Path], object], path: Path, repeats: int) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        model = reader(path)
+        times.append(time.process_time() - start)
+        del model
+    return min(times)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--format", choices=("mps", "lp"), default="mps")
+    parser.add_argument("--decimals", type=int, default=4, help="15 gives numbers of full precision")
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"model.{arguments.format}"
+        for megabytes in (10, 100):
+            write(generate(megabytes, arguments.decimals), path)
+            ours, theirs = (best_seconds(reader, path, arguments.repeats) for reader in (read, read_in_highs))
+            print(f"{path.stat().st_size / 1e6:6.1f} MB   bnb {ours:.3f} s   HiGHS {theirs:.3f} s", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,24 @@
+"""`bnb convert`."""
+
+import sys
+from typing import Annotated
+
+from typer import Argument, Option
+
+from cluster.cli.terminal import show_log
+
+
+def convert(
+    source: Annotated[str, Argument(metavar="IN", help="An MPS or LP file, or - for standard input.")],
+    target: Annotated[str, Argument(metavar="OUT", help="*.mps or *.lp, with .gz, .bz2 or .xz to pack it; or -.")],
+    format: Annotated[
+        str | None, Option("--format", metavar="mps|lp", help="What to write, whatever OUT's extension.")
+    ] = None,
+) -> None:
+    """Write a model in another format."""
+    from bnb.formats import read, write
+    from bnb.formats.files import output_format
+
+    show_log(sys.stderr)
+    chosen = output_format(target, format)  # a wrong name shows before a long read
+    write(read(source), target, format=chosen)
