@@ -16,6 +16,8 @@ ABSOLUTE_GAP = 1e-6
 
 # --- What an LP's certificate must meet, on the user's own model ---
 
+STRICT = 1e-9
+"""The simplex method's primal and dual tolerance, once an answer has failed its check."""
 ANSWER_MARGIN = 0.9
 """An LP's point uses at most this share of the feasibility tolerance, so that another checker's rounding agrees."""
 DUAL_NOISE = 5e-7
@@ -86,9 +88,9 @@ PROOF_ROUNDING = 1e-13
 
 CHOLESKY_LOST_PIVOT = 1e-15
 """A pivot below this share of its row's diagonal entry is only rounding error..."""
-CHOLESKY_REPLACED_PIVOT = 1e-6
-"""...and this share of the entry takes its place."""
-IPM_REGULARISATION = 1e-14
+CHOLESKY_REPLACED_PIVOT = 1e20
+"""...and this multiple of the entry takes its place, which leaves the row out of the solves."""
+IPM_REGULARISATION = 1e-11
 """Added to each column's inverse weight, so that no weight is infinite."""
 IPM_DIAGONAL_SHIFT = 1e-15
 """The diagonal of the normal equations grows by this share, against dependent rows..."""
@@ -112,6 +114,11 @@ CROSSOVER_PIVOT = 1e-5
 """A smaller entry of the tableau does not block a push."""
 CROSSOVER_SLACK = 1e-9
 """A push may carry a value or a reduced cost this far past its limit, for the sake of a larger pivot."""
+
+# --- Ranging, on the scaled model ---
+
+RANGING_PIVOT = 1e-10
+"""A smaller entry of the tableau is rounding noise, and limits no range."""
 
 # --- Presolve ---
 

@@ -20,10 +20,12 @@ from lpcore import tolerances
 from lpcore.arrays import Doubles, FloatArray
 
 if TYPE_CHECKING:
-    from lpcore.ipm.normal_equations import NormalEquations, dot, largest
+    from lpcore.ipm.normal_equations import NormalEquations, largest
+    from lpcore.linalg.vector import dot
     from lpcore.memory import Arena, double_array, doubles_of
 else:
-    from cython.cimports.lpcore.ipm.normal_equations import NormalEquations, dot, largest
+    from cython.cimports.lpcore.ipm.normal_equations import NormalEquations, largest
+    from cython.cimports.lpcore.linalg.vector import dot
     from cython.cimports.lpcore.memory import Arena, double_array, doubles_of
 
 REGULARISATION = cython.declare(cython.double, tolerances.IPM_REGULARISATION)

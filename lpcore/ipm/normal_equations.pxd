@@ -4,7 +4,6 @@ from lpcore.linalg.cholesky cimport Cholesky
 from lpcore.memory cimport Arena
 
 
-cdef double dot(const double* first, const double* second, int length) noexcept nogil
 cdef double largest(const double* values, int length) noexcept nogil
 cdef void release(double* held, double* target, int length) noexcept nogil
 
@@ -15,7 +14,6 @@ cdef class NormalEquations:
     cdef object plan
     cdef Cholesky factor
     cdef int num_rows, num_cols, num_dense
-    cdef readonly int solves
     cdef double error  # the largest residual of the last solve
     cdef int* start
     cdef int* index

@@ -20,28 +20,23 @@ from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.libc.string import memset
 
 from lpcore import tolerances
-from lpcore.arrays import Doubles
+from lpcore.arrays import Doubles, FloatArray
 
 if TYPE_CHECKING:
     from lpcore.clock import Clock
     from lpcore.linalg.cholesky import Cholesky
-    from lpcore.memory import Arena, doubles_of, ints_of
+    from lpcore.linalg.vector import dot
+    from lpcore.memory import Arena, double_array, doubles_of, ints_of
 else:
     from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.linalg.cholesky import Cholesky
-    from cython.cimports.lpcore.memory import Arena, doubles_of, ints_of
+    from cython.cimports.lpcore.linalg.vector import dot
+    from cython.cimports.lpcore.memory import Arena, double_array, doubles_of, ints_of
 
 DIAGONAL_SHIFT = cython.declare(cython.double, tolerances.IPM_DIAGONAL_SHIFT)
 BORDER_SHIFT = cython.declare(cython.double, tolerances.IPM_BORDER_SHIFT)
 MAX_STEPS = cython.declare(cython.int, 12)
 MAX_FAILURES = cython.declare(cython.int, 3)
-
-
-def dot(first: Doubles, second: Doubles, length: int) -> float:
-    total = 0.0
-    for k in range(length):
-        total += first[k] * second[k]
-    return total
 
 
 def largest(values: Doubles, length: int) -> float:
@@ -66,7 +61,6 @@ class NormalEquations:
         self.factor = Cholesky(plan.shape, clock)
         self.num_rows, self.num_cols = plan.matrix.shape
         self.num_dense = len(plan.dense)
-        self.solves = 0
         self.error = 0.0
         self.start = ints_of(plan.matrix.indptr)
         self.index = ints_of(plan.matrix.indices)
@@ -137,7 +131,6 @@ class NormalEquations:
         for i in range(self.num_rows, self.num_rows + self.num_dense):
             self.preconditioned[i] = 0.0
         self.factor.solve(self.preconditioned)
-        self.solves += 1
 
     def solve(self, rhs: Doubles, dx: Doubles, dy: Doubles, tolerance: float) -> None:
         """Move `dx` by `W A' dy` until `A dx` is within `tolerance` of `rhs`, or comes no nearer."""
@@ -192,3 +185,12 @@ class NormalEquations:
                 release(held_y, dy, rows)
             if error <= tolerance or failures == MAX_FAILURES:
                 return
+
+    def solve_once(self, weights: FloatArray, rhs: FloatArray) -> FloatArray:
+        """`factorise` and an unrefined `solve` for Python callers."""
+        for j in range(self.num_cols):
+            self.weight[j] = weights[j]
+        self.factorise()
+        memset(self.held_x, 0, self.num_cols * cython.sizeof(cython.double))
+        self.solve(doubles_of(rhs), self.held_x, self.held_y, INFINITY)
+        return double_array(self.held_y, self.num_rows)

@@ -10,7 +10,6 @@ cdef class Cholesky:
     cdef Arena arena
     cdef Supernodes shape
     cdef Clock clock
-    cdef readonly int replaced_pivots
     cdef double* panels
     cdef double* diagonal  # of the matrix, to judge pivots by
     cdef double* reciprocal  # of the factor's diagonal

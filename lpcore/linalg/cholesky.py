@@ -43,7 +43,6 @@ class Cholesky:
         self.arena = Arena()
         self.shape = shape
         self.clock = clock
-        self.replaced_pivots = 0
         tallest = cython.declare(cython.longlong, 0)
         widest = cython.declare(cython.int, 0)
         for node in range(self.shape.count):
@@ -69,7 +68,6 @@ class Cholesky:
 
     def factorise(self) -> bool:
         """Turn the filled panels into the factor; false if the clock stopped it."""
-        self.replaced_pivots = 0
         for node in range(self.shape.count):
             self.waiting[node] = -1
         for node in range(self.shape.count):
@@ -159,7 +157,6 @@ class Cholesky:
                     column[i] -= factor * earlier[i]
             if not column[j] > LOST_PIVOT * self.diagonal[first + j]:
                 column[j] = REPLACED_PIVOT * self.diagonal[first + j] if self.diagonal[first + j] > 0.0 else 1.0
-                self.replaced_pivots += 1
             column[j] = sqrt(column[j])
             factor = 1.0 / column[j]
             self.reciprocal[first + j] = factor

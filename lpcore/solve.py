@@ -1,0 +1,149 @@
+"""Solves a linear program from start to finish, and returns only what it can prove.
+
+Every method ends in the simplex method, so an optimum always has a basis. Each candidate answer is checked on the
+program as it was given. One that fails leads to the next, from cheap to dear: the same basis on the whole program,
+tighter tolerances, no scaling, an auxiliary program for the certificate, then fresh starts with each method.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from lpcore import certificates, tolerances
+from lpcore.arrays import ByteArray
+from lpcore.clock import Clock
+from lpcore.ipm.solver import InteriorSolver, Trace
+from lpcore.method_choice import interior_solver_if_quicker
+from lpcore.presolve import presolve as presolve_program
+from lpcore.program import LinearProgram, LpSolution, LpStatus
+from lpcore.rescue import elastic_program, ray_program
+from lpcore.simplex.solver import Simplex
+
+__all__ = ["Method", "solve_program"]
+
+Method = Literal["auto", "dual", "primal", "ipm"]
+
+
+def solve_program(
+    lp: LinearProgram,
+    *,
+    method: Method = "auto",
+    clock: Clock | None = None,
+    presolve: bool = True,
+    basis: ByteArray | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    trace: Trace | None = None,
+) -> LpSolution:
+    """An answer whose certificate holds on `lp`, or else a bare status that says why there is none.
+
+    A `basis` starts the simplex method on `lp` itself, without presolve or the interior-point method.
+    `iterations` counts simplex and crossover pivots and interior-point iterations together.
+    """
+    if certificates.bounds_cross(lp):
+        return LpSolution(LpStatus.INFEASIBLE)
+    attempts = _Attempts(lp, clock or Clock(), threads, seed, trace)
+    if not attempts.clock.expired():
+        for candidate in attempts.candidates(method, presolve, basis):
+            if certificates.is_certified(lp, candidate):
+                return replace(_tidied(lp, candidate), iterations=attempts.iterations)
+            if attempts.clock.expired():
+                break
+        else:
+            return LpSolution(LpStatus.NUMERICAL_TROUBLE, iterations=attempts.iterations)
+    status = LpStatus.INTERRUPTED if attempts.clock.interrupted else LpStatus.TIME_LIMIT
+    return LpSolution(status, iterations=attempts.iterations)
+
+
+def run_simplex(
+    lp: LinearProgram, clock: Clock, seed: int, *, primal: bool, basis: ByteArray | None, strict: bool, scaled: bool
+) -> LpSolution:
+    simplex = Simplex(lp, clock, seed, scaled)
+    if strict:
+        simplex.set_tolerances(tolerances.STRICT, tolerances.STRICT)
+    if basis is not None:
+        simplex.set_basis(basis)
+    if primal:
+        simplex.solve_primal()
+    else:
+        simplex.solve_dual()
+    return simplex.solution()
+
+
+@dataclass
+class _Attempts:
+    lp: LinearProgram
+    clock: Clock
+    threads: int
+    seed: int
+    trace: Trace | None
+    iterations: int = 0
+
+    def candidates(self, method: Method, presolve: bool, basis: ByteArray | None) -> Iterator[LpSolution]:
+        if basis is not None:
+            first = self.simplex(self.lp, method == "primal", basis)
+        else:
+            first = self.presolved(method) if presolve else self.cold(self.lp, method)
+        yield from self.with_repairs(first)
+        fallbacks: tuple[Method, ...] = ("dual", "primal", "ipm")
+        for fallback in sorted(fallbacks, key=lambda other: other == method):
+            self.seed += 1
+            yield from self.with_repairs(self.cold(self.lp, fallback))
+
+    def presolved(self, method: Method) -> LpSolution:
+        reduction = presolve_program(self.lp, self.clock)
+        if reduction.status == "reduced":
+            solution = self.cold(reduction.lp, method)
+            if reduction.lp is self.lp or solution.status == LpStatus.OPTIMAL or self.clock.expired():
+                return reduction.postsolve(solution)
+        # Rays do not survive postsolve, and only the simplex method finds them.
+        return self.simplex(self.lp, method == "primal")
+
+    def cold(self, lp: LinearProgram, method: Method) -> LpSolution:
+        interior = None
+        if lp.matrix.nnz and method in ("ipm", "auto") and not self.clock.expired():
+            interior = InteriorSolver(lp) if method == "ipm" else interior_solver_if_quicker(lp)
+        if interior is None:
+            return self.simplex(lp, method == "primal")
+        basis = interior.find_basis(self.clock, self.threads, self.trace)
+        self.iterations += interior.iterations
+        del interior
+        return self.simplex(lp, False, basis)
+
+    def simplex(
+        self, lp: LinearProgram, primal: bool, basis: ByteArray | None = None, strict: bool = False, scaled: bool = True
+    ) -> LpSolution:
+        solution = run_simplex(lp, self.clock, self.seed, primal=primal, basis=basis, strict=strict, scaled=scaled)
+        self.iterations += solution.iterations
+        return solution
+
+    def with_repairs(self, solution: LpSolution) -> Iterator[LpSolution]:
+        """`solution`, then what can be made of it if it fails its check."""
+        yield solution
+        claims = {solution.status}
+        for strict, scaled in ((False, True), (True, True), (True, False)):
+            solution = self.simplex(self.lp, solution.status == LpStatus.UNBOUNDED, solution.basis, strict, scaled)
+            claims.add(solution.status)
+            yield solution
+        if claims & {LpStatus.INFEASIBLE, LpStatus.UNBOUNDED}:
+            yield from self.from_auxiliary_programs()
+
+    def from_auxiliary_programs(self) -> Iterator[LpSolution]:
+        nearest = self.simplex(elastic_program(self.lp), False, strict=True)
+        if nearest.x is not None and nearest.row_duals is not None:
+            yield LpSolution(LpStatus.INFEASIBLE, farkas=nearest.row_duals)
+            ray = self.simplex(ray_program(self.lp), False, strict=True).x
+            yield LpSolution(LpStatus.UNBOUNDED, x=nearest.x[: self.lp.num_cols], ray=ray)
+
+
+def _tidied(lp: LinearProgram, solution: LpSolution) -> LpSolution:
+    """A certified answer in the form that was checked, with nothing that its status does not promise."""
+    if solution.x is not None and solution.row_duals is not None and solution.status == LpStatus.OPTIMAL:
+        duals = certificates.usable_multipliers(lp, solution.row_duals)
+        return replace(solution, objective=float(lp.cost @ solution.x) + lp.offset, row_duals=duals)
+    if solution.farkas is not None:
+        farkas = certificates.usable_multipliers(lp, solution.farkas)
+        return LpSolution(LpStatus.INFEASIBLE, farkas=farkas / np.abs(farkas).max())
+    return LpSolution(solution.status, x=solution.x, ray=solution.ray)
