@@ -13,6 +13,13 @@ class PresolveSwitches(Switches):
 
 class CutSwitches(Switches):
     enabled: bool = True
+    implied_bound: bool = True
+    clique: bool = True
+    cover: bool = True
+    flow_cover: bool = True
+    mir: bool = True
+    zero_half: bool = True
+    gomory: bool = True
 
 
 class HeuristicSwitches(Switches):

@@ -141,4 +141,21 @@ PRESOLVE_HUGE = 1e8
 
 # --- Cuts ---
 
+CUT_ROUNDING = 4e-16
+"""A derived inequality is loosened by this share of the magnitudes that were summed for it."""
+CUT_NOISE = 1e-11
+"""A coefficient this small beside the largest is what a cancellation left behind."""
+CUT_RANGE = 1e-6
+"""No coefficient of a cut is smaller than this share of its largest."""
+CUT_WHOLE = 1e-9
+"""A scaled coefficient this close to a whole number is moved there, and the side pays for the move."""
+CUT_AT_BOUND = 1e-6
+"""A value this close to a bound, or to a whole number, counts as being there."""
+CUT_MARGIN = 1e-5
+"""Weights must exceed a capacity by this much to cover it."""
+CUT_EFFICACY = 1e-5
+"""A cut must pass the LP's point at this distance or more."""
+CUT_HUGE_BOUND = 1e10
+"""A bound beyond this is not used to derive cuts."""
+
 # --- Search ---

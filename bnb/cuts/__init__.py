@@ -1,0 +1,1 @@
+"""Cutting planes at the root. `bnb.cuts.loop.CutLoop` is the way in."""

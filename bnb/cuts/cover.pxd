@@ -1,0 +1,6 @@
+from bnb.cuts.separator cimport Separator
+
+
+cdef class CoverSeparator(Separator):
+    cdef void separate(self) noexcept nogil
+    cdef bint is_promising(self, int row) noexcept nogil

@@ -1,0 +1,16 @@
+from bnb.cuts.separator cimport Separator
+from lpcore.simplex.solver cimport Simplex
+
+
+cdef class GomorySeparator(Separator):
+    cdef Simplex simplex
+    cdef public int max_rows
+    cdef public int mode
+    cdef int* positions
+    cdef double* keys
+    cdef int* rows
+    cdef double* multipliers
+
+    cdef void separate(self) noexcept nogil
+    cdef int rank_positions(self) noexcept nogil
+    cdef bint sum_rows(self, int position) noexcept nogil
