@@ -58,18 +58,26 @@ def solve_program(
 
 
 def run_simplex(
-    lp: LinearProgram, clock: Clock, seed: int, *, primal: bool, basis: ByteArray | None, strict: bool, scaled: bool
+    lp: LinearProgram, clock: Clock, seed: int, *, method: Method, basis: ByteArray | None, strict: bool, scaled: bool
 ) -> LpSolution:
+    """Unless `method` says which, the primal method runs from a feasible basis, and else the dual one."""
     simplex = Simplex(lp, clock, seed, scaled)
     if strict:
         simplex.set_tolerances(tolerances.STRICT, tolerances.STRICT)
     if basis is not None:
         simplex.set_basis(basis)
-    if primal:
+    if method == "primal" or (method != "dual" and basis is not None and _starts_feasible(lp, simplex)):
         simplex.solve_primal()
     else:
         simplex.solve_dual()
     return simplex.solution()
+
+
+def _starts_feasible(lp: LinearProgram, simplex: Simplex) -> bool:
+    limit, simplex.iteration_limit = simplex.iteration_limit, 0
+    simplex.solve_primal()
+    simplex.iteration_limit = limit
+    return certificates.is_feasible(lp, simplex.values()[: lp.num_cols])
 
 
 @dataclass
@@ -83,7 +91,7 @@ class _Attempts:
 
     def candidates(self, method: Method, presolve: bool, basis: ByteArray | None) -> Iterator[LpSolution]:
         if basis is not None:
-            first = self.simplex(self.lp, method == "primal", basis)
+            first = self.simplex(self.lp, method, basis)
         else:
             first = self.presolved(method) if presolve else self.cold(self.lp, method)
         yield from self.with_repairs(first)
@@ -99,23 +107,28 @@ class _Attempts:
             if reduction.lp is self.lp or solution.status == LpStatus.OPTIMAL or self.clock.expired():
                 return reduction.postsolve(solution)
         # Rays do not survive postsolve, and only the simplex method finds them.
-        return self.simplex(self.lp, method == "primal")
+        return self.simplex(self.lp, method)
 
     def cold(self, lp: LinearProgram, method: Method) -> LpSolution:
         interior = None
         if lp.matrix.nnz and method in ("ipm", "auto") and not self.clock.expired():
             interior = InteriorSolver(lp) if method == "ipm" else interior_solver_if_quicker(lp)
         if interior is None:
-            return self.simplex(lp, method == "primal")
+            return self.simplex(lp, method)
         basis = interior.find_basis(self.clock, self.threads, self.trace)
         self.iterations += interior.iterations
         del interior
-        return self.simplex(lp, False, basis)
+        return self.simplex(lp, method, basis)
 
     def simplex(
-        self, lp: LinearProgram, primal: bool, basis: ByteArray | None = None, strict: bool = False, scaled: bool = True
+        self,
+        lp: LinearProgram,
+        method: Method,
+        basis: ByteArray | None = None,
+        strict: bool = False,
+        scaled: bool = True,
     ) -> LpSolution:
-        solution = run_simplex(lp, self.clock, self.seed, primal=primal, basis=basis, strict=strict, scaled=scaled)
+        solution = run_simplex(lp, self.clock, self.seed, method=method, basis=basis, strict=strict, scaled=scaled)
         self.iterations += solution.iterations
         return solution
 
@@ -124,17 +137,17 @@ class _Attempts:
         yield solution
         claims = {solution.status}
         for strict, scaled in ((False, True), (True, True), (True, False)):
-            solution = self.simplex(self.lp, solution.status == LpStatus.UNBOUNDED, solution.basis, strict, scaled)
+            solution = self.simplex(self.lp, "auto", solution.basis, strict, scaled)
             claims.add(solution.status)
             yield solution
         if claims & {LpStatus.INFEASIBLE, LpStatus.UNBOUNDED}:
             yield from self.from_auxiliary_programs()
 
     def from_auxiliary_programs(self) -> Iterator[LpSolution]:
-        nearest = self.simplex(elastic_program(self.lp), False, strict=True)
+        nearest = self.simplex(elastic_program(self.lp), "dual", strict=True)
         if nearest.x is not None and nearest.row_duals is not None:
             yield LpSolution(LpStatus.INFEASIBLE, farkas=nearest.row_duals)
-            ray = self.simplex(ray_program(self.lp), False, strict=True).x
+            ray = self.simplex(ray_program(self.lp), "dual", strict=True).x
             yield LpSolution(LpStatus.UNBOUNDED, x=nearest.x[: self.lp.num_cols], ray=ray)
 
 

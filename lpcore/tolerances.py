@@ -90,11 +90,15 @@ CHOLESKY_LOST_PIVOT = 1e-15
 """A pivot below this share of its row's diagonal entry is only rounding error..."""
 CHOLESKY_REPLACED_PIVOT = 1e20
 """...and this multiple of the entry takes its place, which leaves the row out of the solves."""
-IPM_REGULARISATION = 1e-11
-"""Added to each column's inverse weight, so that no weight is infinite."""
+IPM_REGULARISATION = 1e-12
+"""Added to each column's inverse weight, so that no weight is infinite..."""
+IPM_MAX_REGULARISATION = 1e-6
+"""...and raised up to this..."""
+IPM_USABLE_SOLVE = 1e-8
+"""...while directions would raise the rows' relative residual above this."""
 IPM_DIAGONAL_SHIFT = 1e-15
 """The diagonal of the normal equations grows by this share, against dependent rows..."""
-IPM_BORDER_SHIFT = 1e-12
+IPM_BORDER_SHIFT = 1e-10
 """...and by this share of what the dense columns would have added to it."""
 IPM_SOLVE_SHARE = 0.05
 """A direction may leave this share of the rows' residual..."""

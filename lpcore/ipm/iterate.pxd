@@ -32,12 +32,13 @@ cdef class Iterate:
     cdef double* cost_residual
     cdef double* side_residual
     cdef double* inverse_gap
-    cdef double row_error
+    cdef double row_error, row_size, regularisation
     cdef readonly double mu, primal_error, dual_error, primal_objective, dual_objective
 
     cdef bint start(self) noexcept nogil
     cdef void measure(self) noexcept nogil
     cdef bint factorise(self) noexcept nogil
+    cdef bint adapt_regularisation(self) noexcept nogil
     cdef void find_direction(self, const double* change, Vectors direction) noexcept nogil
     cdef void find_steps(self, Vectors direction) noexcept nogil
     cdef double mu_after(self, Vectors direction, double primal_step, double dual_step) noexcept nogil

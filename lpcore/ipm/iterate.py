@@ -29,6 +29,8 @@ else:
     from cython.cimports.lpcore.memory import Arena, double_array, doubles_of
 
 REGULARISATION = cython.declare(cython.double, tolerances.IPM_REGULARISATION)
+MAX_REGULARISATION = cython.declare(cython.double, tolerances.IPM_MAX_REGULARISATION)
+USABLE_SOLVE = cython.declare(cython.double, tolerances.IPM_USABLE_SOLVE)
 SOLVE_SHARE = cython.declare(cython.double, tolerances.IPM_SOLVE_SHARE)
 SOLVE_FLOOR = cython.declare(cython.double, tolerances.IPM_SOLVE_FLOOR)
 VALUE_SHARE = cython.declare(cython.double, tolerances.IPM_VALUE_SHARE)
@@ -66,6 +68,7 @@ class Iterate:
 
     mu: float
     row_error: float
+    row_size: float
     primal_error: float
     dual_error: float
     primal_objective: float
@@ -76,6 +79,7 @@ class Iterate:
         self.system = system
         self.num_rows, self.num_cols, self.num_sides = self.system.num_rows, self.system.num_cols, 0
         self.offset = form.offset
+        self.regularisation = REGULARISATION
         self.cost = self.arena.copy_doubles(form.cost)
         self.rhs = self.arena.copy_doubles(rhs)
         self.column = self.arena.ints(2 * self.num_cols)
@@ -150,8 +154,8 @@ class Iterate:
             side_error = max(side_error, fabs(self.side_residual[k]) / (1.0 + fabs(self.bound[k])))
         self.mu = dot(gap, dual, self.num_sides) / max(self.num_sides, 1)
         self.row_error = largest(self.row_residual, self.num_rows)
-        row_size = max(largest(self.rhs, self.num_rows), VALUE_SHARE * largest(x, self.num_cols))
-        self.primal_error = max(side_error, self.row_error / (1.0 + row_size))
+        self.row_size = 1.0 + max(largest(self.rhs, self.num_rows), VALUE_SHARE * largest(x, self.num_cols))
+        self.primal_error = max(side_error, self.row_error / self.row_size)
         self.dual_error = largest(self.cost_residual, self.num_cols) / (1.0 + largest(self.cost, self.num_cols))
 
     def factorise(self) -> bool:
@@ -165,8 +169,18 @@ class Iterate:
             if weight[j] == 0.0:
                 distance = FREE_DISTANCE * (1.0 + fabs(self.point.x[j]))
                 weight[j] = min(self.mu, 1.0) / (distance * distance)
-            weight[j] = 1.0 / (weight[j] + REGULARISATION)
+            weight[j] = 1.0 / (weight[j] + self.regularisation)
         return self.system.factorise()
+
+    def adapt_regularisation(self) -> bool:
+        """Cap the weights lower if the last solve was too inexact to use, and say so; else relax the cap."""
+        if self.system.error <= max(self.row_error, USABLE_SOLVE * self.row_size):
+            self.regularisation = max(REGULARISATION, self.regularisation / 2.0)
+            return False
+        if self.regularisation >= MAX_REGULARISATION:
+            return False
+        self.regularisation = min(MAX_REGULARISATION, 100.0 * self.regularisation)
+        return True
 
     def find_direction(self, change: Doubles, direction: Vectors) -> None:
         """The step that removes all residuals and, to first order, adds `change` to each product g z."""

@@ -49,9 +49,13 @@ class PredictorCorrector:
         return moved
 
     def advance(self) -> bool:
-        if not self.iterate.factorise():
-            return False
-        self.correct(self.predict())
+        while True:
+            if not self.iterate.factorise():
+                return False
+            target = self.predict()
+            if not self.iterate.adapt_regularisation():
+                break
+        self.correct(target)
         self.choose_steps()
         self.iterate.move(self.direction, self.primal_step, self.dual_step)
         self.iterate.measure()

@@ -20,7 +20,7 @@ else:
     from cython.cimports.lpcore.memory import Arena, int_array, ints_of
 
 MAX_WIDTH = cython.declare(cython.int, 96)
-ZERO_SHARE = cython.declare(cython.double, 0.12)
+ZERO_SHARE = cython.declare(cython.double, 0.25)
 
 
 class Supernodes:
