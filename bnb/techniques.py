@@ -9,6 +9,24 @@ class Switches(BaseModel):
 
 class PresolveSwitches(Switches):
     enabled: bool = True
+    bound_tightening: bool = True
+    coefficient_tightening: bool = True
+    divisibility: bool = True
+    dual_fixing: bool = True
+    dual_bounds: bool = True
+    dual_strengthening: bool = True
+    dual_substitution: bool = True
+    stuffing: bool = True
+    aggregation: bool = True
+    implied_rows: bool = True
+    parallel_rows: bool = True
+    parallel_columns: bool = True
+    dominated_columns: bool = True
+    implied_integers: bool = True
+    sparsify: bool = True
+    probing: bool = True
+    lifting: bool = True
+    cliques: bool = True
 
 
 class CutSwitches(Switches):

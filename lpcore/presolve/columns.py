@@ -98,7 +98,7 @@ def outrun_rows(w: Workspace, col: int, direction: int) -> None:
 def absorb_slack(w: Workspace, col: int) -> None:
     """Let the sides of a row take over the range of a column that only fills its slack."""
     row, entry = w.cols.index[w.cols.start[col]], w.cols.value[w.cols.start[col]]
-    if not w.is_equation(row) and (w.cost[col] != 0 or w.integer[col]):
+    if w.journal.is_full() or (not w.is_equation(row) and (w.cost[col] != 0 or w.integer[col])):
         return
     if w.cost[col] != 0 and (w.mixed_integer or not is_safe_pivot(w, row, col, entry)):
         return

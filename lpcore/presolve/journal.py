@@ -13,7 +13,7 @@ A step may keep a row, in the entries `first:middle`, and then a column, in `mid
     PARALLEL_ROW    `row` was `pivot` times row `other`, and gave it the sides in the mask `side`
     MERGED          `col` took in `pivot` times column `other`; `side` is 1 if that is whole; both bounds are kept
     TIGHT_ROW       `row` became an equation at its `side`
-    RESCALED        the old `col` is `pivot` times the new one, plus `lower`
+    RESCALED        the old `col` is `pivot` times the new one, plus `lower` and the kept row
 """
 
 from __future__ import annotations
@@ -33,7 +33,8 @@ else:
 
 
 class Journal:
-    def __init__(self) -> None:
+    def __init__(self, nonzeros: int) -> None:
+        self.entry_limit = min(100_000 + 8 * nonzeros, 1 << 29)
         self.arena = Arena()
         self.count = self.entries = 0
         self.capacity, self.entry_capacity = 64, 256
@@ -53,6 +54,10 @@ class Journal:
         step.kind, step.row, step.col = kind, row, col
         step.first = step.middle = step.last = self.entries
         return step
+
+    def is_full(self) -> bool:
+        """Whether to forgo the reductions that copy a row but leave it, or its like, to be copied again."""
+        return self.entries > self.entry_limit
 
     def keep_entry(self, index: int, value: float) -> None:
         """Add one entry to the row of the latest step."""

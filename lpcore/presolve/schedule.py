@@ -36,7 +36,7 @@ def reduce_program(w: Workspace) -> None:
 
     def exhaust_queues() -> None:
         w.work_limit = budget
-        while w.pending and is_running(w) and w.work <= budget:
+        while (w.rows_waiting or w.columns_waiting) and is_running(w) and w.work <= budget:
             reduce_rows(w)
             reduce_columns(w, True, True)
 
@@ -57,4 +57,4 @@ def reduce_program(w: Workspace) -> None:
             sweep(reduce_parallel_columns)
         if w.rows_left + w.cols_left >= (1 - WORTHWHILE_SHRINK) * before:
             break
-    sweep(remove_dependent_equations, SWEEP_WORK_PER_NONZERO // 2)
+    sweep(remove_dependent_equations, SWEEP_WORK_PER_NONZERO // 5)

@@ -191,7 +191,7 @@ def is_implied_free(w: Workspace, col: int) -> bool:
 
 
 def eliminate_if_free(w: Workspace, col: int, fill_limit: int) -> bool:
-    if not is_implied_free(w, col):
+    if w.journal.is_full() or not is_implied_free(w, col):
         return False
     direction = cython.declare(cython.int, 0)
     place = choose_pivot(w, col, cython.address(direction))

@@ -90,6 +90,18 @@ class Replay:
         self.index, self.value = ints_of(index), doubles_of(value)
         self.count = len(steps) // cython.sizeof(Step)
 
+    def fits(self, num_cols: int) -> bool:
+        """Whether replaying values stays within the journal's own entries and so many columns."""
+        steps, index, _ = self.arrays
+        entries = len(index)
+        for k in range(self.count):
+            step = self.steps + k
+            if not (0 <= step.col < num_cols and 0 <= step.first <= step.middle <= step.last <= entries):
+                return False
+            if step.kind == MERGED and not 0 <= step.other < num_cols:
+                return False
+        return len(steps) % cython.sizeof(Step) == 0
+
     def restore_values(self, x: FloatArray) -> None:
         self.x = doubles_of(x)
         for k in range(self.count - 1, -1, -1):
@@ -104,13 +116,13 @@ class Replay:
 
     def reduce_values(self, x: FloatArray) -> None:
         """Play forwards, so that the columns that remain hold their values in the reduced problem."""
-        values = doubles_of(x)
+        self.x = values = doubles_of(x)
         for k in range(self.count):
             step = self.steps + k
             if step.kind == MERGED:
                 values[step.col] += step.pivot * values[step.other]
             elif step.kind == RESCALED:
-                values[step.col] = (values[step.col] - step.lower) / step.pivot
+                values[step.col] = (values[step.col] - step.lower - self.row_sum(step)) / step.pivot
 
     def row_sum(self, step: Pointer) -> float:
         total = 0.0
@@ -144,7 +156,7 @@ class Replay:
         elif step.kind == OUTRUN_ROW:
             outcome = self.outrun(step)
         elif step.kind == RESCALED:
-            x[0] = step.pivot * x[0] + step.lower
+            x[0] = step.pivot * x[0] + step.lower + self.row_sum(step)
         return outcome
 
     def outrun(self, step: Pointer) -> int:

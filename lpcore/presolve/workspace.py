@@ -101,7 +101,7 @@ class Workspace:
     def __init__(
         self, lp: LinearProgram, clock: Clock, integer: BoolArray | None = None, protected: BoolArray | None = None
     ) -> None:
-        self.arena, self.clock, self.journal = Arena(), clock, Journal()
+        self.arena, self.clock, self.journal = Arena(), clock, Journal(lp.matrix.nnz)
         self.rows_left = self.num_rows = len(lp.row_lower)
         self.cols_left = self.num_cols = len(lp.cost)
         self.matrix = DynamicMatrix(
@@ -162,9 +162,16 @@ class Workspace:
         return self.matrix.nonzeros
 
     @property
-    def pending(self) -> bool:
-        """Whether a row or column waits for the basic reductions."""
-        return self.row_queue.count + self.col_queue.count > 0
+    def rows_waiting(self) -> int:
+        return self.row_queue.count
+
+    @property
+    def columns_waiting(self) -> int:
+        return self.col_queue.count
+
+    @property
+    def tightenings_waiting(self) -> int:
+        return self.tightening_queue.count
 
     def must_stop(self) -> bool:
         """Whether the running pass should end: the answer is known, its budget is spent or time is up."""

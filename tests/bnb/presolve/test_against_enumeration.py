@@ -1,0 +1,78 @@
+"""Presolve keeps the optimal value, and all that it claims is true of every solution."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from bnb.options import Options
+from bnb.presolve import presolve
+from bnb.problem import OrderedSets
+from bnb.statistics import Statistics
+from bnb.techniques import PresolveSwitches
+from lpcore.clock import Clock
+from tests.support.tiny_milps import feasible_points, tiny_milp, violation
+
+SWITCHES = [name for name in PresolveSwitches.model_fields if name != "enabled"]
+
+
+def solutions(problem):
+    points = feasible_points(problem)
+    if len(problem.sos.kinds):
+        return points[(np.abs(points[:, problem.sos.columns]) > 1e-7).sum(axis=1) <= 1]
+    return points
+
+
+def assert_claims_hold(problem, points):
+    cliques, implied = problem.cliques, problem.implications
+    for members in np.split(cliques.literals, cliques.start[1:-1]):
+        assert np.all((np.rint(points[:, members >> 1]) == members & 1).sum(axis=1) <= 1)
+    beyond = np.where(implied.keys & 1, 1, -1) * (points[:, implied.keys >> 1] - implied.values)
+    assert np.all(beyond[np.rint(points[:, implied.literals >> 1]) == implied.literals & 1] <= 1e-6)
+    if problem.objective_step:
+        steps = points @ problem.lp.cost / problem.objective_step
+        assert steps == pytest.approx(np.rint(steps), abs=1e-6)
+
+
+def check(problem, options, effort="full"):
+    lp, points = problem.lp, solutions(problem)
+    known = points[np.argmin(points @ lp.cost)] if len(points) else None
+    presolved = presolve(problem, options, Clock(), Statistics(), effort, known)
+    if presolved.status != "reduced":
+        assert presolved.status == "infeasible" and known is None
+        return presolved
+    reduced = presolved.problem
+    remaining = solutions(reduced)
+    assert (len(remaining) > 0) == (known is not None)
+    if known is not None:
+        values = remaining @ reduced.lp.cost + reduced.lp.offset
+        assert values.min() == pytest.approx(known @ lp.cost + lp.offset, abs=1e-6)
+        assert_claims_hold(reduced, remaining)
+        sample = np.unique(np.append(np.linspace(0, len(values) - 1, 12, dtype=int), values.argmin()))
+        restored = np.array([presolved.postsolve.restore(point) for point in remaining[sample]])
+        assert violation(lp, restored).max() <= 1e-6
+        assert np.array_equal(restored[:, problem.integer], np.rint(restored[:, problem.integer]))
+        assert restored @ lp.cost + lp.offset == pytest.approx(values[sample], abs=1e-6)
+        assert np.all((np.abs(restored[:, problem.sos.columns]) > 1e-7).sum(axis=1) <= 1)
+    return presolved
+
+
+def check_seed(seed):
+    """Switching techniques off leaves work for the others, which tiny problems would otherwise never reach."""
+    rng = np.random.default_rng([seed, 1])
+    problem = tiny_milp(seed)
+    if rng.random() < 0.15:
+        members = np.flatnonzero(problem.integer | (problem.lp.col_lower == 0))[-3:].astype(np.int32)
+        sets = OrderedSets(np.array([0, len(members)], np.int32), members, np.ones(1, np.int8))
+        problem = replace(problem, sos=sets)
+    share = rng.choice([1, 0.7, 0.3])
+    options = Options(presolve=PresolveSwitches(**{name: bool(rng.random() < share) for name in SWITCHES}))
+    first = check(problem, options, "quick" if rng.random() < 0.1 else "full")
+    if share < 1 and first.status == "reduced" and first.problem.lp.num_cols > 0 and rng.random() < 0.3:
+        check(first.problem, Options())
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_tiny_problems(batch):
+    for seed in range(400 * batch, 400 * (batch + 1)):
+        check_seed(seed)
