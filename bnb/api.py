@@ -5,12 +5,11 @@ import math
 import os
 import signal
 import threading
+from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from lpcore.solve import solve_program
-
-from bnb.check import column_names, row_names
 from bnb.config import make_options
 from bnb.driver.checkpoint import Checkpoints
 from bnb.driver.incumbent import Incumbent
@@ -24,10 +23,13 @@ from bnb.options import Options
 from bnb.problem import Problem
 from bnb.reformulate import to_problem
 from bnb.result import Progress, Result, SolveAborted, Status, finite, relative_gap
+from bnb.sensitivity import named_sensitivity
 from lpcore.arrays import FloatArray
-from lpcore.program import LpStatus
+from lpcore.program import LinearProgram, LpSolution, LpStatus
+from lpcore.solve import solve_program
 
-logging.getLogger("bnb").addHandler(logging.NullHandler())
+log = logging.getLogger("bnb")
+log.addHandler(logging.NullHandler())
 
 
 def solve(
@@ -44,15 +46,13 @@ def solve(
     `progress` is called in this thread, about once a second and at each better solution. Ctrl-C, or setting `stop`
     from any thread, ends the solve with the status `interrupted`.
 
-    Raises `InputError` for a bad file or option, and `SolveAborted` if the workers or the cluster fail.
+    Raises `InputError` for a bad file or option, `SolveError` if the cluster cannot be joined, and its subclass
+    `SolveAborted`, which holds the result so far, if the workers fail.
     """
     if options is not None and not isinstance(options, Options):
         raise InputError(f"options must be a bnb.Options, not {type(options).__name__}; or pass them as keywords")
     options = make_options(options.model_dump(exclude_unset=True) if options else {}, settings)
-    if isinstance(model, str | os.PathLike):
-        model = read(model)
-    elif not isinstance(model, Model):
-        raise InputError(f"expected a bnb.Model or the path of a model file, not {type(model).__name__}")
+    model = read(model) if isinstance(model, str | os.PathLike) else _sound(model)
     if options.spill_dir is not None and not options.spill_dir.is_dir():
         raise InputError(f"{options.spill_dir}: spill_dir is not a folder")
 
@@ -69,6 +69,17 @@ def solve(
     if signal.SIGTERM in caught:
         signal.raise_signal(signal.SIGTERM)  # it was put off only for the checkpoint
     return result
+
+
+def _sound(model: Model) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(f"expected a bnb.Model or the path of a model file, not {type(model).__name__}")
+    model = model.checked()
+    for kind, names in (("column", model.col_names), ("row", model.row_names)):
+        if len(set(names)) < len(names):
+            repeated = Counter(names).most_common(1)[0][0]
+            raise InputError(f"more than one {kind} is named {repeated!r}, and results are given by name")
+    return model
 
 
 def _solve_linear(model: Model, problem: Problem, run: Run) -> Result:
@@ -91,11 +102,12 @@ def _solve_linear(model: Model, problem: Problem, run: Run) -> Result:
     stopped = run.stopped()
     if answer.status == LpStatus.OPTIMAL:
         assert answer.objective is not None and answer.row_duals is not None
-        duals = _named(row_names(model), -answer.row_duals if model.maximize else answer.row_duals)
+        duals = _named(model.row_names, -answer.row_duals if model.maximize else answer.row_duals)
         certificate = {"kind": "dual", "rows": duals}
-        return _result(model, run, "optimal", answer.x, answer.objective, answer.objective, certificate)
+        result = _result(model, run, "optimal", answer.x, answer.objective, answer.objective, certificate)
+        return _with_sensitivity(result, model, run, problem.lp, answer) if options.sensitivity else result
     if answer.status == LpStatus.INFEASIBLE:
-        farkas = None if answer.farkas is None else {"kind": "farkas", "rows": _named(row_names(model), answer.farkas)}
+        farkas = None if answer.farkas is None else {"kind": "farkas", "rows": _named(model.row_names, answer.farkas)}
         return _result(model, run, "infeasible", certificate=farkas)
     if answer.status == LpStatus.UNBOUNDED:
         return _unbounded(model, run, answer.x, answer.ray)
@@ -106,16 +118,32 @@ def _solve_discrete(model: Model, problem: Problem, run: Run) -> Result:
     options = run.options
     incumbent = run.incumbent = Incumbent(model, run.clock, run.statistics, lambda: run.report(improved=True))
     checkpoints = Checkpoints(problem, incumbent, run) if options.checkpoint or options.resume else None
+    if options.address is not None:
+        run.hire()  # a wrong address shows at once, and the workers start while the root is solved
     try:
-        if options.address is not None:
-            run.hire()  # a wrong address shows at once, and the workers start while the root is solved
         verdict = solve_milp(problem, incumbent, run, checkpoints)
     except SolveError as error:
         partial = _conclude(model, run, incumbent, Verdict("interrupted", run.standing().bound))
         raise SolveAborted(str(error), partial) from error
     finally:
         run.dismiss()
-    return _conclude(model, run, incumbent, verdict)
+    result = _conclude(model, run, incumbent, verdict)
+    if not options.sensitivity or incumbent.x is None or result.status in ("interrupted", "unbounded"):
+        return result
+    # This LP is solved even after a limit, since the user has asked for it; only an interrupt stops it.
+    run.incumbent, run.clock.deadline, run.clock.interrupted, run.halted = None, math.inf, False, None
+    fixed = incumbent.check.fixed_program(incumbent.x[: model.num_cols])
+    return _with_sensitivity(result, model, run, fixed, solve_program(fixed, clock=run.clock, seed=options.seed))
+
+
+def _with_sensitivity(result: Result, model: Model, run: Run, lp: LinearProgram, answer: LpSolution) -> Result:
+    try:
+        with run.statistics.measure("lp.sensitivity"):
+            sensitivity = named_sensitivity(model, lp, answer)
+    except ValueError as error:
+        log.warning("no sensitivity can be given: %s", error)
+        return result
+    return replace(result, sensitivity=sensitivity, seconds=run.seconds)
 
 
 def _conclude(model: Model, run: Run, incumbent: Incumbent, verdict: Verdict) -> Result:
@@ -131,7 +159,7 @@ def _conclude(model: Model, run: Run, incumbent: Incumbent, verdict: Verdict) ->
 
 def _unbounded(model: Model, run: Run, x: FloatArray | None, ray: FloatArray | None) -> Result:
     assert ray is not None
-    return _result(model, run, "unbounded", x, certificate={"kind": "ray", "columns": _named(column_names(model), ray)})
+    return _result(model, run, "unbounded", x, certificate={"kind": "ray", "columns": _named(model.col_names, ray)})
 
 
 def _result(
@@ -151,7 +179,7 @@ def _result(
         objective=objective,
         bound=bound,
         gap=relative_gap(objective, bound),
-        solution=None if x is None else _named(column_names(model), x),
+        solution=None if x is None else _named(model.col_names, x),
         nodes=int(run.nodes),
         iterations=int(run.iterations),
         certificate=certificate,

@@ -18,14 +18,6 @@ def allowance(magnitude: FloatArray) -> FloatArray:
     return ALLOWED + np.minimum(tolerances.ANSWER_MARGIN * tolerances.RELATIVE_FEASIBILITY * magnitude, cap)
 
 
-def column_names(model: Model) -> list[str]:
-    return model.col_names or [f"x{column}" for column in range(model.num_cols)]
-
-
-def row_names(model: Model) -> list[str]:
-    return model.row_names or [f"r{row}" for row in range(model.num_rows)]
-
-
 class SolutionCheck:
     """Judges points by the model as written, with none of the solver's reformulations."""
 
@@ -53,14 +45,14 @@ class SolutionCheck:
             return "a value is not finite"
         fractional = self.integers[x[self.integers] != np.rint(x[self.integers])]
         if len(fractional):
-            return f"column {column_names(model)[fractional[0]]} is not a whole number"
+            return f"column {model.col_names[fractional[0]]} is not a whole number"
 
         excess = np.maximum(model.col_lower - x, x - model.col_upper)
         if len(self.semicontinuous):
             excess[self.semicontinuous[x[self.semicontinuous] == 0]] = 0.0
         if excess.max(initial=0.0) > ALLOWED and (broken := excess > allowance(np.abs(x))).any():
             column = int(broken.argmax())
-            return f"column {column_names(model)[column]} is outside its bounds by {excess[column]:.3g}"
+            return f"column {model.col_names[column]} is outside its bounds by {excess[column]:.3g}"
 
         activity = model.matrix @ x
         excess = np.maximum(model.row_lower - activity, activity - model.row_upper)
@@ -69,7 +61,7 @@ class SolutionCheck:
         if not excess.max(initial=0.0) <= ALLOWED:
             if (broken := ~(excess <= allowance(abs(model.matrix) @ np.abs(x)))).any():
                 row = int(broken.argmax())
-                return f"row {row_names(model)[row]} is broken by {excess[row]:.3g}"
+                return f"row {model.row_names[row]} is broken by {excess[row]:.3g}"
 
         for sos, columns in self.sets:
             nonzero = np.flatnonzero(x[columns])

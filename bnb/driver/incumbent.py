@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from lpcore.solve import solve_program
 
 from bnb.check import SolutionCheck
 from bnb.model import Model
@@ -13,6 +12,7 @@ from lpcore import tolerances
 from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
 from lpcore.program import LpStatus
+from lpcore.solve import solve_program
 
 
 class Incumbent:

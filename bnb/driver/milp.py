@@ -5,8 +5,6 @@ import math
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from lpcore.solve import solve_program
-
 from bnb.driver.checkpoint import Checkpoints, SavedTree
 from bnb.driver.incumbent import Incumbent
 from bnb.driver.race import race_root
@@ -21,6 +19,7 @@ from bnb.problem import Problem
 from bnb.result import Status
 from lpcore.arrays import FloatArray
 from lpcore.program import LpStatus
+from lpcore.solve import solve_program
 
 log = logging.getLogger("bnb")
 

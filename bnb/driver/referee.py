@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from lpcore.solve import solve_program
 
 from bnb.driver.node_bound import NodeBound
 from bnb.problem import Problem
@@ -13,6 +12,7 @@ from lpcore import tolerances
 from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
 from lpcore.program import LpStatus
+from lpcore.solve import solve_program
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Referee:
             return True
         farkas = certificate.kind == "farkas"
         proven = self.node_bound.proven(node.changes + certificate.deductions, certificate.multipliers, farkas)
-        claimed = math.inf if farkas else min(certificate.bound, level)
+        claimed = math.inf if farkas else min(certificate.bound, level)  # NaN stays NaN, and fails below
         return proven >= claimed or proven >= claimed - tolerances.CERTIFICATE * (1 + abs(claimed))
 
     def rule(self, node: Node) -> Ruling:

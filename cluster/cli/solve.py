@@ -90,9 +90,8 @@ def solve(
 
 
 def _run(model: Model, options: Options, progress: report.LiveTable | None) -> Result:
-    from bnb.diagnostics import range_warnings
-
     from bnb.api import solve as solve_model
+    from bnb.diagnostics import range_warnings
     from bnb.driver.signals import catching
 
     for warning in range_warnings(model):

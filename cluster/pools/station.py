@@ -18,6 +18,7 @@ from bnb.search.messages import Outcome, Task
 from bnb.statistics import Statistics
 from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
+from lpcore.method_choice import interior_solver_if_quicker
 
 SEED_STRIDE = 7919
 
@@ -51,12 +52,13 @@ def own_options(options: Options, number: int) -> Options:
     return options.model_copy(update={"seed": (options.seed + SEED_STRIDE * (number + 1)) % 2**31})
 
 
-def racing_options(options: Options, number: int) -> Options:
-    """Racers differ in seed and, where the user left that open, in the method for the first LP."""
-    options = own_options(options, number)
+def racing_options(race: Race, number: int) -> Options:
+    """Racers differ in seed. Where the user left it open, the first takes the LP method that the driver does not."""
+    options = own_options(race.options, number)
     if options.lp_method != "auto":
         return options
-    return options.model_copy(update={"lp_method": ("ipm", "dual", "auto", "primal")[number % 4]})
+    other = "ipm" if interior_solver_if_quicker(race.problem.lp) is None else "dual"
+    return options.model_copy(update={"lp_method": (other, "auto", "primal", "auto")[number % 4]})
 
 
 class Searcher:
@@ -126,7 +128,7 @@ class Station:
         statistics = Statistics()
         incumbent = self.racing = Incumbent(race.model, self.clock, statistics, self._tell_solution)
         self._take_tips()
-        root = solve_root(race.problem, racing_options(race.options, self.number), self.clock, statistics, incumbent)
+        root = solve_root(race.problem, racing_options(race, self.number), self.clock, statistics, incumbent)
         self.racing = None
         if self.clock.error is not None:
             raise self.clock.error
