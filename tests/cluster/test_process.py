@@ -1,0 +1,93 @@
+import os
+import signal
+import sys
+
+import psutil
+import pytest
+from bnb.root import solve_root
+
+import bnb
+from bnb.driver import race
+from cluster.pools import child, process
+from tests.support.pools import calls, interfere
+from tests.support.tree_models import fair_split, fair_split_optimum
+
+ITEMS = 19
+
+
+@pytest.fixture(autouse=True)
+def no_process_is_left():
+    before = set(psutil.Process().children())
+    yield
+    assert set(psutil.Process().children()) <= before
+
+
+def solve(**settings):
+    return bnb.solve(fair_split(ITEMS), **{"backend": "process", "workers": 2, "racing": False} | settings)
+
+
+def signal_worker(number):
+    return lambda pool, worker: os.kill(pool._children[worker].pid, number)
+
+
+def assert_optimal(result):
+    assert (result.status, result.objective) == ("optimal", pytest.approx(fair_split_optimum(ITEMS)))
+
+
+def test_a_killed_worker_is_replaced(monkeypatch):
+    interfere(monkeypatch, "process", 10, signal_worker(signal.SIGKILL))
+    result = solve(workers=1)
+    assert_optimal(result)
+    assert calls(result, "driver.lost_workers") == 1
+
+
+def test_a_hung_worker_does_not_hold_up_the_solve(monkeypatch):
+    interfere(monkeypatch, "process", 10, signal_worker(signal.SIGSTOP))
+    assert_optimal(solve())
+
+
+def test_a_hung_worker_is_given_up(monkeypatch):
+    interfere(monkeypatch, "process", 10, signal_worker(signal.SIGSTOP))
+    result = solve(workers=1, worker_timeout=1)
+    assert_optimal(result)
+    assert calls(result, "driver.lost_workers") == 1
+
+
+def test_deterministic_runs_agree_on_every_backend_and_through_a_death(monkeypatch):
+    results = [solve(deterministic=True, backend=backend) for backend in ("process", "auto", "simulated")]
+    interfere(monkeypatch, "process", 10, signal_worker(signal.SIGKILL))
+    results.append(solve(deterministic=True))
+    assert calls(results[-1], "driver.lost_workers") == 1
+    assert len({(each.nodes, each.iterations, *each.solution.values()) for each in results}) == 1
+
+
+def test_the_node_limit_holds_across_workers():
+    result = solve(node_limit=700)
+    assert (result.status, result.nodes) == ("node_limit", 700)
+
+
+def test_a_racer_supplies_the_root_if_it_is_first(monkeypatch):
+    def stalled(problem, options, clock, *rest):
+        while not clock.expired():
+            os.sched_yield()
+        return solve_root(problem, options, clock, *rest)
+
+    monkeypatch.setattr(race, "solve_root", stalled)
+    result = solve(racing=True, time_limit=120)
+    assert_optimal(result)
+    assert calls(result, "driver.roots_from_racers") == 1
+
+
+def test_workers_that_cannot_start_give_an_error(monkeypatch):
+    monkeypatch.setattr(process, "can_fork", lambda: False)
+    monkeypatch.setattr(child, "BOOTSTRAP", "raise SystemExit(9)")
+    with pytest.raises(bnb.SolveAborted, match=r"no worker could be started.*status 9"):
+        solve()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only a fork inherits the patch")
+def test_an_exception_in_a_worker_is_reported_and_survived(monkeypatch, caplog):
+    monkeypatch.setattr(process, "can_fork", lambda: True)
+    monkeypatch.setattr("cluster.pools.station.Searcher.run", lambda *_: 1 / 0)
+    assert_optimal(solve(workers=1))
+    assert "ZeroDivisionError" in caplog.text

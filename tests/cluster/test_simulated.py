@@ -1,0 +1,57 @@
+import pytest
+
+import bnb
+from bnb.driver.schedule import Schedule
+from tests.support.pools import calls
+from tests.support.tree_models import fair_split, fair_split_optimum
+
+ITEMS = 16
+FAULTS = {"crash": 0.01, "lose": 0.02, "delay": 0.05, "repeat": 0.1}
+
+
+def simulate(model, **settings):
+    return bnb.solve(model, backend="simulated", gap=0, worker_timeout=1, **settings)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_lost_late_and_repeated_outcomes_never_change_the_optimum(seed, monkeypatch):
+    best, bounds, deliver = fair_split_optimum(ITEMS, seed), [], Schedule.deliver
+
+    def watched(self, outcome, worker):
+        deliver(self, outcome, worker)
+        bounds.append(self.driver.bound)
+
+    monkeypatch.setattr(Schedule, "deliver", watched)
+    settings = {"workers": 1 + seed % 7, "seed": seed, "nodes_per_task": 4, "heuristics": {"enabled": seed % 2 == 0}}
+    result = simulate(fair_split(ITEMS, seed), simulation=FAULTS, **settings)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(best))
+    assert max(bounds) <= best + 1e-6
+    assert calls(result, "driver.lost_workers") > 0
+
+
+def test_a_deterministic_search_ignores_timing_and_faults():
+    conditions = [{}, {"message_seconds": 0.01}, FAULTS]
+    results = [simulate(fair_split(18), workers=4, deterministic=True, simulation=each) for each in conditions]
+    assert calls(results[-1], "driver.lost_workers") > 0
+    for result in results[1:]:
+        assert (result.nodes, result.iterations) == (results[0].nodes, results[0].iterations)
+        assert result.solution == results[0].solution
+
+
+def test_a_task_that_kills_three_workers_ends_the_solve_with_what_is_known():
+    with pytest.raises(bnb.SolveAborted, match="3 workers") as caught:
+        simulate(fair_split(ITEMS), workers=2, simulation={"crash": 1})
+    result = caught.value.result
+    assert calls(result, "driver.lost_workers") == 3
+    assert result.bound <= fair_split_optimum(ITEMS) <= result.objective + 1e-6
+
+
+def test_an_idle_worker_races_a_task_that_does_not_come_back():
+    result = bnb.solve(fair_split(ITEMS), backend="simulated", workers=8, simulation={"delay": 0.2})
+    assert result.objective == pytest.approx(fair_split_optimum(ITEMS))
+    assert calls(result, "driver.raced_tasks") > 0
+
+
+def test_more_workers_take_less_virtual_time():
+    one, eight = (simulate(fair_split(20), workers=n).statistics.tallies["simulated.clock"].seconds for n in (1, 8))
+    assert eight < one / 3
