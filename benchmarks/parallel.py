@@ -1,0 +1,289 @@
+"""Measure how the search scales and what it survives. Each subcommand prints its figures and whether its bar holds.
+
+    python benchmarks/parallel.py rate markshare2.mps.gz
+    python benchmarks/parallel.py speedup mas74.mps.gz mas76.mps.gz stein45.mps.gz
+    python benchmarks/parallel.py faults mas74.mps.gz 11801.18572
+    python benchmarks/parallel.py deterministic stein45.mps.gz
+    python benchmarks/parallel.py memory markshare2.mps.gz
+    python benchmarks/parallel.py predict mas76.mps.gz
+    python benchmarks/parallel.py simulate mas74.mps.gz --plot docs/scaling.svg
+    python benchmarks/parallel.py overhead mas76.mps.gz
+
+Timings need an otherwise idle machine with two cores or more. The plot needs matplotlib.
+"""
+
+import json
+import math
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from statistics import geometric_mean, median
+from typing import Any
+
+import psutil
+import typer
+
+import bnb
+from bnb.config import defaults
+from bnb.driver import tree
+
+Answer = dict[str, Any]
+BACKENDS = ("process", "ray")
+
+app = typer.Typer(help=__doc__, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+
+@contextmanager
+def solving(model: Path, **settings: object) -> Iterator[psutil.Popen]:
+    command = [sys.executable, "-m", "cluster.cli", "solve", str(model), "--json", "--quiet", "--statistics"]
+    command += [f"--set={key}={value}" for key, value in settings.items()]
+    with psutil.Popen(command, stdout=subprocess.PIPE) as process:
+        try:
+            yield process
+        finally:
+            if process.poll() is None:
+                process.terminate()
+
+
+def answer_of(process: psutil.Popen) -> Answer:
+    return json.loads(process.communicate()[0])
+
+
+def solve(model: Path, **settings: object) -> Answer:
+    with solving(model, **settings) as process:
+        return answer_of(process)
+
+
+def tally(answer: Answer, name: str, field: str = "seconds") -> float:
+    return answer["statistics"].get(name, {}).get(field, 0)
+
+
+def conclude(holds: bool, bar: str) -> None:
+    print(f"{'holds' if holds else 'FAILS'}: {bar}")
+    raise typer.Exit(0 if holds else 1)
+
+
+@app.command()
+def rate(model: Path, seconds: float = 40) -> None:
+    """Nodes a second with two workers against one."""
+    ratios = []
+    for backend in BACKENDS:
+        answers = [solve(model, backend=backend, workers=workers, time_limit=seconds) for workers in (1, 2)]
+        one, two = (answer["nodes"] / answer["seconds"] for answer in answers)
+        ratios.append(two / one)
+        print(f"{backend:8} one worker {one:,.0f} nodes/s, two {two:,.0f}: {two / one:.2f} times", flush=True)
+    conclude(min(ratios) >= 1.7, "at least 1.7 times on each pool")
+
+
+@app.command()
+def speedup(models: list[Path], seeds: int = 3) -> None:
+    """Time to optimality on two worker processes, against one core with no pool."""
+    ratios = []
+    for model in models:
+        for seed in range(seeds):
+            one, two = solve(model, workers=1, seed=seed), solve(model, workers=2, backend="process", seed=seed)
+            if not one["status"] == two["status"] == "optimal":
+                conclude(False, f"{model.name} ended {one['status']} and {two['status']}")
+            ratios.append(one["seconds"] / two["seconds"])
+            runs = (f"{answer['seconds']:8.2f} s {answer['nodes']:>11,} nodes" for answer in (one, two))
+            print(f"{model.name:18} seed {seed} ", *runs, f"{ratios[-1]:6.2f} times", flush=True)
+        print(f"{model.name:18} geometric mean {geometric_mean(ratios[-seeds:]):.2f}")
+    conclude(geometric_mean(ratios) >= 1.6, f"geometric mean {geometric_mean(ratios):.2f}, at least 1.6")
+
+
+def wait_for_tree(process: psutil.Popen, checkpoint: Path, seconds: float) -> None:
+    while not checkpoint.exists() and process.poll() is None:
+        time.sleep(0.1)
+    time.sleep(seconds)
+    if process.poll() is not None:
+        conclude(False, "the solve ended before anything could be killed")
+
+
+def busiest_worker(process: psutil.Popen, backend: str) -> psutil.Process:
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            family = process.children(recursive=True)
+            workers = [each for each in family if backend == "process" or "ray::BnbWorker" in " ".join(each.cmdline())]
+            if busy := [each for each in workers if each.cpu_percent(0.5) > 10 and each.cpu_times().user > 3]:
+                return busy[0]
+        time.sleep(0.1)
+    raise SystemExit("the solve ended before a worker was seen busy")
+
+
+@app.command()
+def faults(model: Path, optimum: float, after: float = 2) -> None:
+    """Kill a busy worker on each pool; then kill the driver with all its children, and resume with three workers."""
+    answers = {}
+    for backend in BACKENDS:
+        with solving(model, backend=backend, workers=2, racing=False) as process:
+            busiest_worker(process, backend).kill()
+            answers[f"worker killed on {backend}"] = answer_of(process)
+    holds = all(tally(answer, "driver.lost_workers", "calls") == 1 for answer in answers.values())
+    with tempfile.TemporaryDirectory() as folder:
+        checkpoint = Path(folder) / "search"
+        with solving(model, backend="process", workers=2, checkpoint=checkpoint, checkpoint_every=1) as process:
+            wait_for_tree(process, checkpoint, after)
+            for each in (process, *process.children(recursive=True)):
+                with suppress(psutil.NoSuchProcess):
+                    each.kill()
+        answers["all killed, then resumed"] = solve(model, workers=3, resume=checkpoint)
+    for name, answer in answers.items():
+        print(
+            f"{name:26} {answer['status']} {answer['objective']}, {answer['nodes']:,} nodes, {answer['seconds']:.1f} s"
+        )
+        holds &= answer["status"] == "optimal" and math.isclose(
+            answer["objective"], optimum, rel_tol=1e-4, abs_tol=1e-6
+        )
+    conclude(holds, "each run ends with the optimum")
+
+
+@app.command()
+def deterministic(model: Path, runs: int = 3) -> None:
+    """Whether deterministic runs agree, on processes and once on Ray, and what the mode costs."""
+    settings = {"workers": 2, "backend": "process"}
+    fixed = [solve(model, deterministic=True, **settings) for _ in range(runs)]
+    free = [solve(model, seed=seed, **settings) for seed in range(runs)]
+    on_ray = solve(model, deterministic=True, workers=2, backend="ray")
+    for name, answers in (("deterministic", fixed), ("on ray", [on_ray]), ("free", free)):
+        for answer in answers:
+            print(
+                f"{name:14} {answer['nodes']:,} nodes, {answer['iterations']:,} iterations, {answer['seconds']:.2f} s"
+            )
+    cost = median(each["seconds"] for each in fixed) / median(each["seconds"] for each in free)
+    print(f"the deterministic mode takes {cost:.2f} times as long")
+    distinct = {(each["nodes"], each["iterations"], *each["solution"].values()) for each in (*fixed, on_ray)}
+    conclude(len(distinct) == 1, "the same nodes, iterations and solution")
+
+
+@app.command()
+def memory(model: Path, seconds: float = 300, limit: float = 500, workers: int = 2) -> None:
+    """The peak of the summed resident memory of the driver and its workers, in MB."""
+    peak = 0
+    with solving(model, workers=workers, time_limit=seconds, memory_limit=limit) as process:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children())))
+            time.sleep(0.2)
+        answer = answer_of(process)
+    spills = tally(answer, "driver.spills", "calls")
+    print(f"{answer['status']}, {answer['nodes']:,} nodes, peak {peak / 1e6:.0f} MB, {spills} spills")
+    conclude(peak <= 1e6 * limit and answer["status"] == "time_limit", f"under {limit:g} MB and still searching")
+
+
+@app.command()
+def overhead(model: Path, seconds: float = 10) -> None:
+    """The share of processor time that goes to anything but the workers' search, and the driver's time for a task."""
+    loaded, shares = bnb.read(model), []
+    for backend in BACKENDS:
+        with tree_timed() as spent:
+            result = bnb.solve(loaded, backend=backend, workers=2, time_limit=seconds, racing=False)
+        busy = result.statistics.tallies["workers.busy"]
+        shares.append(spent["cpu"] / busy.seconds)
+        print(
+            f"{backend:8} {busy.calls:,} tasks of {1e3 * busy.seconds / busy.calls:.1f} ms; the driver takes "
+            f"{1e3 * spent['cpu'] / busy.calls:.3f} ms a task, {shares[-1]:.1%} of the workers' time; "
+            f"workers search for {busy.seconds / (2 * spent['wall']):.1%} of the tree's time"
+        )
+    conclude(max(shares) < 0.05, "the driver costs under 5%")
+
+
+@contextmanager
+def tree_timed() -> Iterator[dict[str, float]]:
+    """Wall time, this process's processor time and counted work, from a dispatcher's first task to its end."""
+    spent: dict[str, float] = {}
+    plain = tree.Dispatcher
+
+    class Timed(plain):
+        def _assign(self, *order: Any) -> None:
+            if not spent:
+                spent.update(wall=-time.perf_counter(), cpu=-time.process_time())
+            super()._assign(*order)
+
+        def run(self, stopped: Any) -> Any:
+            status = super().run(stopped)
+            spent.update(wall=spent["wall"] + time.perf_counter(), cpu=spent["cpu"] + time.process_time())
+            spent["work"] = self.driver.work
+            return status
+
+    tree.Dispatcher = Timed
+    try:
+        yield spent
+    finally:
+        tree.Dispatcher = plain
+
+
+def measure_costs(model: Path, seconds: float) -> dict[str, float]:
+    """The simulator's costs, from a real run on one worker process."""
+    with tree_timed() as spent:
+        result = bnb.solve(model, backend="process", workers=1, time_limit=seconds)
+    busy = result.statistics.tallies["workers.busy"]
+    costs = {
+        "simulation.work_seconds": busy.seconds / spent["work"],
+        "simulation.driver_seconds": spent["cpu"] / busy.calls,
+        "simulation.worker_seconds": max(0.0, spent["wall"] - busy.seconds) / busy.calls,
+    }
+    print("measured:", ", ".join(f"{key} = {value:.3g}" for key, value in costs.items()), flush=True)
+    return costs
+
+
+@app.command()
+def predict(model: Path, seeds: int = 3, calibration: float = 10) -> None:
+    """The tree's time on two workers: simulated with costs measured on one worker, and real."""
+    costs, ratios = measure_costs(model, calibration), []
+    for seed in range(seeds):
+        simulated = tally(solve(model, backend="simulated", workers=2, seed=seed, **costs), "simulated.clock")
+        with tree_timed() as spent:
+            bnb.solve(model, backend="process", workers=2, seed=seed, racing=False)
+        ratios.append(simulated / spent["wall"])
+        print(f"seed {seed}: simulated {simulated:.2f} s, real {spent['wall']:.2f} s", flush=True)
+    error = geometric_mean(ratios) - 1
+    conclude(abs(error) <= 0.2, f"the prediction is off by {error:+.0%}, at most 20%")
+
+
+@app.command()
+def simulate(
+    model: Path, counts: str = "1,4,16,64,256,1024", calibration: float = 10, plot: Path | None = None
+) -> None:
+    """Simulated scaling. With --calibration 0 the default costs are used, and the figures depend on no machine."""
+    costs = measure_costs(model, calibration) if calibration else {}
+    seconds: dict[int, float] = {}
+    nodes = []
+    print("workers        nodes  simulated s  speed-up  efficiency  workers busy  driver busy")
+    for workers in sorted({1, *map(int, counts.split(","))}):
+        answer = solve(model, backend="simulated", workers=workers, **costs)
+        seconds[workers] = clock = tally(answer, "simulated.clock")
+        nodes.append(answer["nodes"])
+        gain = seconds[1] / clock
+        busy = tally(answer, "workers.busy") / (workers * clock), tally(answer, "simulated.driver_busy") / clock
+        figures = f"{clock:12.3f} {gain:9.1f} {gain / workers:11.2f} {busy[0]:13.0%} {busy[1]:12.0%}"
+        print(f"{workers:7} {answer['nodes']:12,} {figures}", flush=True)
+    if plot is not None:
+        draw(plot, model.name.partition(".")[0], seconds, (defaults() | costs)["simulation.driver_seconds"])
+    efficiency = seconds[1] / (64 * seconds.get(64, math.inf))
+    conclude(efficiency >= 0.7 and nodes[0] >= 10**6, "efficiency of 0.7 at 64 workers, on a million nodes or more")
+
+
+def draw(path: Path, name: str, seconds: dict[int, float], driver_seconds: float) -> None:
+    from matplotlib import rcParams
+    from matplotlib.figure import Figure
+
+    rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "bnb"})
+    counts, figure = list(seconds), Figure(figsize=(6, 4), layout="constrained")
+    axes = figure.subplots()
+    axes.loglog(counts, counts, ":", color="grey", label="ideal")
+    axes.loglog(counts, [seconds[1] / seconds[count] for count in counts], "o-", label="simulated")
+    axes.set_xticks(counts, map(str, counts))
+    axes.set_yticks(counts, map(str, counts))
+    axes.minorticks_off()
+    title = f"Simulated speed-up on {name} (driver: {1e3 * driver_seconds:.2f} ms a task)"
+    axes.set(xlabel="workers", ylabel="speed-up", title=title)
+    axes.legend()
+    figure.savefig(path, metadata={"Date": None} if path.suffix == ".svg" else None)
+
+
+if __name__ == "__main__":
+    app()
