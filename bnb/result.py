@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias
 from bnb.errors import SolveError
 from bnb.statistics import Statistics
 from lpcore import tolerances
+from lpcore.arrays import FloatArray
 
 Status: TypeAlias = Literal[
     "optimal", "infeasible", "unbounded", "time_limit", "node_limit", "memory_limit", "interrupted", "numerical_trouble"
@@ -15,7 +16,10 @@ Status: TypeAlias = Literal[
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """A moment of a MILP solve. Values are in the model's own sense, and None while unknown."""
+    """A moment of a MILP solve. Values are in the model's own sense, and None while unknown.
+
+    `x` is the best solution so far, by column, and read-only.
+    """
 
     seconds: float
     nodes: int
@@ -25,6 +29,7 @@ class Progress:
     gap: float | None
     workers: int
     improved: bool
+    x: FloatArray | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -109,6 +109,9 @@ class Run:
         nodes, open_nodes, bound = self.standing()
         sign = -1.0 if self.incumbent.model.maximize else 1.0
         objective, best = finite(sign * self.incumbent.value), finite(sign * min(bound, self.incumbent.value))
+        x = None if self.incumbent.x is None else self.incumbent.x[: self.incumbent.model.num_cols]
+        if x is not None:
+            x.flags.writeable = False
         self._progress(
             Progress(
                 seconds=self.seconds,
@@ -119,6 +122,7 @@ class Run:
                 gap=relative_gap(objective, best),
                 workers=1 if self.crew is None else len(self.crew.members),
                 improved=improved,
+                x=x,
             )
         )
 

@@ -128,6 +128,7 @@ def test_progress_is_monotone_and_can_stop_the_solve():
     result = solve(fair_split(40), progress=watch, stop=stop)
     objectives = [each.objective for each in seen if each.improved]
     assert (result.status, result.objective) == ("interrupted", objectives[-1])
+    assert seen[-1].x.tolist() == list(result.solution.values())
     assert all(earlier > later for earlier, later in itertools.pairwise(objectives))
 
 
