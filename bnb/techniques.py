@@ -35,6 +35,7 @@ class CutSwitches(Switches):
     clique: bool = True
     cover: bool = True
     flow_cover: bool = True
+    flow_path: bool = True
     mir: bool = True
     zero_half: bool = True
     gomory: bool = True

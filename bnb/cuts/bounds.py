@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.bnb.cuts.primitives import new_bounds, resize_bounds
-from cython.cimports.libc.math import INFINITY, fabs
+from cython.cimports.libc.math import INFINITY, ceil, fabs, floor
 
 from bnb.problem import Implications
 from lpcore import tolerances
@@ -108,6 +108,9 @@ class VariableBounds:
                 offset = (spare + min(0.0, sign * value[binary])) / weight
                 self.add(key, index[binary], -value[binary] / value[k], offset)
             limit = spare / weight
+            if self.lp.integral[col]:
+                # Rounding inwards could leave the LP's point outside our bounds, where no cut would be found.
+                limit = ceil(limit - AT_BOUND) if weight > 0 else floor(limit + AT_BOUND)
             gain = LEAST_TIGHTENING * fabs(limit) + AT_BOUND
             if weight > 0 and lower[col] <= limit < upper[col] - gain:
                 self.lp.tighten(col, -INFINITY, limit)

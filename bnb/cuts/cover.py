@@ -15,6 +15,7 @@ else:
     from cython.cimports.bnb.cuts.separator import Separator
 
 AT_BOUND = cython.declare(cython.double, tolerances.CUT_AT_BOUND)
+MARGIN = cython.declare(cython.double, tolerances.CUT_MARGIN)
 
 
 class CoverSeparator(Separator):
@@ -25,7 +26,7 @@ class CoverSeparator(Separator):
             row = (first + step) % rows
             if self.lp.exhausted():
                 return
-            if not self.is_promising(row):
+            if self.offer_rounded_side(row) or not self.is_promising(row):
                 continue
             self.bench.equation.clear()
             self.bench.equation.add_equation(row, 1.0)
@@ -35,6 +36,16 @@ class CoverSeparator(Separator):
                 self.bench.derive(1.0)
             if self.lp.point[activity] - self.lp.lower[activity] <= nearest:
                 self.bench.derive(-1.0)
+
+    def offer_rounded_side(self, row: int) -> bool:
+        """The relaxation has rounded the sides of its integer rows, which may already cut off the point."""
+        activity = self.lp.num_cols + row
+        lower, upper, point = self.lp.lower[activity], self.lp.upper[activity], self.lp.point[activity]
+        if lower - MARGIN <= point <= upper + MARGIN:
+            return False
+        self.bench.pool.draft.clear()
+        self.bench.pool.draft.add_entries(row, 1.0 if point > upper else -1.0)
+        return self.bench.pool.offer(upper if point > upper else -lower)
 
     def is_promising(self, row: int) -> bool:
         """A row over integers with all coefficients 1 in size has no cut, nor has one with more slack than weight."""

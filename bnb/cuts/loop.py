@@ -9,6 +9,7 @@ from scipy import sparse
 from bnb.cuts.clique import CliqueSeparator
 from bnb.cuts.cover import CoverSeparator
 from bnb.cuts.flow_cover import FlowCoverSeparator
+from bnb.cuts.flow_path import FlowPathSeparator
 from bnb.cuts.gomory import GomorySeparator
 from bnb.cuts.implied_bound import ImpliedBoundSeparator
 from bnb.cuts.mir import MirSeparator
@@ -33,9 +34,11 @@ MAX_AGE = 3  # rounds for which a cut may be slack in the LP
 MAX_STALLS = 3
 LEAST_PROGRESS = 0.01  # of all that the cuts have gained; a round that gains less is a stall
 SEPARATOR_WORK = 30  # a round, for each entry of the model
+BASE_WORK, LARGE_WORK = 2e5, 2e6
+IMPATIENCE = 1e-10
 MAX_NEW_CUTS = 500
 NEW_ENTRIES = 1.0  # a round, for each entry of the model
-BASE_LENGTH, LENGTH_SHARE = 100, 0.15  # the longest cut, and the share of the columns that adds to it
+BASE_LENGTH, LENGTH_SHARE = 500, 0.15  # the longest cut, and the share of the columns that adds to it
 
 POOL = -1  # the origin of a cut that has been in the LP before
 
@@ -72,6 +75,7 @@ class CutLoop:
         self.max_rounds = MAX_ROUNDS[effort]
         self.rounds = self.stalls = 0
         self.first_bound = simplex.objective
+        self.first_work = simplex.work
         self.ages = np.zeros(0, dtype=np.int32)
         lp = problem.lp
         self.size = lp.matrix.nnz + lp.num_cols + lp.num_rows
@@ -87,6 +91,7 @@ class CutLoop:
                 "clique": CliqueSeparator(self.bench, problem.cliques),
                 "cover": CoverSeparator(self.bench),
                 "flow_cover": FlowCoverSeparator(self.bench),
+                "flow_path": FlowPathSeparator(self.bench),
                 "mir": MirSeparator(self.bench),
                 "zero_half": ZeroHalfSeparator(self.bench),
                 "gomory": GomorySeparator(self.bench, simplex),
@@ -148,12 +153,13 @@ class CutLoop:
         self.bench.bounds.update()
 
     def _separate(self) -> list[int]:
+        budget = BASE_WORK + min(SEPARATOR_WORK * self.size, LARGE_WORK + 2 * self.size)
         ran = [origin for origin, entry in enumerate(self.schedule) if entry.next_round <= self.rounds]
         for origin in ran:
             entry = self.schedule[origin]
             self.pool.origin = origin
             with self.statistics.measure(f"cuts.{entry.name}"):
-                entry.separator.run(2e5 + SEPARATOR_WORK * self.size)
+                entry.separator.run(budget)
             self._check_known(entry.name)
         return ran
 
@@ -168,7 +174,7 @@ class CutLoop:
             self.statistics.add(f"cuts.{entry.name}", calls=0, found=taken[origin])
             if origin in ran:
                 entry.failures = 0 if taken[origin] else entry.failures + 1
-                entry.next_round = self.rounds + max(1, entry.failures)
+                entry.next_round = self.rounds + max(1, entry.failures**2)
 
     def _wake(self) -> bool:
         for entry in self.schedule:
@@ -192,7 +198,9 @@ class CutLoop:
 
     def _goes_on(self, before: float) -> bool:
         gain, total = self.simplex.objective - before, self.simplex.objective - self.first_bound
-        self.stalls = 0 if gain > LEAST_PROGRESS * total + 1e-9 * (1 + abs(before)) else self.stalls + 1
+        spent = 4 * self.lp.work + self.simplex.work - self.first_work
+        share = LEAST_PROGRESS + min(0.05, IMPATIENCE * spent)
+        self.stalls = 0 if gain > share * total + 1e-9 * (1 + abs(before)) else self.stalls + 1
         return self.enabled and self.stalls < MAX_STALLS and self.rounds < self.max_rounds
 
     def _slack(self) -> BoolArray:

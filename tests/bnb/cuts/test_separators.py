@@ -18,6 +18,7 @@ FAMILIES = {
     "clique": [models.conflicts],
     "cover": [models.knapsacks, models.general_integers, models.fixed_charge, models.big_m],
     "flow_cover": [models.fixed_charge, models.big_m],
+    "flow_path": [models.lot_sizing, models.fixed_charge, models.big_m, models.general_integers],
     "mir": [models.general_integers, models.lot_sizing],
     "zero_half": [models.conflicts, models.knapsacks, models.general_integers],
     "gomory": [models.knapsacks, models.general_integers, models.fixed_charge, models.big_m, models.conflicts],
