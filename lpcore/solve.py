@@ -7,23 +7,20 @@ tighter tolerances, no scaling, an auxiliary program for the certificate, then f
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
 from lpcore import certificates, tolerances
 from lpcore.arrays import ByteArray
 from lpcore.clock import Clock
-from lpcore.ipm.solver import InteriorSolver, Trace
-from lpcore.method_choice import interior_solver_if_quicker
+from lpcore.ipm.solver import Trace
+from lpcore.methods import Method, finish, run_method
 from lpcore.presolve import presolve as presolve_program
 from lpcore.program import LinearProgram, LpSolution, LpStatus
 from lpcore.rescue import elastic_program, ray_program
 from lpcore.simplex.solver import Simplex
 
 __all__ = ["Method", "solve_program"]
-
-Method = Literal["auto", "dual", "primal", "ipm"]
 
 
 def solve_program(
@@ -57,29 +54,6 @@ def solve_program(
     return LpSolution(status, iterations=attempts.iterations)
 
 
-def run_simplex(
-    lp: LinearProgram, clock: Clock, seed: int, *, method: Method, basis: ByteArray | None, strict: bool, scaled: bool
-) -> LpSolution:
-    """Unless `method` says which, the primal method runs from a feasible basis, and else the dual one."""
-    simplex = Simplex(lp, clock, seed, scaled)
-    if strict:
-        simplex.set_tolerances(tolerances.STRICT, tolerances.STRICT)
-    if basis is not None:
-        simplex.set_basis(basis)
-    if method == "primal" or (method != "dual" and basis is not None and _starts_feasible(lp, simplex)):
-        simplex.solve_primal()
-    else:
-        simplex.solve_dual()
-    return simplex.solution()
-
-
-def _starts_feasible(lp: LinearProgram, simplex: Simplex) -> bool:
-    limit, simplex.iteration_limit = simplex.iteration_limit, 0
-    simplex.solve_primal()
-    simplex.iteration_limit = limit
-    return certificates.is_feasible(lp, simplex.values()[: lp.num_cols])
-
-
 @dataclass
 class _Attempts:
     lp: LinearProgram
@@ -90,64 +64,59 @@ class _Attempts:
     iterations: int = 0
 
     def candidates(self, method: Method, presolve: bool, basis: ByteArray | None) -> Iterator[LpSolution]:
-        if basis is not None:
-            first = self.simplex(self.lp, method, basis)
-        else:
-            first = self.presolved(method) if presolve else self.cold(self.lp, method)
+        first = self.presolved(method) if presolve and basis is None else self.run(self.lp, method, basis)
         yield from self.with_repairs(first)
         fallbacks: tuple[Method, ...] = ("dual", "primal", "ipm")
         for fallback in sorted(fallbacks, key=lambda other: other == method):
             self.seed += 1
-            yield from self.with_repairs(self.cold(self.lp, fallback))
+            yield from self.with_repairs(self.run(self.lp, fallback))
 
     def presolved(self, method: Method) -> LpSolution:
         reduction = presolve_program(self.lp, self.clock)
         if reduction.status == "reduced":
-            solution = self.cold(reduction.lp, method)
+            solution = self.run(reduction.lp, method)
             if reduction.lp is self.lp or solution.status == LpStatus.OPTIMAL or self.clock.expired():
                 return reduction.postsolve(solution)
         # Rays do not survive postsolve, and only the simplex method finds them.
-        return self.simplex(self.lp, method)
+        return self.run(self.lp, "primal" if method == "primal" else "dual")
 
-    def cold(self, lp: LinearProgram, method: Method) -> LpSolution:
-        interior = None
-        if lp.matrix.nnz and method in ("ipm", "auto") and not self.clock.expired():
-            interior = InteriorSolver(lp) if method == "ipm" else interior_solver_if_quicker(lp)
-        if interior is None:
-            return self.simplex(lp, method)
-        basis = interior.find_basis(self.clock, self.threads, self.trace)
-        self.iterations += interior.iterations
-        del interior
-        return self.simplex(lp, method, basis)
-
-    def simplex(
+    def run(
         self,
         lp: LinearProgram,
         method: Method,
         basis: ByteArray | None = None,
+        *,
         strict: bool = False,
         scaled: bool = True,
     ) -> LpSolution:
-        solution = run_simplex(lp, self.clock, self.seed, method=method, basis=basis, strict=strict, scaled=scaled)
-        self.iterations += solution.iterations
-        return solution
+        simplex = Simplex(lp, self.clock, self.seed, scaled)
+        if strict:
+            simplex.set_tolerances(tolerances.STRICT, tolerances.STRICT)
+        if basis is not None:
+            simplex.set_basis(basis)
+        if basis is not None and method in ("auto", "ipm"):
+            finish(simplex, lp)
+        else:
+            self.iterations += run_method(simplex, lp, method, self.clock, self.threads, self.trace)
+        self.iterations += simplex.iterations
+        return simplex.solution()
 
     def with_repairs(self, solution: LpSolution) -> Iterator[LpSolution]:
         """`solution`, then what can be made of it if it fails its check."""
         yield solution
         claims = {solution.status}
         for strict, scaled in ((False, True), (True, True), (True, False)):
-            solution = self.simplex(self.lp, "auto", solution.basis, strict, scaled)
+            solution = self.run(self.lp, "auto", solution.basis, strict=strict, scaled=scaled)
             claims.add(solution.status)
             yield solution
         if claims & {LpStatus.INFEASIBLE, LpStatus.UNBOUNDED}:
             yield from self.from_auxiliary_programs()
 
     def from_auxiliary_programs(self) -> Iterator[LpSolution]:
-        nearest = self.simplex(elastic_program(self.lp), "dual", strict=True)
+        nearest = self.run(elastic_program(self.lp), "dual", strict=True)
         if nearest.x is not None and nearest.row_duals is not None:
             yield LpSolution(LpStatus.INFEASIBLE, farkas=nearest.row_duals)
-            ray = self.simplex(ray_program(self.lp), "dual", strict=True).x
+            ray = self.run(ray_program(self.lp), "dual", strict=True).x
             yield LpSolution(LpStatus.UNBOUNDED, x=nearest.x[: self.lp.num_cols], ray=ray)
 
 

@@ -39,13 +39,13 @@ def dense_columns(matrix: sparse.csc_array) -> IntArray:
 
 
 def plan_factorisation(matrix: sparse.csc_array, max_entries: float = MAX_FACTOR_ENTRIES) -> Plan | None:
-    """None if the factor would have more than `max_entries` entries."""
+    """None if `A A'` might, or its factor would, have more than `max_entries` entries."""
     num_rows, num_cols = matrix.shape
     dense = dense_columns(matrix)
     inner = marks = sparse.csc_array((np.ones(matrix.nnz, dtype=bool), matrix.indices, matrix.indptr), matrix.shape)
     if len(dense):
         inner = marks[:, np.delete(np.arange(num_cols), dense)]
-    if 0.5 * float(np.diff(inner.indptr).max(initial=0)) ** 2 > max_entries:
+    if min(np.square(np.diff(inner.indptr), dtype=float).sum(), float(num_rows) ** 2) > 2 * max_entries:
         return None
     pattern = inner @ inner.T
     order = fill_reducing_order(pattern)

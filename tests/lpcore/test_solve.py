@@ -93,24 +93,32 @@ def test_a_stopped_clock_claims_nothing(method):
 
 
 def spoil_answers(monkeypatch, spoil):
-    """Pass what each run of the simplex method returns through `spoil(lp, solution)`."""
-    honest = solve.run_simplex
-    monkeypatch.setattr(solve, "run_simplex", lambda lp, *args, **named: spoil(lp, honest(lp, *args, **named)))
+    """Pass what each run of a method returns through `spoil`."""
+    honest = solve._Attempts.run
+    monkeypatch.setattr(solve._Attempts, "run", lambda *args, **named: spoil(honest(*args, **named)))
 
 
 def test_a_false_optimum_is_never_returned(monkeypatch):
-    spoil_answers(monkeypatch, lambda lp, solution: replace(solution, x=solution.x + 1e-3))
+    spoil_answers(monkeypatch, lambda solution: replace(solution, x=solution.x + 1e-3))
     assert solve_program(planted_program(0)[0]).status == LpStatus.NUMERICAL_TROUBLE
 
 
 def test_a_failed_check_leads_to_another_attempt(monkeypatch):
     errors = iter([1e-3, 1e-3, 1e-3])
-    spoil_answers(monkeypatch, lambda lp, solution: replace(solution, x=solution.x + next(errors, 0.0)))
+    spoil_answers(monkeypatch, lambda solution: replace(solution, x=solution.x + next(errors, 0.0)))
     lp, optimum = planted_program(0)
     assert_optimal(lp, solve_program(lp), optimum)
 
 
 @pytest.mark.parametrize("lp", [INFEASIBLE, UNBOUNDED], ids=["infeasible", "unbounded"])
 def test_lost_certificates_are_found_by_auxiliary_programs(monkeypatch, lp):
-    spoil_answers(monkeypatch, lambda lp, solution: replace(solution, farkas=None, ray=None))
+    spoil_answers(monkeypatch, lambda solution: replace(solution, farkas=None, ray=None))
     assert certificates.is_certified(lp, solve_program(lp))
+
+
+def test_auto_turns_to_the_interior_point_method_only_where_the_simplex_method_is_slow():
+    for size, turns in ((40, False), (900, True)):
+        lp, optimum = planted_program(0, rows=size, cols=2 * size)
+        trace = []
+        assert_optimal(lp, solve_program(lp, trace=trace.append), optimum)
+        assert bool(trace) == turns
