@@ -4,6 +4,7 @@ import argparse
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import highspy
@@ -13,7 +14,7 @@ from scipy import sparse
 from bnb.formats import read, write
 from bnb.model import Model
 
-COLUMNS_PER_MEGABYTE = 3300
+COLUMNS_PER_MEGABYTE = 2950
 ENTRIES_PER_COLUMN = 8
 
 
@@ -41,14 +42,18 @@ def read_in_highs(path: Path) -> object:
     return highs
 
 
+def seconds(reader: Callable[[Path], object], path: Path) -> float:
+    start = time.process_time()
+    model = reader(path)
+    spent = time.process_time() - start
+    del model
+    return spent
+
+
 def best_seconds(reader: Callable[[Path], object], path: Path, repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        model = reader(path)
-        times.append(time.process_time() - start)
-        del model
-    return min(times)
+    """Each read gets a new process, as on the command line; a second read would find its memory already mapped."""
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        return min(pool.submit(seconds, reader, path).result() for _ in range(repeats))
 
 
 def main() -> None:

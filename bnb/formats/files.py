@@ -67,7 +67,7 @@ def write(model: Model, path: FilePath, *, format: str | None = None) -> list[st
 
 def _parse(source: Source) -> Model:
     model = read_mps(source) if _detect_format(source) == "mps" else read_lp(source)
-    if UPPER_HALF.encode() in source.data:
+    if UPPER_HALF[0].encode() in source.data:
         join_halves(model)
     model.warnings = source.warnings
     source.log_warnings()

@@ -6,13 +6,23 @@ from bnb.formats.tables cimport NameTable, Records
 cdef bint is_blank(unsigned char letter) noexcept nogil
 
 
+cdef struct Line:
+    Py_ssize_t offset
+    int field_count
+    bint continued
+    const unsigned char* field[8]
+    Py_ssize_t length[8]
+    unsigned int digest[8]
+
+
 @cython.final
 cdef class MpsScanner:
     cdef bytes data
     cdef const unsigned char* text
     cdef bint fixed, in_marker, continued
-    cdef const unsigned char* field[8]
-    cdef Py_ssize_t length[8]
+    cdef Line batch[32]
+    cdef const unsigned char** field
+    cdef Py_ssize_t* length
     cdef int field_count, column
     cdef Py_ssize_t line
     cdef const unsigned char* column_name
@@ -22,6 +32,9 @@ cdef class MpsScanner:
     cdef readonly str cause
     cdef readonly bytes culprit
 
+    cdef Py_ssize_t split(self, Py_ssize_t place, int number) noexcept nogil
+    cdef void select(self, int number) noexcept nogil
+    cdef void prefetch(self, int count, NameTable table, int from_end) noexcept
     cdef Py_ssize_t split_free(self, Py_ssize_t place) noexcept nogil
     cdef Py_ssize_t split_fixed(self, Py_ssize_t place) noexcept nogil
     cdef void keep_field(self, Py_ssize_t start, Py_ssize_t end) noexcept nogil

@@ -26,6 +26,8 @@ BOUND_TYPES = cython.declare(cython.p_const_char, b"loupfxliuiscsifrmiplbv")
 # The first character after each fixed field. Numbers get the gaps on both sides, since writers let them overflow.
 FIELD_ENDS = cython.declare(cython.int[5], [4, 14, 22, 39, 47])
 MOST_FIELDS = cython.declare(cython.int, 8)
+BATCH_SIZE = cython.declare(cython.int, 32)
+CACHED_NAMES = cython.declare(cython.int, 2000)
 
 
 def is_blank(letter: int) -> bool:
@@ -40,6 +42,7 @@ class MpsScanner:
     fixed: bool
     in_marker: bool
     continued: bool
+    batch: Any
     field: Any
     length: Ints
     field_count: int
@@ -52,7 +55,8 @@ class MpsScanner:
         self.data, self.fixed = data, fixed
         self.text = self.data
         self.row_names, self.column_names, self.set_names = NameTable(), NameTable(), NameTable()
-        self.rows, self.columns, self.entries = Records(), Records(), Records()
+        self.rows, self.columns = Records(), Records()
+        self.entries = Records(min(len(data) // 24, 2**25))  # pages that stay unused cost nothing
         self.sides, self.ranges, self.bounds = Records(), Records(), Records()
         self.column = -1
         self.cause, self.culprit = "", b""
@@ -64,37 +68,61 @@ class MpsScanner:
         in_columns = cython.cast(cython.bint, section == "COLUMNS")
         in_bounds = cython.cast(cython.bint, section == "BOUNDS")
         sides = self.ranges if section == "RANGES" else self.sides
+        count = cython.declare(cython.int, 0)
         while self.text[place]:
-            self.line = place
-            self.field_count = 0
-            place = self.split_fixed(place) if self.fixed else self.split_free(place)
-            if self.text[place]:
-                place += 1
-            if self.field_count == 0 or self.text[self.line] == ord("*"):
-                continue
-            self.drop_comment()
-            if self.field_count == 1:
-                accepted = self.refuse("the line is incomplete", -1)
-            elif in_columns:
-                accepted = self.read_entries()
-            elif in_rows:
-                accepted = self.read_row()
-            elif in_bounds:
-                accepted = self.read_bound()
-            else:
-                accepted = self.read_sides(sides)
-            if not accepted:
-                return self.line
+            count = 0
+            while self.text[place] and count < BATCH_SIZE:
+                place = self.split(place, count)
+                if self.field_count and self.text[self.batch[count].offset] != ord("*"):
+                    count += 1
+            self.prefetch(count, self.column_names if in_bounds else self.row_names, 1 if in_rows else 2)
+            for number in range(count):
+                self.select(number)
+                self.drop_comment()
+                if self.field_count == 1:
+                    accepted = self.refuse("the line is incomplete", -1)
+                elif in_columns:
+                    accepted = self.read_entries()
+                elif in_rows:
+                    accepted = self.read_row()
+                elif in_bounds:
+                    accepted = self.read_bound()
+                else:
+                    accepted = self.read_sides(sides)
+                if not accepted:
+                    return self.line
         return place
 
     def fields(self, offset: int) -> list[str]:
         """The fields of one line, for the short sections that Python reads."""
-        self.field_count = 0
-        if self.fixed:
-            self.split_fixed(offset)
-        else:
-            self.split_free(offset)
+        self.split(offset, 0)
         return [self.field[k][: self.length[k]].decode() for k in range(self.field_count)]
+
+    def split(self, place: int, number: int) -> int:
+        """Split the line at `place` into an item of the batch, and return where the next line begins."""
+        line = self.batch + number
+        self.field, self.length, self.field_count = line.field, line.length, 0
+        end = self.split_fixed(place) if self.fixed else self.split_free(place)
+        line.offset, line.field_count, line.continued = place, self.field_count, self.continued
+        return end + 1 if self.text[end] else end
+
+    def select(self, number: int) -> None:
+        line = self.batch + number
+        self.field, self.length, self.field_count = line.field, line.length, line.field_count
+        self.line, self.continued = line.offset, line.continued
+
+    def prefetch(self, count: int, table: NameTable, from_end: int) -> None:
+        """A large table misses the cache at each search. Asking for a batch's names at once overlaps the waits."""
+        if table.count < CACHED_NAMES:
+            return
+        for number in range(count):
+            line = self.batch + number
+            for k in range(line.field_count - from_end, 0, -2):
+                line.digest[k] = table.prefetch_slot(line.field[k], line.length[k])
+        for number in range(count):
+            line = self.batch + number
+            for k in range(line.field_count - from_end, 0, -2):
+                table.prefetch_name(line.digest[k])
 
     def split_free(self, place: int) -> int:
         text = self.text

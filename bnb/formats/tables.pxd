@@ -33,6 +33,8 @@ cdef class NameTable:
     cdef readonly int count
 
     cdef unsigned int digest(self, const unsigned char* name, Py_ssize_t length) noexcept nogil
+    cdef unsigned int prefetch_slot(self, const unsigned char* name, Py_ssize_t length) noexcept nogil
+    cdef void prefetch_name(self, unsigned int digest) noexcept nogil
     cdef Slot* slot_for(self, const unsigned char* name, Py_ssize_t length, unsigned int digest) noexcept nogil
     cdef int find(self, const unsigned char* name, Py_ssize_t length) noexcept nogil
     cdef int add(self, const unsigned char* name, Py_ssize_t length) except -1

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 import numpy as np
+from cython.cimports.bnb.formats.cache import prefetch
 from cython.cimports.libc.string import memcmp, memcpy
 
 from lpcore.arrays import Bytes, Pointer
@@ -29,8 +30,9 @@ class Records:
     count: int
     capacity: int
 
-    def __init__(self) -> None:
-        self.storage = np.empty(0, RECORD)
+    def __init__(self, expected: int = 0) -> None:
+        self.storage, self.capacity = np.empty(expected, RECORD), expected
+        self.items = cython.cast("Record*", address_of(self.storage))
 
     def add(self, kind: int, group: int, row: int, column: int, value: float, offset: int) -> int:
         if self.count == self.capacity:
@@ -76,8 +78,23 @@ class NameTable:
         state = self.salt
         multiplier = cython.cast(cython.ulonglong, 0x2545F491) << 32 | 0x4F6CDD1D
         for k in range(length):
-            state = (state ^ name[k]) * multiplier
+            state = (state << 8 | state >> 56) ^ name[k]
+            if k & 3 == 3:
+                state *= multiplier
+        state *= multiplier
         return cython.cast(cython.uint, ((state ^ (state >> 29)) * multiplier) >> 32)
+
+    def prefetch_slot(self, name: Bytes, length: int) -> int:
+        """Start to load the first thing that a search for the name reads, and return the digest for the second."""
+        digest = self.digest(name, length)
+        prefetch(self.slots + (digest & self.mask))
+        return digest
+
+    def prefetch_name(self, digest: int) -> None:
+        place = cython.cast(cython.Py_ssize_t, digest & self.mask)
+        while self.slots[place].number and self.slots[place].digest != digest:
+            place = (place + 1) & self.mask
+        prefetch(self.pool + self.slots[place].start)
 
     def slot_for(self, name: Bytes, length: int, digest: int) -> Pointer:
         place = cython.cast(cython.Py_ssize_t, digest & self.mask)
