@@ -143,6 +143,19 @@ PRESOLVE_PIVOT = 1e-2
 PRESOLVE_HUGE = 1e8
 """Presolve derives no bound, and by elimination no coefficient, larger than this."""
 
+# --- Local search ---
+
+LOCAL_FEASIBILITY = 5e-7
+"""A row counts as broken beyond this."""
+LOCAL_NOISE = 1e-9
+"""A step this close to a whole number, or to nothing, counts as being so."""
+LOCAL_GAIN = 1e-7
+"""A smaller fall in the weighted violation is rounding noise."""
+LOCAL_IMPROVEMENT = 1e-6
+"""A solution is better if its value is lower by this share of one plus its size."""
+LOCAL_LONGEST_STEP = 1e8
+"""A longer move would drown the rows' activities in rounding error."""
+
 # --- Cuts ---
 
 CUT_ROUNDING = 4e-16
