@@ -12,12 +12,14 @@ class PresolveSwitches(Switches):
     bound_tightening: bool = True
     coefficient_tightening: bool = True
     divisibility: bool = True
+    rounding: bool = True
     dual_fixing: bool = True
     dual_bounds: bool = True
     dual_strengthening: bool = True
     dual_substitution: bool = True
     stuffing: bool = True
     aggregation: bool = True
+    projection: bool = True
     implied_rows: bool = True
     parallel_rows: bool = True
     parallel_columns: bool = True

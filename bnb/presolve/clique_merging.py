@@ -23,6 +23,8 @@ else:
     from cython.cimports.lpcore.presolve.workspace import Workspace
 
 FEASIBILITY = cython.declare(cython.double, tolerances.PRESOLVE_FEASIBILITY)
+# What each reduction adds to the budget.
+REWARD = cython.declare(cython.int, 20_000)
 
 
 class CliqueMerger:
@@ -42,7 +44,9 @@ class CliqueMerger:
         with cython.nogil:
             for clique in range(self.table.count):
                 if self.table.row[clique] >= 0 and not self.table.covered[clique] and not self.w.must_stop():
+                    changes = self.w.changes
                     self.merge_row(clique)
+                    self.w.work_limit += REWARD * (self.w.changes - changes)
 
     def merge_others(self) -> None:
         """Gather the pairs and small cliques that are not rows into larger ones, leaving the problem as it is."""

@@ -1,7 +1,8 @@
 """Reductions that move a column the way its cost prefers, as far as the rows allow, keeping some optimum.
 
 Bound strengthening: past the value that satisfies all its rows whatever the others do, a column only adds cost.
-Dual substitution: a column whose only lock is a row that one binary switches on and off follows that binary.
+Dual substitution: a column whose only lock is a row that one binary switches on and off follows that binary,
+and two binaries that do nothing but permit the same bound on one column to be passed are equal.
 Stuffing: continuous singletons fill a row in the order of their profit per unit of it, so the first may be sure to
 fit and the last sure not to.
 """
@@ -74,6 +75,8 @@ def sufficient_value(w: Workspace, col: int, direction: int) -> float:
 
 
 def substitute_by_locks(w: Workspace) -> None:
+    arena = Arena()
+    permits, thresholds = arena.ints(2 * w.num_cols), arena.doubles(2 * w.num_cols)
     with cython.nogil:
         for col in range(w.num_cols):
             if w.cols.length[col] == 0 or w.protected[col] or w.must_stop():
@@ -81,6 +84,29 @@ def substitute_by_locks(w: Workspace) -> None:
             if fabs(w.lower[col]) + fabs(w.upper[col]) <= HUGE and w.lower[col] < w.upper[col]:
                 if not (w.cost[col] >= 0 and follow_binary(w, col, -1)) and w.cost[col] <= 0:
                     follow_binary(w, col, 1)
+        for col in range(w.num_cols):
+            if w.cols.length[col] == 1 and w.is_binary(col) and not w.protected[col] and not w.must_stop():
+                join_permits(w, col, permits, thresholds)
+
+
+def join_permits(w: Workspace, binary: int, permits: Ints, thresholds: Doubles) -> None:
+    """`permits[key]` is 1 + a literal that must be paid for to take that bound key past `thresholds[key]`."""
+    row, entry = w.cols.index[w.cols.start[binary]], w.cols.value[w.cols.start[binary]]
+    if w.rows.length[row] != 2 or w.blocks(row, 1) == w.blocks(row, -1):
+        return
+    side = 1 if w.blocks(row, 1) else -1
+    on = 1 if side * entry < 0 else 0
+    if w.cost[binary] * (2 * on - 1) < 0:
+        return
+    place = w.rows.start[row] + (1 if w.rows.index[w.rows.start[row]] == binary else 0)
+    key = 2 * w.rows.index[place] + (1 if side * w.rows.value[place] > 0 else 0)
+    limit = w.row_upper[row].value if side > 0 else w.row_lower[row].value
+    threshold = (limit - entry * (1 - on)) / w.rows.value[place]
+    twin, twin_on = (permits[key] - 1) >> 1, (permits[key] - 1) & 1
+    if permits[key] == 0 or thresholds[key] != threshold:
+        permits[key], thresholds[key] = 2 * binary + on + 1, threshold
+    else:
+        replace_column(w, binary, twin, on ^ twin_on, 1 - (on ^ twin_on))
 
 
 def follow_binary(w: Workspace, col: int, direction: int) -> bool:

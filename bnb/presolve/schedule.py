@@ -12,6 +12,8 @@ from bnb.presolve.dual_arguments import strengthen_bounds, stuff_singletons, sub
 from bnb.presolve.findings import Findings
 from bnb.presolve.implied_integers import find_implied_integers
 from bnb.presolve.probing import Prober
+from bnb.presolve.projection import project_out_columns
+from bnb.presolve.rounding import strengthen_by_rounding
 from bnb.presolve.sparsify import sparsify
 from bnb.presolve.tightening import Tightener
 from bnb.presolve.transforms import shift_to_binary
@@ -45,6 +47,8 @@ TECHNIQUES = {
     "parallel_rows": Technique(30),
     "parallel_columns": Technique(60, by_dominance=True),
     "divisibility": Technique(60),
+    "rounding": Technique(60),
+    "projection": Technique(40),
     "dual_substitution": Technique(40, by_dominance=True),
     "stuffing": Technique(20, by_dominance=True),
     "dual_strengthening": Technique(30, by_dominance=True),
@@ -52,14 +56,15 @@ TECHNIQUES = {
     "dominated_columns": Technique(40, by_dominance=True),
     "sparsify": Technique(40),
     "probing": Technique(1500),
-    "cliques": Technique(150),
-    "clique_table": Technique(80),
+    "cliques": Technique(25),
+    "clique_table": Technique(40),
 }
 """By the name of their tally, which is also that of their switch if they have one."""
 
 SMALL_SIZE = 5000
-PROBING_PATIENCE = 40
-"""Probing gives up after this much work without a reduction, in the units of `Technique.work`."""
+BASE_PATIENCE = 1_000_000
+PATIENCE_PER_NONZERO = 10
+"""Probing gives up after this much work without a reduction."""
 WORTHWHILE_SHRINK = 0.02
 """A round is repeated if it removed this share of the rows and columns."""
 MAX_ROUNDS = 8
@@ -95,6 +100,7 @@ class Schedule:
                     break
             left = w.rows_left + w.cols_left
             self._sweep("implied_integers", find_implied_integers)
+            self._sweep("rounding", strengthen_by_rounding)
             self._sweep("dominated_columns", fix_dominated_columns)
             self._with_continuous_bounds(prober)
             self._sweep("cliques", lambda w: CliqueMerger(w, CliqueTable(w, self.findings)).merge_rows())
@@ -130,8 +136,9 @@ class Schedule:
         self.tightener.begin_continuous()
         self._settle()
         self._sweep("dual_strengthening", strengthen_bounds)
+        self._sweep("projection", project_out_columns)
         if prober is not None:
-            self._sweep("probing", lambda _: prober.run(PROBING_PATIENCE * (self._size() + SMALL_SIZE)))
+            self._sweep("probing", lambda _: prober.run(BASE_PATIENCE + PATIENCE_PER_NONZERO * self._size()))
         self.tightener.end_continuous()
         self._settle()
 

@@ -56,7 +56,12 @@ def is_safe_pivot(w: Workspace, row: int, col: int, pivot: float) -> bool:
         growth = max(in_row, fabs(w.row_upper[row].value) if w.is_equation(row) else 0.0) / fabs(pivot)
         if growth > 1 and growth * in_column > HUGE:
             return False
-        return fabs(pivot) >= 0.1 * PIVOT * in_row
+        for place in range(w.rows.start[row], w.rows.start[row] + w.rows.length[row]):
+            # Integer columns come back exactly whole, so their entries matter less.
+            share = PIVOT * PIVOT * PIVOT if w.integer[w.rows.index[place]] and w.cols.length[col] == 1 else 0.1 * PIVOT
+            if fabs(pivot) < share * fabs(w.rows.value[place]):
+                return False
+        return True
     if fabs(pivot) >= PIVOT * in_row:
         return True
     return fabs(pivot) >= PIVOT * in_column and fabs(pivot) >= PIVOT * PIVOT * PIVOT * in_row

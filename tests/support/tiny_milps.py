@@ -74,17 +74,49 @@ def _big_m(rng):
     )
 
 
+def _loose(rng):
+    """Short inequalities over few continuous columns, many of them singletons or switched by binaries."""
+    continuous, cols = rng.integers(1, 5), rng.integers(5, 9)
+    matrix = np.zeros((rng.integers(1, 6), cols))
+    for row in matrix:
+        row[rng.integers(continuous, size=rng.choice([1, 1, 2, 3]))] = rng.choice([1, 1, -1, 2])
+        row[rng.integers(continuous, cols, size=rng.choice([1, 1, 2]))] = rng.choice([-4, -3, -1, 2, 1])
+    integer = np.arange(cols) >= continuous
+    upper = np.where(integer, 1.0, rng.integers(1, 5, cols))
+    return (
+        matrix,
+        -np.inf * np.ones(len(matrix)),
+        rng.choice([0, 0, 0, 1, 2, -1], len(matrix)),
+        0 * upper,
+        upper,
+        integer,
+    )
+
+
+def _knapsacks(rng):
+    rows, cols = rng.integers(1, 4), rng.integers(3, 8)
+    matrix = rng.integers(8, rng.choice([12, 30]), (rows, cols)) * rng.choice([1, 1, 1, 1, -1, 0], (rows, cols))
+    upper = rng.choice([1, 1, 1, 3], cols)
+    sides = np.floor(matrix @ upper * rng.uniform(0.2, 0.8, rows))
+    covering = rng.random(rows) < 0.5
+    return matrix, np.where(covering, sides, -np.inf), np.where(covering, np.inf, sides), 0 * upper, upper, upper > 0
+
+
 def _huge(rng):
     return _general(rng, (1, -1, 2, 3, 1e12, -1e12, 1e12 + 1, 1e9, 1e9 - 1, -1e6, 2e12), continuous=0)
 
 
-FAMILIES = (_general, _logical, _big_m, _decimal, _divisible, _huge, _logical, _general)
+FAMILIES = (_general, _logical, _big_m, _decimal, _divisible, _huge, _loose, _knapsacks, _loose, _logical)
 
 
 def tiny_milp(seed):
     rng = np.random.default_rng(seed)
     *data, integer = FAMILIES[seed % len(FAMILIES)](rng)
-    cost = rng.integers(-5, 6, len(integer)) * (rng.random(len(integer)) < 0.8) * rng.choice([1, 1, 0.3])
+    cost = (
+        rng.integers(-5, 6, len(integer))
+        * (rng.random(len(integer)) < rng.choice([0.6, 0.9]))
+        * rng.choice([1, 1, 0.3])
+    )
     return Problem(program(np.abs(cost) if rng.random() < 0.2 else cost, *data, offset=0.5), integer)
 
 

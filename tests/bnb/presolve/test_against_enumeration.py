@@ -65,7 +65,7 @@ def check_seed(seed):
         members = np.flatnonzero(problem.integer | (problem.lp.col_lower == 0))[-3:].astype(np.int32)
         sets = OrderedSets(np.array([0, len(members)], np.int32), members, np.ones(1, np.int8))
         problem = replace(problem, sos=sets)
-    share = rng.choice([1, 0.7, 0.3])
+    share = rng.choice([1, 0.7, 0.3, 0.15])
     options = Options(presolve=PresolveSwitches(**{name: bool(rng.random() < share) for name in SWITCHES}))
     first = check(problem, options, "quick" if rng.random() < 0.1 else "full")
     if share < 1 and first.status == "reduced" and first.problem.lp.num_cols > 0 and rng.random() < 0.3:
