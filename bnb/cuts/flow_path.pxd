@@ -5,8 +5,6 @@ from bnb.cuts.sums cimport RowSum
 
 cdef class FlowPathSeparator(Separator):
     cdef TightRows tight
-    cdef public int max_path
-    cdef public int mode
 
     # By variable: the bound it is measured from, and how far it is from there.
     cdef double* origin
@@ -36,4 +34,4 @@ cdef class FlowPathSeparator(Separator):
     cdef bint extend(self, double sign, bint upstream) noexcept nogil
     cdef void go_downstream(self, int row, double sign) noexcept nogil
     cdef void go_upstream(self, int row, double sign) noexcept nogil
-    cdef bint offer(self) noexcept nogil
+    cdef void offer(self) noexcept nogil

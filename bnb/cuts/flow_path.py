@@ -28,10 +28,11 @@ else:
     from cython.cimports.bnb.cuts.sums import RowSum
 
 AT_BOUND = cython.declare(cython.double, tolerances.CUT_AT_BOUND)
-MARGIN = cython.declare(cython.double, tolerances.CUT_MARGIN)
 ROUNDING = cython.declare(cython.double, tolerances.CUT_ROUNDING)
 
+LEAST_DEMAND = cython.declare(cython.double, 1e-3)
 LEAST_VIOLATION = cython.declare(cython.double, 0.002)  # of the demand
+MAX_STEPS = cython.declare(cython.int, 30)
 MAX_SKIPS = cython.declare(cython.int, 4)
 
 
@@ -39,8 +40,6 @@ class FlowPathSeparator(Separator):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.tight = TightRows(self.lp, self.bench.bounds, self.bench.random)
-        self.max_path = 30
-        self.mode = 0
         total = self.lp.num_cols + self.lp.max_rows
         self.origin = self.arena.doubles(total)
         self.direction = self.arena.doubles(total)
@@ -67,27 +66,27 @@ class FlowPathSeparator(Separator):
             if self.lp.exhausted():
                 return
             for side in range(2):
-                if not self.mode & 1:
-                    self.go_downstream(row, 1.0 - 2.0 * side)
-                if not self.mode & 2:
-                    self.go_upstream(row, 1.0 - 2.0 * side)
+                self.go_downstream(row, 1.0 - 2.0 * side)
+                self.go_upstream(row, 1.0 - 2.0 * side)
 
     def describe(self, variable: int) -> None:
         """Choose a variable's bound and switch. The switch is a literal, or -1 for the variable itself."""
         lower, upper, point = self.lp.lower[variable], self.lp.upper[variable], self.lp.point[variable]
         self.switch[variable] = -1
         self.leak[variable] = 0.0
-        if variable < self.lp.num_cols and upper - point > AT_BOUND:
+        if variable < self.lp.num_cols:
             bound = self.bench.bounds.nearest + (2 * variable + 1)
             if bound.partner >= 0 and self.lp.is_binary(bound.partner):
                 leak = bound.offset + min(0.0, bound.slope) - lower + ROUNDING * fabs(bound.offset)
-                if leak <= AT_BOUND:
-                    value = self.lp.point[bound.partner]
+                value = self.lp.point[bound.partner]
+                if leak <= AT_BOUND and (upper - point > AT_BOUND or self.lp.is_fractional(bound.partner)):
                     self.switch[variable] = 2 * bound.partner + (1 if bound.slope > 0 else 0)
                     self.opened[variable] = value if bound.slope > 0 else 1.0 - value
                     self.capacity[variable] = fabs(bound.slope)
                     self.leak[variable] = max(0.0, leak)
-        if self.switch[variable] >= 0 or point - lower <= upper - point:
+        # Stock is measured from empty even when the store is full, or the path would end there.
+        above = upper - point if self.lp.integral[variable] or variable >= self.lp.num_cols else INFINITY
+        if self.switch[variable] >= 0 or (point - lower <= above and lower > -INFINITY):
             self.origin[variable], self.direction[variable], self.flow[variable] = lower, 1.0, point - lower
         else:
             self.origin[variable], self.direction[variable], self.flow[variable] = upper, -1.0, upper - point
@@ -114,7 +113,7 @@ class FlowPathSeparator(Separator):
                 demand -= fabs(weight) * self.leak[variable]
         self.lp.work += 3 * self.bench.equation.count
         self.demand = demand
-        return demand > 100.0 * MARGIN
+        return demand > LEAST_DEMAND
 
     def start(self, row: int, sign: float) -> bool:
         self.bench.equation.clear()
@@ -177,7 +176,7 @@ class FlowPathSeparator(Separator):
             return
         self.mix(self.gain())
         skips = 0
-        for _ in range(self.max_path):
+        for _ in range(MAX_STEPS):
             if skips > MAX_SKIPS or not self.extend(sign, False) or not self.read_row(sign):
                 break
             gain = self.gain() if self.demand > self.level else 0.0
@@ -191,21 +190,20 @@ class FlowPathSeparator(Separator):
     def go_upstream(self, row: int, sign: float) -> None:
         if not self.start(row, sign):
             return
-        for _ in range(self.max_path):
+        for _ in range(MAX_STEPS):
             if not self.extend(sign, True) or not self.read_row(sign):
                 return
             gain = self.gain()
             if gain > LEAST_VIOLATION * self.demand:
                 self.mix(gain)
-                if self.offer() and not self.mode & 4:
-                    return
+                self.offer()
                 self.reset()
 
-    def offer(self) -> bool:
+    def offer(self) -> None:
         if self.violation <= LEAST_VIOLATION * self.level:
-            return False
+            return
         self.bench.pool.draft.clear()
-        side = -self.level * (1.0 - self.max_path * ROUNDING)
+        side = -self.level * (1.0 - MAX_STEPS * ROUNDING)
         for k in range(self.as_flow.count):
             variable = self.as_flow.variables[k]
             weight, literal = self.as_flow.coefficient[variable], self.switch[variable]
@@ -222,4 +220,4 @@ class FlowPathSeparator(Separator):
                 self.bench.pool.draft.add(variable, -weight)
             else:
                 self.bench.pool.draft.add_entries(variable - self.lp.num_cols, -weight)
-        return self.bench.pool.offer(side)
+        self.bench.pool.offer(side)

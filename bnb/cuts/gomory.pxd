@@ -4,8 +4,6 @@ from lpcore.simplex.solver cimport Simplex
 
 cdef class GomorySeparator(Separator):
     cdef Simplex simplex
-    cdef public int max_rows
-    cdef public int mode
     cdef int* positions
     cdef double* keys
     cdef int* rows

@@ -25,6 +25,7 @@ else:
 
 NOISE = cython.declare(cython.double, tolerances.CUT_NOISE)
 
+MAX_ROWS = cython.declare(cython.int, 300)
 LEAST_FRACTION = cython.declare(cython.double, 0.005)
 LARGEST_MULTIPLIER = cython.declare(cython.double, 1e7)  # times the row's length
 
@@ -33,8 +34,6 @@ class GomorySeparator(Separator):
     def __init__(self, bench: Workbench, simplex: Simplex) -> None:
         super().__init__(bench)
         self.simplex = simplex
-        self.max_rows = 200
-        self.mode = 0
         self.positions = self.arena.ints(self.lp.max_rows)
         self.keys = self.arena.doubles(self.lp.max_rows)
         self.rows = self.arena.ints(self.lp.max_rows)
@@ -42,13 +41,12 @@ class GomorySeparator(Separator):
 
     def separate(self) -> None:
         self.simplex.ensure_factors()
-        for k in range(min(self.rank_positions(), self.max_rows)):
+        for k in range(min(self.rank_positions(), MAX_ROWS)):
             if self.lp.exhausted():
                 return
             if self.sum_rows(self.positions[k]):
-                self.bench.derive(1.0)
-                if not self.mode & 1:
-                    self.bench.derive(-1.0)
+                # The two signs round to the same cut but for the choice of bounds, so one is enough for a round.
+                self.bench.derive(1.0 if self.bench.random.below(2) else -1.0)
 
     def rank_positions(self) -> int:
         """The fractional basic variables, by the depth that the length of their inverse row promises."""
@@ -56,8 +54,6 @@ class GomorySeparator(Separator):
         for position in range(self.lp.rows.count):
             variable = self.simplex.basic_variable(position)
             if not self.lp.is_fractional(variable):
-                continue
-            if self.mode & 2 and variable >= self.lp.num_cols:
                 continue
             fraction = distance_to_whole(self.lp.point[variable])
             if fraction >= LEAST_FRACTION:

@@ -36,6 +36,7 @@ LEAST_PROGRESS = 0.01  # of all that the cuts have gained; a round that gains le
 SEPARATOR_WORK = 30  # a round, for each entry of the model
 BASE_WORK, LARGE_WORK = 2e5, 2e6
 IMPATIENCE = 1e-10
+SHORT, LEAST_GROWTH, GROWTH_SHARE = 10, 20, 0.03
 MAX_NEW_CUTS = 500
 NEW_ENTRIES = 1.0  # a round, for each entry of the model
 BASE_LENGTH, LENGTH_SHARE = 500, 0.15  # the longest cut, and the share of the columns that adds to it
@@ -117,7 +118,7 @@ class CutLoop:
         self._look(col_lower, col_upper)
         if self.lp.num_fractional == 0:
             return False
-        before = self.simplex.objective
+        before, binding = self.simplex.objective, self._count_short_binding()
         ran = self._separate()
         with self.statistics.measure("cuts.selection"):
             added = self.selector.select(MAX_NEW_CUTS, int(2000 + NEW_ENTRIES * self.size))
@@ -126,7 +127,7 @@ class CutLoop:
         if added == 0:
             return len(ran) < len(self.schedule) and self._wake()
         self._resolve(added)
-        return self.simplex.status == Ending.OPTIMAL and self._goes_on(before)
+        return self.simplex.status == Ending.OPTIMAL and self._goes_on(before, binding)
 
     def finish(self) -> LinearProgram:
         """Drop the cuts that do not pay, and return the problem's LP with the others appended."""
@@ -196,12 +197,19 @@ class CutLoop:
                 self.simplex.solve_dual()
                 self.enabled = False
 
-    def _goes_on(self, before: float) -> bool:
+    def _goes_on(self, before: float, binding: int) -> bool:
         gain, total = self.simplex.objective - before, self.simplex.objective - self.first_bound
         spent = 4 * self.lp.work + self.simplex.work - self.first_work
         share = LEAST_PROGRESS + min(0.05, IMPATIENCE * spent)
-        self.stalls = 0 if gain > share * total + 1e-9 * (1 + abs(before)) else self.stalls + 1
+        if gain > share * total + tolerances.RELATIVE_FEASIBILITY * (1 + abs(before)):
+            self.stalls = 0
+        elif self._count_short_binding() - binding < max(LEAST_GROWTH, GROWTH_SHARE * self.simplex.num_rows):
+            # While short cuts keep piling up, the LP is using up its equally good optima and the bound may yet move.
+            self.stalls += 1
         return self.enabled and self.stalls < MAX_STALLS and self.rounds < self.max_rounds
+
+    def _count_short_binding(self) -> int:
+        return int(np.count_nonzero(~self._slack() & (self.lp.rows.lengths(self.lp.model_rows) <= SHORT)))
 
     def _slack(self) -> BoolArray:
         return self.simplex.basis()[self.lp.num_cols + self.lp.model_rows :] == BasisStatus.BASIC

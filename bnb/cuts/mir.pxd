@@ -4,8 +4,6 @@ from bnb.cuts.separator cimport Separator
 
 cdef class MirSeparator(Separator):
     cdef TightRows tight
-    cdef public int max_path
-    cdef public int mode
 
     cdef void separate(self) noexcept nogil
     cdef void follow(self, int row, double sign) noexcept nogil

@@ -23,20 +23,20 @@ else:
 
 AT_BOUND = cython.declare(cython.double, tolerances.CUT_AT_BOUND)
 
+MAX_ROWS = cython.declare(cython.int, 8)  # in one sum
+
 
 class MirSeparator(Separator):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.tight = TightRows(self.lp, self.bench.bounds, self.bench.random)
-        self.max_path = 6
-        self.mode = 0
 
     def separate(self) -> None:
         if self.lp.model_rows == 0 or not self.tight.build(self.lp.rows.count, False):
             return
-        count = self.lp.model_rows if self.mode & 1 else self.lp.rows.count
+        # The model's rows come before the cuts, from a new place each time in case the work runs out.
         first = self.bench.random.below(self.lp.model_rows)
-        for step in range(count):
+        for step in range(self.lp.rows.count):
             row = (first + step) % self.lp.model_rows if step < self.lp.model_rows else step
             if self.tight.loose[row] > 0:
                 if self.lp.exhausted():
@@ -47,13 +47,8 @@ class MirSeparator(Separator):
     def follow(self, row: int, sign: float) -> None:
         self.bench.equation.clear()
         self.bench.equation.add_equation(row, 1.0)
-        for _ in range(self.max_path - 1):
-            if not self.eliminate(sign):
-                return
-            found = self.bench.derive(sign)
-            if self.mode & 4:
-                found = self.bench.derive(-sign) or found
-            if found and not self.mode & 16:
+        for _ in range(MAX_ROWS - 1):
+            if not self.eliminate(sign) or self.bench.derive(sign):
                 return
 
     def eliminate(self, sign: float) -> bool:
@@ -65,7 +60,7 @@ class MirSeparator(Separator):
             col = variables[k]
             if col >= self.lp.num_cols or self.tight.room[col] == 0.0 or fabs(coefficient[col]) <= AT_BOUND:
                 continue
-            in_excess = 1 if sign * coefficient[col] < 0 or self.mode & 8 != 0 else 0
+            in_excess = 1 if sign * coefficient[col] < 0 else 0
             harm = self.tight.room[col] * fabs(coefficient[col])
             if in_excess > best_in_excess or (in_excess == best_in_excess and harm > best):
                 candidate = self.tight.best_entry(self.bench.equation, col)

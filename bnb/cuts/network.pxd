@@ -21,6 +21,6 @@ cdef class TightRows:
     cdef int* rows
     cdef double* values
 
-    cdef bint build(self, int num_rows, bint simple_bounds) noexcept nogil
+    cdef bint build(self, int num_rows, bint any_flow) noexcept nogil
     cdef int best_entry(self, RowSum equation, int col) noexcept nogil
     cdef void cancel(self, RowSum equation, int col, int entry) noexcept nogil

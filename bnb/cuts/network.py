@@ -40,18 +40,19 @@ class TightRows:
         self.rows = self.arena.ints(0)
         self.values = self.arena.doubles(0)
 
-    def build(self, num_rows: int, simple_bounds: bool) -> bool:
+    def build(self, num_rows: int, any_flow: bool) -> bool:
         """Index the first rows, and say whether there is a loose flow.
 
-        With `simple_bounds`, a flow at a variable bound is loose too, and the rows that state such bounds are left out.
+        With `any_flow`, a flow at any upper bound is loose too, and the rows that state such bounds are left out.
         """
         num_cols = self.lp.num_cols
         row_start, index, value = self.lp.rows.start, self.lp.rows.index, self.lp.rows.value
         count = 0
         for col in range(num_cols):
             self.room[col] = 0.0
-            if self.lp.room(col) > AT_BOUND and self.bounds.is_flow(col):
-                room = self.lp.room(col) if simple_bounds else self.bounds.room(col)
+            room = self.lp.point[col] - self.lp.lower[col]
+            if room > AT_BOUND and self.bounds.is_flow(col):
+                room = room if any_flow else self.bounds.room(col)
                 if room > AT_BOUND:
                     self.room[col] = room
                     count += 1
@@ -62,7 +63,7 @@ class TightRows:
         for row in range(num_rows):
             self.loose[row] = 0
             first, last = row_start[row], row_start[row + 1]
-            if simple_bounds and last - first == 2:
+            if any_flow and last - first == 2:
                 if self.lp.is_binary(index[first]) or self.lp.is_binary(index[first + 1]):
                     continue
             if self.lp.room(num_cols + row) <= AT_BOUND:

@@ -92,6 +92,10 @@ class RowStore:
         self.start[kept] = end
         self.count = kept
 
+    def lengths(self, first: int) -> IntArray:
+        row = cython.cast(cython.int, first)
+        return int_array(self.start + row + 1, self.count - row) - int_array(self.start + row, self.count - row)
+
     def origins(self, first: int) -> IntArray:
         row = cython.cast(cython.int, first)
         return int_array(self.origin + row, self.count - row)

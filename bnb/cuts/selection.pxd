@@ -10,7 +10,7 @@ cdef class CutSelector:
     cdef Arena arena
     cdef Relaxation lp
     cdef RowStore cuts
-    cdef public double max_parallelism, least_share, density_power
+    cdef public double max_parallelism, short_length, density_power
     cdef public int max_age
 
     # The candidates, best first.

@@ -37,7 +37,7 @@ class CutSelector:
         self.lp = lp
         self.cuts = cuts
         self.max_parallelism = 0.5
-        self.least_share = 0.01
+        self.short_length = 20.0
         self.density_power = 0.5
         self.max_age = 5
         self.order = self.arena.ints(0)
@@ -61,13 +61,15 @@ class CutSelector:
         for col in range(self.lp.num_cols):
             self.head[col] = -1
         for k in range(self.rank()):
-            if self.num_chosen >= cut_limit or self.keys[k] > self.least_share * self.keys[0]:
+            if self.num_chosen >= cut_limit:
                 break
             cut = self.order[k]
             if self.num_entries + self.cuts.length(cut) > entry_limit:
                 continue
             parallelism = self.parallelism(cut)
-            if parallelism <= self.max_parallelism:
+            # A short cut costs little, so it may come closer to another than a long one may.
+            shortness = self.short_length / (self.short_length + self.cuts.length(cut))
+            if parallelism <= self.max_parallelism + shortness * (0.95 - self.max_parallelism):
                 self.choose(cut)
             elif parallelism >= DUPLICATE:
                 self.cuts.doomed[cut] = 1

@@ -57,15 +57,15 @@ def big_m(rng):
     return fixed_charge(rng, big=rng.choice([1e3, 1e5, 1e7, 1e9]))
 
 
-def lot_sizing(rng):
-    """Four periods with set-ups, production and stock; a set-up allows a capacity or a big M."""
-    demand = np.round(rng.uniform(1, 9, 4), rng.integers(0, 2))
-    capacity = rng.choice([10, 13.5, 40, 1e4, 1e9], 4, p=[0.3, 0.3, 0.3, 0.05, 0.05])
-    stock = np.eye(4, 3, -1) - np.eye(4, 3)
-    rows = np.block([[np.zeros((4, 4)), np.eye(4), stock], [-np.diag(capacity), np.eye(4), 0 * stock]])
-    cost = np.r_[rng.uniform(10, 60, 4), rng.uniform(0, 6, 4), rng.uniform(0, 1, 3)]
-    sides = np.r_[demand, [-INF] * 4], np.r_[demand, [0] * 4]
-    return make_problem(cost, rows, *sides, [0] * 11, [1] * 4 + [INF] * 7, np.arange(11) < 4)
+def lot_sizing(rng, periods=4, capacities=(10, 10, 13.5, 13.5, 40, 40, 40, 40, 1e4, 1e9)):
+    """Set-ups, production and stock; a set-up allows a capacity or a big M."""
+    demand = np.round(rng.uniform(1, 9, periods), rng.integers(0, 2))
+    each, stock = np.eye(periods), np.eye(periods, periods - 1, -1) - np.eye(periods, periods - 1)
+    rows = np.block([[0 * each, each, stock], [-np.diag(rng.choice(capacities, periods)), each, 0 * stock]])
+    cost = np.r_[rng.uniform(10, 60, periods), rng.uniform(0, 6, periods), rng.uniform(0, 1, periods - 1)]
+    sides = np.r_[demand, [-INF] * periods], np.r_[demand, [0] * periods]
+    is_setup = np.arange(len(cost)) < periods
+    return make_problem(cost, rows, *sides, 0 * cost, np.where(is_setup, 1, INF), is_setup)
 
 
 def conflicts(rng):

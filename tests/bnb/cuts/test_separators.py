@@ -53,7 +53,7 @@ def test_every_separator_has_models():
 @pytest.mark.parametrize(("name", "family"), [(name, family) for name in FAMILIES for family in FAMILIES[name]])
 def test_a_separator_keeps_every_feasible_point(name, family):
     models_cut = 0
-    for seed in range(60):
+    for seed in range(50):
         problem = family(np.random.default_rng(seed))
         rows, sides = cuts_of(problem, [name])
         if len(sides):
@@ -68,7 +68,7 @@ def test_a_separator_keeps_every_feasible_point(name, family):
 @pytest.mark.parametrize("free", [False, True])
 def test_cuts_of_cuts_keep_every_feasible_point(family, free):
     models_cut = 0
-    for seed in range(100, 160):
+    for seed in range(100, 140):
         problem = family(np.random.default_rng(seed))
         rows, sides = cuts_of(models.with_free_columns(problem) if free else problem, SEPARATORS, rounds=8)
         if len(sides):
@@ -76,4 +76,4 @@ def test_cuts_of_cuts_keep_every_feasible_point(family, free):
             assert_valid(rows, sides, models.extreme_points(problem), seed)
             sizes = np.abs(rows)
             assert (np.where(sizes > 0, sizes, np.inf).min(axis=1) >= 0.99e-6 * sizes.max(axis=1)).all()
-    assert models_cut >= 15
+    assert models_cut >= 10

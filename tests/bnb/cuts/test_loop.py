@@ -1,0 +1,91 @@
+"""What the root relies on: the LP that `finish` returns, the switches, seeding and the debugging aid."""
+
+import numpy as np
+import pytest
+from scipy import optimize, sparse
+
+from bnb.cuts.loop import CutLoop
+from bnb.errors import SolveError
+from bnb.options import Options
+from bnb.statistics import Statistics
+from bnb.techniques import CutSwitches
+from lpcore.clock import Clock
+from lpcore.simplex.solver import Ending, Simplex
+from tests.support import cut_models as models
+
+INF = np.inf
+
+
+def start(problem, known=None, clock=None, **switches):
+    simplex = Simplex(problem.lp)
+    simplex.solve_dual()
+    return CutLoop(problem, simplex, Options(cuts=CutSwitches(**switches)), clock or Clock(), Statistics(), known)
+
+
+def run(loop):
+    while loop.round(loop.problem.lp.col_lower, loop.problem.lp.col_upper):
+        pass
+    return loop.finish()
+
+
+def peer_value(lp, integer=None):
+    rows = optimize.LinearConstraint(lp.matrix, lp.row_lower, lp.row_upper)
+    bounds = optimize.Bounds(lp.col_lower, lp.col_upper)
+    return optimize.milp(lp.cost, constraints=rows, bounds=bounds, integrality=integer, options={"mip_rel_gap": 0}).fun
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_finish_returns_the_lp_that_the_simplex_holds(seed):
+    problem = models.lot_sizing(np.random.default_rng(seed), periods=25)
+    loop = start(problem)
+    lp = run(loop)
+    assert loop.simplex.status == Ending.OPTIMAL
+    assert loop.simplex.num_rows == lp.num_rows > problem.lp.num_rows
+    assert lp.matrix.has_sorted_indices
+    assert lp.matrix.indices.dtype == np.int32
+    values = loop.simplex.values()
+    assert lp.matrix @ values[: lp.num_cols] == pytest.approx(values[lp.num_cols :], abs=1e-5)
+    assert loop.simplex.objective == pytest.approx(peer_value(lp))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_flow_paths_close_the_gap_of_uncapacitated_lot_sizing(seed):
+    problem = models.lot_sizing(np.random.default_rng(seed), periods=25, capacities=[1000])
+    problem.lp.col_lower[0] = 1  # the first set-up is forced, which is for presolve to find
+    others = {name: False for name in CutSwitches.model_fields if name not in ("enabled", "flow_path", "implied_bound")}
+    loop = start(problem, **others)
+    relaxed, optimum = loop.simplex.objective, peer_value(problem.lp, problem.integer)
+    run(loop)
+    assert 0.98 <= (loop.simplex.objective - relaxed) / (optimum - relaxed) <= 1 + 1e-7
+    found = {name for name, tally in loop.statistics.tallies.items() if tally.found}
+    assert found - {"cuts.implied_bound"} == {"cuts.flow_path"}
+
+
+@pytest.mark.parametrize("arguments", [{"enabled": False}, {"clock": Clock(0.0)}])
+def test_no_cuts_when_switched_off_or_out_of_time(arguments):
+    problem = models.lot_sizing(np.random.default_rng(0))
+    assert run(start(problem)) is not problem.lp
+    assert run(start(problem, **arguments)) is problem.lp
+
+
+def test_cuts_can_prove_infeasibility():
+    problem = models.make_problem([1, 1], [[2, -2]], [1], [1], [0, 0], [INF, INF], [True, True])
+    loop = start(problem)
+    lp = run(loop)
+    assert loop.simplex.status == Ending.INFEASIBLE
+    assert lp.num_rows == loop.simplex.num_rows
+
+
+def test_seeded_cuts_enter_when_the_point_breaks_them():
+    problem = models.make_problem([-3, -2], [[4, 3]], [-INF], [5], [0, 0], [1, 1], [True, True])
+    loop = start(problem, **{name: False for name in CutSwitches.model_fields if name != "enabled"})
+    loop.seed(sparse.csr_array([[-1.0, -1.0], [1.0, -1.0]]), np.array([-1.0, -INF]), np.array([INF, 1.0]))
+    assert run(loop).num_rows == 2
+    assert loop.simplex.objective == pytest.approx(-3)
+
+
+def test_a_cut_that_removes_the_known_point_is_named():
+    problem = models.make_problem([-3, -2], [[4, 3]], [-INF], [5], [0, 0], [1, 1], [True, True])
+    run(start(problem, known=np.array([1.0, 0.0])))
+    with pytest.raises(SolveError, match="cover cut removes"):
+        run(start(problem, known=np.array([1.0, 1.0])))
