@@ -12,6 +12,7 @@ from bnb.formats.lp_sections import begins_like_lp
 from bnb.formats.lp_writer import lp_lines
 from bnb.formats.mps_reader import read_mps
 from bnb.formats.mps_writer import mps_lines
+from bnb.formats.naming import look_alike
 from bnb.formats.text import SIZE_LIMIT, FilePath, Source, decode, load, logger, quote, write_lines
 from bnb.model import INFINITE, Model
 
@@ -69,6 +70,8 @@ def _parse(source: Source) -> Model:
     model = read_mps(source) if _detect_format(source) == "mps" else read_lp(source)
     if UPPER_HALF[0].encode() in source.data:
         join_halves(model)
+    if not source.data.isascii() and (name := look_alike(model.col_names)):
+        source.warn(None, f"two columns look like {quote(name)}: they store its accents in different ways")
     model.warnings = source.warnings
     source.log_warnings()
     return model

@@ -73,6 +73,7 @@ class LpSections:
         self.sets: list[PendingSet] = []
         self.section = ""
         self.margin = 0
+        self.capitalised = False
 
     def read(self) -> None:
         try:
@@ -87,7 +88,7 @@ class LpSections:
             raise source.error(offset, "this looks like lp_solve's format, not CPLEX's LP format; convert it to MPS")
         if not begins_like_lp(source.data):
             raise source.error(offset, f"expected Minimize or Maximize, found {quote(source.line_at(offset).strip())}")
-        self.margin = self._indent(offset)
+        self.margin, self.capitalised = self._indent(offset), source.data[offset : offset + 1].isupper()
         while (offset := self._enter_section(offset)) and self.section != "end":
             if self.section in ("minimize", "maximize"):
                 self.maximize = self.section == "maximize"
@@ -139,7 +140,7 @@ class LpSections:
                 raise self.source.error(offset, f"{quote(word)} is neither a known section nor a column")
 
     def _is_heading(self, offset: int) -> bool:
-        """A keyword is a name where it is used as one, or where it names a column and stands right of the headings."""
+        """A keyword is a name if it is used as one, or if it names a column and is set unlike the first heading."""
         data = self.source.data
         heading = _HEADING.match(data, offset)
         if not heading or _USED_AS_NAME.match(data, heading.end()):
@@ -154,7 +155,8 @@ class LpSections:
         if indented and heading.lastgroup in ("minimize", "maximize", "unsupported") and len(word.split()) == 1:
             return False
         is_column = self.scanner.column_names.index(word) >= 0
-        return not (is_column and (indented or heading.lastgroup in ("minimize", "maximize", "rows", "unsupported")))
+        unlike = indented or word[0].isupper() != self.capitalised
+        return not (is_column and (unlike or heading.lastgroup in ("minimize", "maximize", "rows", "unsupported")))
 
     def _report(self, start: int, end: int, cause: str) -> NoReturn:
         if start >= len(self.source.data):

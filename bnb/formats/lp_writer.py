@@ -51,9 +51,9 @@ def lp_lines(model: Model, warnings: list[str]) -> Iterator[str]:
     yield "End"
 
 
-def _respell(name: str) -> str:
+def _respell(name: str, kind: str) -> str:
     name = UNWRITABLE.sub("_", name).translate(_OPERATORS)
-    return f"_{name}" if _BAD_START.match(name) or name.lower() in _RESERVED else name
+    return f"_{name}" if _BAD_START.match(name) or (kind != "set" and name.lower() in _RESERVED) else name
 
 
 def _columns_in_objective(model: Model) -> int:

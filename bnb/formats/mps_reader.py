@@ -122,6 +122,8 @@ def _set_sides(draft: Draft, sections: MpsSections, places: IntArray) -> None:
 def _set_columns(draft: Draft, sections: MpsSections) -> None:
     model, columns = draft.model, sections.scanner.columns.array()
     bounds = _first_set(draft, sections, sections.scanner.bounds.array(), "BOUNDS")
+    # PuLP lists a column without entries under BOUNDS alone.
+    draft.warn_of(columns[columns["group"] == 1], "column {column} is not in COLUMNS and is added with no entries")
     semi = of_kind(bounds, Bound.SC, Bound.SI)
     no_limit = semi & (bounds["value"] == 0)
     draft.warn_of(bounds[no_limit], "the semi-continuous bound 0 of {column} is read as no upper bound")

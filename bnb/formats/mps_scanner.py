@@ -35,7 +35,10 @@ def is_blank(letter: int) -> bool:
 
 
 class MpsScanner:
-    """`rows` has each row's type letter as its kind, `columns` a kind of 1 inside integer markers."""
+    """`rows` has each row's type letter as its kind.
+
+    `columns` has a kind of 1 inside integer markers, and a group of 1 for a column that only a bound names.
+    """
 
     data: bytes
     text: Bytes
@@ -286,19 +289,21 @@ class MpsScanner:
         if self.field_count > 4 or (needs_value and self.field_count < 3):
             return self.refuse("expected a bound type, a set name, a column and a number", -1)
         # Three fields lack either the set's name or the value.
-        named = self.field_count == 4
-        if self.field_count == 3 and not needs_value:
-            named = self.column_names.find(self.field[2], self.length[2]) >= 0
-            named = named or self.column_names.find(self.field[1], self.length[1]) < 0
-        field = 2 if named else 1
-        column = self.column_names.find(self.field[field], self.length[field])
-        if column < 0:
-            if self.field_count == 3 and self.column_names.find(self.field[2], self.length[2]) >= 0:
-                return self.refuse("the bound of column {} has no value", 2)
-            return self.refuse("column {} is not declared in COLUMNS", field)
         value = cython.declare(cython.double, INFINITY)
+        named = self.field_count == 4
+        if self.field_count == 3:
+            ends_in_column = self.column_names.find(self.field[2], self.length[2]) >= 0
+            ends_in_number = self.number(2, cython.address(value))
+            if needs_value and ends_in_column and not ends_in_number:
+                return self.refuse("the bound of column {} has no value", 2)
+            named = not needs_value and (ends_in_column or not ends_in_number)
+        field = 2 if named else 1
+        value = INFINITY
         if field + 1 < self.field_count and not self.number(field + 1, cython.address(value)):
             return False
+        column = self.column_names.add(self.field[field], self.length[field])
+        if column == self.columns.count:
+            self.columns.add(0, 1, 0, column, 0.0, self.line)
         group = self.set_names.add(self.field[1], self.length[1]) if named else -1
         self.bounds.add(kind, group, 0, column, value, self.line)
         return True

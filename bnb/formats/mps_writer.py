@@ -48,9 +48,9 @@ def mps_lines(model: Model, warnings: list[str]) -> Iterator[str]:
     yield "ENDATA"
 
 
-def _respell(name: str) -> str:
+def _respell(name: str, kind: str) -> str:
     name = UNWRITABLE.sub("_", name)
-    return f"_{name}" if name[0] in "$*" or name.upper() in _RESERVED else name
+    return f"_{name}" if name[0] in "$*" or (kind != "set" and name.upper() in _RESERVED) else name
 
 
 def _section(heading: str, lines: list[str]) -> list[str]:

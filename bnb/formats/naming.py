@@ -1,6 +1,7 @@
 """Names for what has none, has one that is taken, or has one that a format cannot hold."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -32,11 +33,21 @@ def make_unique(names: list[str], prefix: str, reserved: frozenset[str] = frozen
     return unique
 
 
-def with_legal_names(model: Model, respell: Callable[[str], str], warnings: list[str]) -> Model:
-    """A copy whose names are distinct and as `respell` wants them. A name that is legal already keeps its place."""
+def look_alike(names: list[str]) -> str | None:
+    """A name that differs from an earlier one only in how its accents are stored."""
+    seen = set()
+    for name in names:
+        if (composed := unicodedata.normalize("NFC", name)) in seen:
+            return name
+        seen.add(composed)
+    return None
+
+
+def with_legal_names(model: Model, respell: Callable[[str, str], str], warnings: list[str]) -> Model:
+    """A copy whose names are distinct and as `respell(name, kind)` wants them. A legal name is never displaced."""
 
     def legal(names: list[str], what: str, prefix: str, reserved: frozenset[str] = frozenset()) -> list[str]:
-        spelled = [respell(name) if name else "" for name in names]
+        spelled = [respell(name, what) if name else "" for name in names]
         order = sorted(range(len(names)), key=lambda k: spelled[k] != names[k])
         for k, name in zip(order, make_unique([spelled[k] for k in order], prefix, reserved), strict=True):
             spelled[k] = name

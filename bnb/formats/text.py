@@ -45,6 +45,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED_ENCODING = re.compile(rb"[\\*#] ?ENCODING=([\w-]{1,30})")
+_HALF_BACKSLASH = re.compile(rb"^(?![*#])[^\\\n]*+(?<=[\x81-\x9f\xa1-\xfe])\\", re.M)
+_STRAY_BYTES = {0xDC00 + code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 256)}
 _WIDE_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
 _TYPESET_MINUS = re.compile("\u2212|(?<![^\\s=<>:])\u2013")
@@ -217,9 +219,9 @@ def _decode_narrow(source: Source) -> str:
                 return text
         except (LookupError, ValueError):
             pass  # a wrong declaration is as good as none
-    # A code page changes only the spelling of names and comments, so the model is the same whichever it was.
+    # An unknown code page changes only the spelling of names, unless half of a character reads as a comment's start.
+    if hidden := _HALF_BACKSLASH.search(source.data):
+        raise source.error(hidden.start(), "the text is not UTF-8 and may be Shift JIS, GBK or Big5; save it as UTF-8")
     source.warn(first_fault, "the text is not UTF-8 and is read as Windows-1252; save it as UTF-8 if names look wrong")
-    try:
-        return source.data.decode("cp1252")
-    except UnicodeDecodeError:
-        return source.data.decode("latin-1")
+    # What is valid UTF-8 stays so: a file may have been edited in both.
+    return source.data.decode(errors="surrogateescape").translate(_STRAY_BYTES)

@@ -98,6 +98,11 @@ def test_names_may_look_like_keywords_numbers_or_indices():
     assert (model.row_names, model.col_upper[0], model.col_lower[1]) == (["bounds", "c2"], 5, -inf)
 
 
+def test_keywords_as_names_in_a_list_without_indents():
+    model = lp("bin + end + x", tail="Generals\nbin\nend\nx")
+    assert (model.integer.tolist(), model.col_upper.tolist()) == ([1, 1, 1], [inf, inf, inf])
+
+
 def test_a_model_on_one_long_line():
     terms = " + ".join(f"x{k}" for k in range(50_000))
     model = read_bytes(f"max {terms} st a: {terms} <= 1 b: x0 >= 0 bounds x1 <= 2 bin x2 end".encode())

@@ -121,6 +121,13 @@ def test_bounds(records, expected, set_name):
     assert (model.col_lower[0], model.col_upper[0], model.integer[0], model.semicontinuous[0]) == expected
 
 
+@pytest.mark.parametrize("record", ["BV BND spare", "BV spare 1", "UI BND spare 1", "UI spare 1"])
+def test_a_column_that_only_a_bound_names_is_added_with_a_warning(record):
+    model = mps(tail=f"BOUNDS\n {record}\n")
+    assert (model.col_names, model.col_upper[1], model.integer[1]) == (["x", "spare"], 1, True)
+    assert "line 8: column 'spare' is not in COLUMNS" in model.warnings[0]
+
+
 def test_any_bound_cancels_the_binary_default():
     model = mps(columns=marked(" x r 1\n y r 1\n z r 1\n"), tail="BOUNDS\n LO B y 0\n MI B z\n")
     assert model.col_upper.tolist() == [1, inf, inf]
@@ -192,7 +199,6 @@ def test_nothing_is_dropped_in_silence(parts, warning, entry_and_side, caplog):
         ({"head": "OBJNAME r\n"}, "line 2: .*not an N row"),
         ({"tail": "RHS\n B typo 1\n"}, "line 8: row 'typo'"),
         ({"tail": "RHS\n B r -inf\n"}, "line 8: .*infinite side"),
-        ({"tail": "BOUNDS\n UP B typo 1\n"}, "line 8: column 'typo'"),
         ({"tail": "BOUNDS\n UP B x\n"}, "line 8: .*has no value"),
         ({"tail": "BOUNDS\n XX B x 1\n"}, "line 8: 'XX' is not a bound type"),
         ({"tail": "QUADOBJ\n x x 1\n"}, "line 7: .*quadratic"),

@@ -62,6 +62,17 @@ def test_a_declared_code_page_is_used_and_a_guessed_one_is_warned_of():
     assert "line 2: the text is not UTF-8" in read_bytes(text.encode("cp1251")).warnings[0]
 
 
+def test_mixed_spellings_of_one_name():
+    assert read_bytes("min\n café + ".encode() + "café\nend".encode("cp1252")).col_names == ["café"]
+    assert "two columns look like" in read_bytes("min\n caf\u00e9 + cafe\u0301\nend".encode()).warnings[0]
+
+
+def test_half_a_character_cannot_pass_as_a_comment():
+    with pytest.raises(InputError, match=r"line 2: .*Shift JIS"):
+        read_bytes("min\n 表 + x\nend".encode("cp932"))
+    assert read_bytes("min\n x \\ 表\nend".encode("cp932")).col_names == ["x"]
+
+
 def test_other_text_files_are_decoded_alike(tmp_path):
     (tmp_path / "a.toml").write_bytes("gap\u00a0= 0\r\n".encode("utf-16"))
     assert read_text(tmp_path / "a.toml") == "gap = 0\n"
