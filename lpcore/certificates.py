@@ -78,7 +78,16 @@ def proves_optimal(lp: LinearProgram, x: FloatArray, y: FloatArray) -> bool:
     if not is_feasible(lp, x):
         return False
     objective = float(lp.cost @ x) + lp.offset
-    return abs(dual_bound(lp, y) - objective) <= tolerances.DUALITY_GAP * (1.0 + abs(objective))
+    allowed = tolerances.DUALITY_GAP * (1.0 + abs(objective))
+    if abs(dual_bound(lp, y) - objective) <= allowed:
+        return True
+    # Times a huge bound, the mere rounding of a zero reduced cost spoils the sum; such bounds may count as absent.
+    lower = np.where(lp.col_lower <= -tolerances.HUGE_SIDE, -np.inf, lp.col_lower)
+    upper = np.where(lp.col_upper >= tolerances.HUGE_SIDE, np.inf, lp.col_upper)
+    rounding = tolerances.DUAL_ROUNDING * (np.abs(lp.cost) + abs(lp.matrix).T @ np.abs(y))
+    is_rounding = np.abs(lp.cost - lp.matrix.T @ y) <= rounding.max(initial=0.0)
+    bound = dual_bound(lp, y, np.where(is_rounding, lower, lp.col_lower), np.where(is_rounding, upper, lp.col_upper))
+    return abs(bound - objective) <= allowed
 
 
 def is_improving_ray(lp: LinearProgram, ray: FloatArray) -> bool:

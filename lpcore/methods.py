@@ -20,7 +20,7 @@ Method = Literal["auto", "dual", "primal", "ipm"]
 
 IPM_WORK_PER_ENTRY = 750
 IPM_WORK_PER_FACTOR_ENTRY = 400
-IPM_WORK_PER_FLOP = 2
+IPM_WORK_PER_FLOP = 3
 SIMPLEX_WORK_PER_ROW_AND_NONZERO = 6
 LEAST_SHARE, GREATEST_SHARE = 0.15, 0.7
 LEAST_SIMPLEX_WORK = 1e7
@@ -74,7 +74,7 @@ def _try_simplex_first(simplex: Simplex, lp: LinearProgram) -> InteriorSolver | 
     interior = InteriorSolver(lp, max(MODEST_FACTOR, MODEST_FILL * lp.matrix.nnz))
     if interior.plan is None:
         return interior
-    ipm_work += IPM_WORK_PER_FACTOR_ENTRY * interior.plan.shape.entries + IPM_WORK_PER_FLOP * interior.plan.shape.flops
+    ipm_work += IPM_WORK_PER_FACTOR_ENTRY * interior.plan.shape.entries + IPM_WORK_PER_FLOP * interior.plan.flops
     return None if _ends_within(simplex, _simplex_budget(lp, ipm_work)) else interior
 
 

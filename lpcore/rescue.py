@@ -1,13 +1,11 @@
-"""Certificates from auxiliary programs, for when the simplex method's own ray fails its check.
-
-Both programs are feasible and bounded, and their optimum is the most convincing certificate of largest entry one.
-"""
+"""Auxiliary programs, for when the answer to a program itself fails its check."""
 
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
+from lpcore import tolerances
 from lpcore.program import LinearProgram
 
 
@@ -36,3 +34,14 @@ def ray_program(lp: LinearProgram) -> LinearProgram:
         col_upper=np.where(np.isfinite(lp.col_upper), 0.0, 1.0),
         offset=0.0,
     )
+
+
+def without_huge_sides(lp: LinearProgram) -> LinearProgram | None:
+    """A relaxation, or None if there is no huge side. A vertex on such a side drowns all other values in rounding."""
+    sides = {}
+    for name, absent in (("row_lower", -np.inf), ("row_upper", np.inf), ("col_lower", -np.inf), ("col_upper", np.inf)):
+        given = getattr(lp, name)
+        huge = np.isfinite(given) & (np.sign(absent) * given >= tolerances.HUGE_SIDE)
+        if huge.any():
+            sides[name] = np.where(huge, absent, given)
+    return replace(lp, **sides) if sides else None

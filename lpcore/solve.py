@@ -2,7 +2,7 @@
 
 Every method ends in the simplex method, so an optimum always has a basis. Each candidate answer is checked on the
 program as it was given. One that fails leads to the next, from cheap to dear: the same basis on the whole program,
-tighter tolerances, no scaling, an auxiliary program for the certificate, then fresh starts with each method.
+tighter tolerances, no scaling, auxiliary programs, then fresh starts with each method.
 """
 
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from lpcore.ipm.solver import Trace
 from lpcore.methods import Method, finish, run_method
 from lpcore.presolve import presolve as presolve_program
 from lpcore.program import LinearProgram, LpSolution, LpStatus
-from lpcore.rescue import elastic_program, ray_program
+from lpcore.rescue import elastic_program, ray_program, without_huge_sides
 from lpcore.simplex.solver import Simplex
 
 __all__ = ["Method", "solve_program"]
@@ -66,6 +66,9 @@ class _Attempts:
     def candidates(self, method: Method, presolve: bool, basis: ByteArray | None) -> Iterator[LpSolution]:
         first = self.presolved(method) if presolve and basis is None else self.run(self.lp, method, basis)
         yield from self.with_repairs(first)
+        relaxed = without_huge_sides(self.lp)
+        if relaxed is not None:
+            yield self.run(relaxed, method)
         fallbacks: tuple[Method, ...] = ("dual", "primal", "ipm")
         for fallback in sorted(fallbacks, key=lambda other: other == method):
             self.seed += 1

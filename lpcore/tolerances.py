@@ -18,12 +18,16 @@ ABSOLUTE_GAP = 1e-6
 
 STRICT = 1e-9
 """The simplex method's primal and dual tolerance, once an answer has failed its check."""
+HUGE_SIDE = 1e9
+"""Sides this far out often stand for infinity; after a failed check, the program is tried without them."""
 ANSWER_MARGIN = 0.9
 """An LP's point uses at most this share of the feasibility tolerance, so that another checker's rounding agrees."""
 DUAL_NOISE = 5e-7
 """A reduced cost that points to an absent bound counts as zero up to this size..."""
 RELATIVE_DUAL_NOISE = 5e-10
 """...plus this share of the largest cost."""
+DUAL_ROUNDING = 1e-14
+"""A reduced cost below this share of the largest magnitudes that were summed is nothing but rounding."""
 DUALITY_GAP = 5e-7
 """The bound that the duals prove lies within this share of one plus the objective."""
 FARKAS_RESIDUAL = 5e-9

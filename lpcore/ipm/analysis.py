@@ -25,6 +25,7 @@ class Plan:
     matrix: sparse.csc_array
     by_rows: sparse.csr_array
     dense: IntArray
+    flops: float  # of forming and factorising the normal equations once
 
 
 def dense_columns(matrix: sparse.csc_array) -> IntArray:
@@ -45,7 +46,8 @@ def plan_factorisation(matrix: sparse.csc_array, max_entries: float = MAX_FACTOR
     inner = marks = sparse.csc_array((np.ones(matrix.nnz, dtype=bool), matrix.indices, matrix.indptr), matrix.shape)
     if len(dense):
         inner = marks[:, np.delete(np.arange(num_cols), dense)]
-    if min(np.square(np.diff(inner.indptr), dtype=float).sum(), float(num_rows) ** 2) > 2 * max_entries:
+    products = 0.5 * float(np.square(np.diff(inner.indptr), dtype=float).sum())
+    if min(products, 0.5 * num_rows**2) > max_entries:
         return None
     pattern = inner @ inner.T
     order = fill_reducing_order(pattern)
@@ -60,4 +62,4 @@ def plan_factorisation(matrix: sparse.csc_array, max_entries: float = MAX_FACTOR
         return None
     order = shape.elimination_order()[:num_rows]
     by_rows = matrix.tocsr()[order]
-    return Plan(shape, order, by_rows.tocsc(), by_rows, dense)
+    return Plan(shape, order, by_rows.tocsc(), by_rows, dense, products + shape.flops)

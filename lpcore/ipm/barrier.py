@@ -97,7 +97,7 @@ def _describe(number: int, method: PredictorCorrector) -> IpmIteration:
 def _affordable_correctors(plan: Plan) -> int:
     """More correctors pay where a factorisation costs many solves."""
     solve = 4 * plan.shape.entries + 6 * plan.matrix.nnz + 20 * plan.matrix.shape[1] + 1
-    return 1 + sum(plan.shape.flops > ratio * solve for ratio in (10, 40, 150))
+    return 1 + sum(plan.flops > ratio * solve for ratio in (10, 40, 150))
 
 
 @cache

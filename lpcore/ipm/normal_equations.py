@@ -35,6 +35,7 @@ else:
 
 DIAGONAL_SHIFT = cython.declare(cython.double, tolerances.IPM_DIAGONAL_SHIFT)
 BORDER_SHIFT = cython.declare(cython.double, tolerances.IPM_BORDER_SHIFT)
+LONG_RUN = cython.declare(cython.int, 16)
 MAX_STEPS = cython.declare(cython.int, 12)
 MAX_FAILURES = cython.declare(cython.int, 3)
 
@@ -119,10 +120,16 @@ class NormalEquations:
             if self.border_row[j]:
                 column[place[self.border_row[j]]] = self.row_value[k]
                 bordered += factor * self.row_value[k]
+                continue
+            begin, end = self.cursor[j], self.start[j + 1]
+            self.cursor[j] = begin + 1
+            if end - begin > LONG_RUN and place[index[end - 1]] - place[row] == end - 1 - begin:
+                run, entries = column + place[row], value + begin
+                for entry in range(end - begin):
+                    run[entry] += factor * entries[entry]
             else:
-                for entry in range(self.cursor[j], self.start[j + 1]):
+                for entry in range(begin, end):
                     column[place[index[entry]]] += factor * value[entry]
-                self.cursor[j] += 1
         column[place[row]] += DIAGONAL_SHIFT * column[place[row]] + BORDER_SHIFT * bordered
 
     def precondition(self) -> None:

@@ -1,5 +1,7 @@
 """An elimination order that keeps a Cholesky factor sparse: METIS's nested dissection."""
 
+import signal
+
 import numpy as np
 import pymetis
 from scipy import sparse
@@ -17,5 +19,11 @@ def fill_reducing_order(pattern: sparse.csc_array) -> IntArray:
     index_type = pymetis.zero_copy_dtype()
     start = np.zeros(size + 1, dtype=index_type)
     np.cumsum(np.bincount(columns[is_edge], minlength=size), out=start[1:])
-    order, _ = pymetis.nested_dissection(pymetis.CSRAdjacency(start, pattern.indices[is_edge].astype(index_type)))
+    graph = pymetis.CSRAdjacency(start, pattern.indices[is_edge].astype(index_type))
+    try:
+        order, _ = pymetis.nested_dissection(graph)
+    except RuntimeError:
+        # METIS traps SIGTERM while it runs and reports it like any failure. Only that failure does not recur.
+        order, _ = pymetis.nested_dissection(graph)
+        signal.raise_signal(signal.SIGTERM)
     return np.asarray(order, dtype=np.int32)

@@ -63,3 +63,12 @@ def test_ray_comes_with_a_feasible_point():
 def test_only_crossed_bounds_need_no_farkas_vector():
     assert certificates.is_certified(program([1], [[1]], [(0, 5)], [(2, 1)]), LpSolution(LpStatus.INFEASIBLE))
     assert not certificates.is_certified(WYNDOR, LpSolution(LpStatus.INFEASIBLE))
+
+
+def test_a_huge_bound_forgives_rounding_but_no_real_reduced_cost():
+    def proved(second_cost):
+        lp = program([1, second_cost], [[1, 1]], [(1, INF)], [(0, INF), (0, 1e15)])
+        return certificates.proves_optimal(lp, np.array([1.0, 0.0]), np.ones(1))
+
+    assert proved(1 - 2e-16)
+    assert not proved(1 - 1e-9)

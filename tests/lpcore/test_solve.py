@@ -122,3 +122,9 @@ def test_auto_turns_to_the_interior_point_method_only_where_the_simplex_method_i
         trace = []
         assert_optimal(lp, solve_program(lp, trace=trace.append), optimum)
         assert bool(trace) == turns
+
+
+def test_huge_bounds_that_stand_for_infinity():
+    lp = program([0, 0, 1], [[1, -3, 0], [1, -3, 1]], [0.1, 1.1], [0.1, INF], [-1e15, -1e15, 0], 1e15)
+    for presolve in (True, False):
+        assert_optimal(lp, solve_program(lp, presolve=presolve), 1.0)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import threadpoolctl
 
 from lpcore import certificates
 from lpcore.clock import Clock
@@ -67,3 +68,14 @@ def test_stops_when_the_clock_is_interrupted():
     clock, solver = Clock(), InteriorSolver(planted_program(0)[0])
     assert solver.find_basis(clock, trace=lambda line: setattr(clock, "interrupted", line.number == 2)) is None
     assert solver.iterations == 2
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_blas_threads_follow_the_option_and_are_restored(threads):
+    def counts():
+        return [pool["num_threads"] for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"]
+
+    before, during = counts(), set()
+    InteriorSolver(planted_program(0)[0]).find_basis(Clock(), threads, lambda line: during.update(counts()))
+    assert during == ({threads} if before else set())
+    assert counts() == before

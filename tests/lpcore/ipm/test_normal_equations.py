@@ -27,7 +27,9 @@ def solve_directly(matrix, seed):
     return plan, np.abs(product @ solution - rhs).max() / np.abs(rhs).max()
 
 
-@pytest.mark.parametrize(("rows", "per_column"), [(1, 1), (7, 2), (40, 0), (60, 1.5), (150, 3), (330, 2), (330, 9)])
+@pytest.mark.parametrize(
+    ("rows", "per_column"), [(1, 1), (7, 2), (40, 0), (60, 1.5), (150, 3), (330, 2), (330, 9), (70, 70)]
+)
 @pytest.mark.parametrize("seed", range(3))
 def test_solves_match_dense_algebra(seed, rows, per_column):
     assert solve_directly(random_matrix(seed, rows, per_column), seed)[1] < 1e-12
