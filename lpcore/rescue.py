@@ -1,6 +1,7 @@
 """Auxiliary programs, for when the answer to a program itself fails its check."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -38,7 +39,7 @@ def ray_program(lp: LinearProgram) -> LinearProgram:
 
 def without_huge_sides(lp: LinearProgram) -> LinearProgram | None:
     """A relaxation, or None if there is no huge side. A vertex on such a side drowns all other values in rounding."""
-    sides = {}
+    sides: dict[str, Any] = {}
     for name, absent in (("row_lower", -np.inf), ("row_upper", np.inf), ("col_lower", -np.inf), ("col_upper", np.inf)):
         given = getattr(lp, name)
         huge = np.isfinite(given) & (np.sign(absent) * given >= tolerances.HUGE_SIDE)

@@ -18,7 +18,6 @@ from bnb.search.messages import Outcome, Task
 from bnb.statistics import Statistics
 from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
-from lpcore.method_choice import interior_solver_if_quicker
 
 SEED_STRIDE = 7919
 
@@ -53,12 +52,11 @@ def own_options(options: Options, number: int) -> Options:
 
 
 def racing_options(race: Race, number: int) -> Options:
-    """Racers differ in seed. Where the user left it open, the first takes the LP method that the driver does not."""
+    """Racers differ in seed. Where the user left it open, the first takes the LP method that the driver leaves for last."""
     options = own_options(race.options, number)
     if options.lp_method != "auto":
         return options
-    other = "ipm" if interior_solver_if_quicker(race.problem.lp) is None else "dual"
-    return options.model_copy(update={"lp_method": (other, "auto", "primal", "auto")[number % 4]})
+    return options.model_copy(update={"lp_method": ("ipm", "auto", "primal", "auto")[number % 4]})
 
 
 class Searcher:

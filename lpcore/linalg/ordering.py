@@ -25,5 +25,6 @@ def fill_reducing_order(pattern: sparse.csc_array) -> IntArray:
     except RuntimeError:
         # METIS traps SIGTERM while it runs and reports it like any failure. Only that failure does not recur.
         order, _ = pymetis.nested_dissection(graph)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})  # its handler jumped out, and left it blocked
         signal.raise_signal(signal.SIGTERM)
     return np.asarray(order, dtype=np.int32)

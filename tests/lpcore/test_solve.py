@@ -118,7 +118,7 @@ def test_lost_certificates_are_found_by_auxiliary_programs(monkeypatch, lp):
 
 def test_auto_turns_to_the_interior_point_method_only_where_the_simplex_method_is_slow():
     for size, turns in ((40, False), (900, True)):
-        lp, optimum = planted_program(0, rows=size, cols=2 * size)
+        lp, optimum = planted_program(0, rows=size, cols=2 * size, dense_columns=size // 15)
         trace = []
         assert_optimal(lp, solve_program(lp, trace=trace.append), optimum)
         assert bool(trace) == turns
