@@ -129,7 +129,8 @@ class LpSections:
 
     def rows_opened_by_new_words(self) -> list[int]:
         rows = self.scanner.rows.array()
-        return np.intersect1d(rows["offset"][rows["group"] < 0], self.scanner.columns.array()["offset"]).tolist()
+        unlabelled = rows["offset"][rows["group"] < 0]
+        return np.intersect1d(unlabelled, self.scanner.columns.array()["offset"], assume_unique=True).tolist()
 
     def refuse_unknown_heading(self, offset: int) -> None:
         """For a word that is new at `offset`. Alone at the margin, it is a heading if it looks or stands like one."""

@@ -187,7 +187,7 @@ class MpsScanner:
 
     def number(self, field: int, value: Doubles) -> bool:
         text, length = self.field[field], self.length[field]
-        negative = text[0] == ord("-")
+        negative = cython.cast(cython.bint, text[0] == ord("-"))
         if negative or text[0] == ord("+"):
             text += 1
             length -= 1

@@ -37,7 +37,7 @@ def scan_number(text: Bytes, fortran: bool, value: Doubles) -> int:
     power = point + 1 - end if point >= 0 else 0
     mark = text[end] | 32
     if mark == ord("e") or (fortran and mark == ord("d")):
-        negative = text[end + 1] == ord("-")
+        negative = cython.cast(cython.bint, text[end + 1] == ord("-"))
         place = end + (2 if negative or text[end + 1] == ord("+") else 1)
         exponent = cython.declare(cython.Py_ssize_t, 0)
         while is_digit(text[place]):
