@@ -45,7 +45,21 @@ class CutSwitches(Switches):
 
 class HeuristicSwitches(Switches):
     enabled: bool = True
+    feasibility_jump: bool = True
+    rounding: bool = True
+    fix_and_propagate: bool = True
+    diving: bool = True
+    pump: bool = True
+    one_opt: bool = True
+    rens: bool = True
+    rins: bool = True
 
 
 class SearchSwitches(Switches):
     warm_start: bool = True
+    propagation: bool = True
+    conflicts: bool = True
+    strong_branching: bool = True
+    reduced_cost_fixing: bool = True
+    restarts: bool = True
+    components: bool = True

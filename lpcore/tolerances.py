@@ -180,3 +180,16 @@ CUT_HUGE_BOUND = 1e10
 """A bound beyond this is not used to derive cuts."""
 
 # --- Search ---
+
+PROPAGATION_ROUNDING = 1e-14
+"""The share of the magnitudes in a row's activity that rounding may have spoilt."""
+CONTINUOUS_SLACK = 1e-9
+"""Propagation leaves a continuous column this much of a row's activity to spare."""
+LARGEST_DERIVED_BOUND = 1e12
+"""A bound beyond this is of no use and would spoil the activities."""
+STEP_MARGIN = 1e-3
+"""Where the objective moves in steps, a node is closed once its bound is this share of a step past the last one."""
+REDUCED_COST_MARGIN = 1e-6
+"""Fixing by reduced cost widens the gap by this share, for the duals' own error."""
+SOS_ZERO = 1e-9
+"""A member of an ordered set counts as zero up to this size."""

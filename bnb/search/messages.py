@@ -10,25 +10,39 @@ import numpy as np
 
 from bnb.problem import Problem
 from bnb.statistics import Statistics
-from lpcore.arrays import FloatArray
+from lpcore.arrays import BoolArray, FloatArray
 
 BOUND_CHANGE = np.dtype([("key", "<i4"), ("value", "<f8")])
 """One packed bound change; `key` is a bound key (see `bnb.problem`)."""
 
 
+def pack_bounds(lower: FloatArray, upper: FloatArray, new_lower: BoolArray, new_upper: BoolArray) -> bytes:
+    """Pack the marked lower and upper bounds."""
+    raised, lowered = np.flatnonzero(new_lower), np.flatnonzero(new_upper)
+    changes = np.empty(len(raised) + len(lowered), dtype=BOUND_CHANGE)
+    changes["key"] = np.concatenate((2 * raised, 2 * lowered + 1))
+    changes["value"] = np.concatenate((lower[raised], upper[lowered]))
+    return changes.tobytes()
+
+
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """What each worker gets once: the presolved problem, whose rows from `model_rows` on are root cuts."""
+    """What each worker gets once: the presolved problem, whose rows from `model_rows` on are root cuts.
+
+    `known` is the optimum that the debugging aid follows, in the problem's columns.
+    """
 
     problem: Problem
     model_rows: int
+    known: FloatArray | None = None
 
 
 class Node(NamedTuple):
     """An open subtree.
 
     `changes` are its branching decisions from the root down, packed as `BOUND_CHANGE`; a worker derives the rest
-    again. `basis` is the parent's, at two bits for each column and row, or empty for a cold start.
+    again. `basis` is the parent's, at two bits for each column and row, or empty for a cold start. Its spare
+    code marks columns fixed at their lower bounds.
     """
 
     bound: float

@@ -272,6 +272,3 @@ class DualSimplex:
         self.state.factor.work += 4 * self.state.variables
         self.degenerate_run, self.patience = 0, LATER_PATIENCE
         self.perturbation = min(2.0 * self.perturbation, 100.0 * PERTURBATION)
-
-    def forget_history(self) -> None:
-        self.inverse_row.density = self.column.density = self.flipped.density = self.pricing.edge.density = 0.0

@@ -39,6 +39,7 @@ cdef class Simplex:
     cpdef int solve_dual(self) noexcept nogil
     cpdef int solve_primal(self) noexcept nogil
     cdef int run(self, bint dual_first) noexcept nogil
+    cdef bint confirms_cutoff(self) noexcept nogil
     cdef void crash(self, bint for_dual) noexcept
     cdef long long total_work(self) noexcept nogil
     cdef long long total_iterations(self) noexcept nogil

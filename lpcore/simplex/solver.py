@@ -147,6 +147,10 @@ class Simplex:
         self.status = ending
         return ending
 
+    def confirms_cutoff(self) -> bool:
+        """Whether the basis proves a bound beyond the cutoff; `proof` then holds it."""
+        return self.proof.bound_objective() / self.cost_scale + self.offset > self.cutoff
+
     def crash(self, for_dual: bool) -> None:
         if crash_basis(self.state, self.state.wanted, for_dual) > 0:
             self.state.set_basis(self.state.wanted)
@@ -315,12 +319,6 @@ class Simplex:
         self.state.transfer(stack)
         stack.doubles(cython.address(self.objective), 1)
         self.status = OPTIMAL
-
-    def forget_history(self, seed: int) -> None:
-        """Make the next run from a loaded basis independent of all earlier ones."""
-        self.random.seed(seed)
-        self.state.forget_history()
-        self.dual.forget_history()
 
     def add_rows(self, rows: Any, lower: FloatArray, upper: FloatArray) -> None:
         """Append the rows of a CSR matrix, with their logicals basic."""

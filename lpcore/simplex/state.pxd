@@ -52,6 +52,7 @@ cdef class SimplexState:
     cdef void set_bounds(self, int variable, double lower, double upper) noexcept nogil
     cdef void load_basic_bounds(self) noexcept nogil
     cdef void refactor(self) noexcept nogil
+    cdef void renew(self) noexcept nogil
     cdef bint worn(self) noexcept nogil
     cdef void compute_primal(self) noexcept nogil
     cdef void refresh_primal(self) noexcept nogil

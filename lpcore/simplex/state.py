@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.libc.math import INFINITY, fabs
-from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.libc.string import memcpy
 from cython.cimports.lpcore.simplex.ending import LIMIT, STOPPED, UNSOLVED
 from cython.cimports.lpcore.status import AT_LOWER, AT_UPPER, AT_ZERO, BASIC
 
@@ -165,6 +165,11 @@ class SimplexState:
         self.factored = True
         self.primal_valid = self.dual_valid = False
 
+    def renew(self) -> None:
+        self.refactor()
+        self.compute_primal()
+        self.compute_duals()
+
     def worn(self) -> bool:
         return self.factor.worn(self.matrix.nonzeros() + 8.0 * self.variables + 1000.0)
 
@@ -315,12 +320,3 @@ class SimplexState:
             self.restore_costs()
             self.moved.clear()
             self.factored = self.primal_valid = self.dual_valid = True
-
-    def forget_history(self) -> None:
-        """Drop what earlier solves have left in the order of entries and the choice of methods."""
-        self.row = PivotRow(self.matrix)
-        self.moved.density = self.scratch.density = 0.0
-        memset(self.reduced, 0, self.variables * cython.sizeof(cython.double))
-        self.factor.factoriser.markowitz.threshold = tolerances.PIVOT_THRESHOLD
-        self.restore_costs()
-        self.factored = self.primal_valid = self.dual_valid = False

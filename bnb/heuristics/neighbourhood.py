@@ -1,0 +1,63 @@
+"""Large-neighbourhood search: fix most integer columns and solve what is left as a small MILP.
+
+RENS fixes the columns that the LP leaves whole, and RINS those where the LP agrees with the incumbent. The share
+fixed adapts: it falls when a neighbourhood was searched out in vain, and rises when it was too large to finish.
+"""
+
+from dataclasses import replace
+
+from bnb.heuristics.fixing import Fixer
+from bnb.options import Options
+from bnb.problem import Problem
+from bnb.search.node_lp import NodeLp
+from lpcore.arrays import FloatArray
+from lpcore.program import LinearProgram
+
+FIRST_SHARE, LEAST_SHARE, MOST_SHARE = 0.7, 0.2, 0.97
+MOST_NODES = 1000
+# A sub-MILP asks for this share of the gap, so as not to search for crumbs.
+LEAST_IMPROVEMENT = 0.01
+
+
+class NeighbourhoodSearch:
+    def __init__(self, node: NodeLp, model_rows: int, fixer: Fixer, options: Options, nesting: int) -> None:
+        self.node = node
+        self.model_rows = model_rows
+        self.fixer = fixer
+        self.options = options
+        self.nesting = nesting
+        self.shares = {"rens": FIRST_SHARE, "rins": FIRST_SHARE}
+        self.calls = 0
+        self._model: LinearProgram | None = None
+
+    def search(self, reference: FloatArray | None, work_budget: int) -> int:
+        """Search around `reference`, or with none around the LP's point. Return the sub-MILP's work."""
+        from bnb.search.inline import solve_inline  # which runs these heuristics in turn
+
+        node, kind = self.node, "rens" if reference is None else "rins"
+        share, solutions = self.shares[kind], node.solutions
+        lower, upper = self.fixer.neighbourhood(reference, share, work_budget // 2)
+        problem = node.problem
+        continuous = ~problem.integer
+        lower[continuous], upper[continuous] = problem.lp.col_lower[continuous], problem.lp.col_upper[continuous]
+        part = Problem(replace(self._without_cuts(), col_lower=lower, col_upper=upper), problem.integer, problem.sos)
+        cutoff = solutions.cutoff
+        if cutoff < float("inf"):
+            cutoff -= LEAST_IMPROVEMENT * max(cutoff - node.simplex.objective, 0.0)
+        self.calls += 1
+        options = self.options.model_copy(update={"seed": self.options.seed + self.calls})
+        found = solve_inline(part, options, node.clock, cutoff, work_budget, MOST_NODES, self.nesting + 1)
+        improved = found.x is not None and solutions.offer(found.x)
+        if not found.finished:
+            self.shares[kind] = min(share + (0.1 if improved else 0.3) * (1 - share), MOST_SHARE)
+        elif not improved:
+            self.shares[kind] = max(share - 0.35 * (1 - share), LEAST_SHARE)
+        return found.work
+
+    def _without_cuts(self) -> LinearProgram:
+        if self._model is None:
+            lp, rows = self.node.problem.lp, self.model_rows
+            if rows < lp.num_rows:
+                lp = replace(lp, matrix=lp.matrix[:rows], row_lower=lp.row_lower[:rows], row_upper=lp.row_upper[:rows])
+            self._model = lp
+        return self._model

@@ -1,0 +1,36 @@
+cimport cython
+
+from bnb.search.node_lp cimport Mark, NodeLp
+from bnb.search.pseudocosts cimport Pseudocosts
+from lpcore.memory cimport Arena
+
+# What `Brancher.choose` came to.
+cdef enum:
+    CHOSEN = 0
+    TIGHTENED = 1  # one side of a column was empty: `key` and `value` give the bound that follows
+    INTERRUPTED = 2
+
+
+@cython.final
+cdef class Brancher:
+    cdef Arena arena
+    cdef NodeLp lp
+    cdef Pseudocosts pseudocosts
+    cdef int* order
+    cdef double* scores
+    cdef double* values
+    cdef bint strong
+    cdef int column, key
+    cdef double value, estimate
+    cdef double bounds[2]
+    cdef double trial_gain, trial_bound
+    cdef public double allowance, reliability
+    cdef long long strong_work, strong_iterations, trials, tightenings
+    cdef double node_iterations, seconds
+
+    cdef int choose(self, Mark mark) noexcept nogil
+    cdef int look_ahead(self, Mark mark, int count) noexcept nogil
+    cdef double score(self, int column, double down, double up) noexcept nogil
+    cdef bint is_reliable(self, int column) noexcept nogil
+    cdef bint can_afford(self) noexcept nogil
+    cdef int trial(self, Mark mark, int column, double value, int up) noexcept nogil
