@@ -174,11 +174,12 @@ def _result(
     """`value` and `least` are the minimised objective and its bound."""
     sign = -1.0 if model.maximize else 1.0
     objective, bound = finite(sign * float(value)), finite(sign * float(least))
+    gap = relative_gap(objective, bound)
     return Result(
         status=status,
         objective=objective,
-        bound=bound,
-        gap=relative_gap(objective, bound),
+        bound=objective if gap == 0 else bound,
+        gap=gap,
         solution=None if x is None else _named(model.col_names, x),
         nodes=int(run.nodes),
         iterations=int(run.iterations),

@@ -75,7 +75,7 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None
     distance = abs(objective - bound)
-    if distance <= tolerances.ABSOLUTE_GAP * (1 + tolerances.SOLUTION_DRIFT) + 4 * math.ulp(objective):
+    if distance <= tolerances.ABSOLUTE_GAP + tolerances.OBJECTIVE_ROUNDING * (1 + abs(objective)):
         return 0.0
     return finite(distance / abs(objective)) if objective else None
 

@@ -56,6 +56,8 @@ LARGEST_ALLOWANCE = 0.5
 """...up to this much."""
 CERTIFICATE = 1e-6
 """A node's duals may prove a bound lower than the claimed one by this share of its size."""
+OBJECTIVE_ROUNDING = 1e-11
+"""Presolved and original objective values differ by this share, which a reported gap leaves out."""
 SOLUTION_DRIFT = 1e-8
 """A checked solution may be worse than a worker took it to be by ABSOLUTE_GAP plus this share of its value."""
 

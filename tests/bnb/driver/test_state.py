@@ -5,13 +5,13 @@ import struct
 
 import numpy as np
 import pytest
-from bnb.presolve import Postsolve
 
 from bnb.driver.incumbent import Incumbent
 from bnb.driver.node_bound import NodeBound
 from bnb.driver.shared import SharedKnowledge
 from bnb.driver.state import Driver
 from bnb.options import Options
+from bnb.presolve import Postsolve
 from bnb.reformulate import to_problem
 from bnb.search.messages import Instance, Knowledge, Node, NodeCertificate, Outcome
 from bnb.statistics import Statistics
