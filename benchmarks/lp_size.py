@@ -82,7 +82,7 @@ def write_model(path: Path, nonzeros: int) -> None:
 
 
 def stage_seconds(path: Path) -> dict[str, float]:
-    seconds = {}
+    seconds: dict[str, float] = {}
 
     def timed(name: str, stage: Callable[[], Value]) -> Value:
         for _ in range(REPEATS):

@@ -22,6 +22,8 @@ from lpcore.simplex.solver import Simplex
 
 __all__ = ["Method", "solve_program"]
 
+PROVED_BY_A_RAY = {LpStatus.INFEASIBLE, LpStatus.UNBOUNDED}
+
 
 def solve_program(
     lp: LinearProgram,
@@ -76,12 +78,14 @@ class _Attempts:
 
     def presolved(self, method: Method) -> LpSolution:
         reduction = presolve_program(self.lp, self.clock)
-        if reduction.status == "reduced":
-            solution = self.run(reduction.lp, method)
-            if reduction.lp is self.lp or solution.status == LpStatus.OPTIMAL or self.clock.expired():
-                return reduction.postsolve(solution)
-        # Rays do not survive postsolve, and only the simplex method finds them.
-        return self.run(self.lp, "primal" if method == "primal" else "dual")
+        if reduction.status != "reduced":
+            return self.run(self.lp, "primal" if method == "primal" else "dual")
+        solution = self.run(reduction.lp, method)
+        if reduction.lp is self.lp or solution.status not in PROVED_BY_A_RAY:
+            return reduction.postsolve(solution)
+        # Rays do not survive postsolve, but the basis that showed one does, and mostly shows it again at once.
+        basis = reduction.postsolve(replace(solution, status=LpStatus.OPTIMAL)).basis
+        return self.run(self.lp, "primal" if method == "primal" or solution.ray is not None else "dual", basis)
 
     def run(
         self,
@@ -102,7 +106,10 @@ class _Attempts:
         else:
             self.iterations += run_method(simplex, lp, method, self.clock, self.threads, self.trace)
         self.iterations += simplex.iterations
-        return simplex.solution()
+        solution = simplex.solution()
+        if solution.status in PROVED_BY_A_RAY:
+            return replace(solution, x=simplex.values()[: lp.num_cols], row_duals=simplex.row_duals())
+        return solution
 
     def with_repairs(self, solution: LpSolution) -> Iterator[LpSolution]:
         """`solution`, then what can be made of it if it fails its check."""
@@ -112,12 +119,12 @@ class _Attempts:
             solution = self.run(self.lp, "auto", solution.basis, strict=strict, scaled=scaled)
             claims.add(solution.status)
             yield solution
-        if claims & {LpStatus.INFEASIBLE, LpStatus.UNBOUNDED}:
+        if claims & PROVED_BY_A_RAY:
             yield from self.from_auxiliary_programs()
 
     def from_auxiliary_programs(self) -> Iterator[LpSolution]:
         nearest = self.run(elastic_program(self.lp), "dual", strict=True)
-        if nearest.x is not None and nearest.row_duals is not None:
+        if nearest.status == LpStatus.OPTIMAL and nearest.x is not None and nearest.row_duals is not None:
             yield LpSolution(LpStatus.INFEASIBLE, farkas=nearest.row_duals)
             ray = self.run(ray_program(self.lp), "dual", strict=True).x
             yield LpSolution(LpStatus.UNBOUNDED, x=nearest.x[: self.lp.num_cols], ray=ray)

@@ -52,7 +52,7 @@ def own_options(options: Options, number: int) -> Options:
 
 
 def racing_options(race: Race, number: int) -> Options:
-    """Racers differ in seed. Where the user left it open, the first takes the LP method that the driver leaves for last."""
+    """Racers differ in seed. Where the user left it open, the first takes the LP method that the driver tries last."""
     options = own_options(race.options, number)
     if options.lp_method != "auto":
         return options

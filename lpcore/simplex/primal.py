@@ -2,9 +2,8 @@
 
 While some basic variables are outside their bounds (phase 1), the costs are those of the total violation: -1 below
 a lower bound, 1 above an upper one, else 0. If that cannot fall to zero, its duals prove the LP infeasible. Phase 2
-lowers the true costs; a column that nothing blocks is an improving ray. The entering column has the greatest
-d^2 / w, where w estimates the squared length of its edge over a reference set of variables. Against stalling, the
-bounds of basic variables are widened at random. The caller restores them, and lets the dual simplex finish.
+lowers the true costs; a column that nothing blocks is an improving ray. Against stalling, the bounds of basic
+variables are widened at random. The caller restores them, and lets the dual simplex finish.
 """
 
 from __future__ import annotations
@@ -15,19 +14,21 @@ import cython
 from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.libc.string import memset
 from cython.cimports.lpcore.simplex.ending import INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, UNSOLVED
-from cython.cimports.lpcore.status import AT_LOWER, AT_UPPER, AT_ZERO, BASIC
+from cython.cimports.lpcore.status import AT_LOWER, AT_UPPER
 
 from lpcore import tolerances
 
 if TYPE_CHECKING:
     from lpcore.linalg.vector import SparseVector
     from lpcore.memory import Arena
+    from lpcore.simplex.primal_pricing import PrimalPricing
     from lpcore.simplex.primal_ratio import PrimalRatioTest
     from lpcore.simplex.proof import DualProof
     from lpcore.simplex.state import SimplexState
 else:
     from cython.cimports.lpcore.linalg.vector import SparseVector
     from cython.cimports.lpcore.memory import Arena
+    from cython.cimports.lpcore.simplex.primal_pricing import PrimalPricing
     from cython.cimports.lpcore.simplex.primal_ratio import PrimalRatioTest
     from cython.cimports.lpcore.simplex.proof import DualProof
     from cython.cimports.lpcore.simplex.state import SimplexState
@@ -38,8 +39,6 @@ UNUSABLE_PIVOT_MISMATCH = cython.declare(cython.double, tolerances.UNUSABLE_PIVO
 PERTURBATION = cython.declare(cython.double, tolerances.PERTURBATION)
 PATIENCE = cython.declare(cython.int, 40)
 MOST_REFUSALS = cython.declare(cython.int, 200)
-DEVEX_DRIFT = cython.declare(cython.double, 9.0)
-POOR_WEIGHTS_BEFORE_RESET = cython.declare(cython.int, 25)
 
 
 class PrimalSimplex:
@@ -50,13 +49,12 @@ class PrimalSimplex:
         self.arena = Arena()
         self.state = state
         self.proof = proof
+        self.pricing = PrimalPricing(state)
         self.ratio = PrimalRatioTest(state)
         self.column = SparseVector(state.rows)
         self.inverse_row = SparseVector(state.rows)
-        self.weight = self.arena.doubles(state.variables)
         self.ray = self.arena.doubles(state.variables)
-        self.in_reference = self.arena.bytes(state.variables)
-        self.violations = self.degenerate_run = self.poor_weights = self.refusals = 0
+        self.violations = self.degenerate_run = self.refusals = 0
         self.careful = False
 
     def solve(self, careful: bool) -> int:
@@ -68,7 +66,7 @@ class PrimalSimplex:
             self.state.refactor()
         self.state.refresh_primal()
         self.start_phase()
-        self.reset_weights()
+        self.pricing.reset_weights()
         while True:
             if self.state.worn():
                 self.rebuild()
@@ -83,6 +81,7 @@ class PrimalSimplex:
         return 1 if value > self.state.basic_upper[position] + self.state.primal_tolerance else 0
 
     def start_phase(self) -> None:
+        self.pricing.complete = False
         self.violations = 0
         if self.state.primal_feasible():
             self.state.restore_costs()
@@ -110,28 +109,8 @@ class PrimalSimplex:
                     self.state.set_bounds(variable, min(lower, value), max(upper, value))
         self.start_phase()
 
-    def reset_weights(self) -> None:
-        for variable in range(self.state.variables):
-            self.weight[variable] = 1.0
-            self.in_reference[variable] = self.state.status[variable] != BASIC
-        self.poor_weights = 0
-
-    def choose_column(self) -> int:
-        reduced, move, weight, tolerance = self.state.reduced, self.state.move, self.weight, self.state.dual_tolerance
-        if self.state.has_free:
-            for variable in range(self.state.variables):
-                if self.state.status[variable] == AT_ZERO:
-                    move[variable] = 1 if reduced[variable] < 0.0 else -1
-        best, best_merit = -1, 0.0
-        for variable in range(self.state.variables):
-            gain = -move[variable] * reduced[variable]
-            if gain * fabs(gain) > best_merit * weight[variable] and gain > tolerance:
-                best, best_merit = variable, gain * gain / weight[variable]
-        self.state.factor.work += self.state.variables
-        return best
-
     def step(self) -> int:
-        entering = self.choose_column()
+        entering = self.pricing.choose_column()
         if entering < 0:
             return self.conclude()
         ending = self.state.limit_reached()
@@ -193,7 +172,7 @@ class PrimalSimplex:
         if self.state.factor.updates > 0:
             self.rebuild()
             return UNSOLVED
-        self.weight[entering] = INFINITY
+        self.pricing.weight[entering] = INFINITY
         self.refusals += 1
         return TROUBLE if self.refusals > MOST_REFUSALS else UNSOLVED
 
@@ -221,31 +200,16 @@ class PrimalSimplex:
         for k in range(self.state.row.count):
             reduced[index[k]] -= dual_step * entries[k]
         reduced[entering], reduced[leaving] = 0.0, -dual_step
-        self.update_weights(entering, position)
+        self.pricing.update_weights(self.column, entering, position)
         if self.violations > 0 and self.state.work_cost[leaving] != 0.0:
             reduced[leaving] -= self.state.work_cost[leaving]
             self.state.work_cost[leaving] = 0.0
             self.violations -= 1
         self.state.exchange(position, entering, self.ratio.side, pivot, self.state.value[entering] + direction * step)
-        if self.poor_weights > POOR_WEIGHTS_BEFORE_RESET:
-            self.reset_weights()
+        self.pricing.note_row()
+        self.pricing.note(leaving)
         if self.violations == 0 and self.state.costs_changed:
             self.start_phase()
-
-    def update_weights(self, entering: int, position: int) -> None:
-        weight, index, value = self.weight, self.state.row.index, self.state.row.value
-        exact = 1.0 * self.in_reference[entering]
-        for k in range(self.column.count):
-            entry = self.column.value[self.column.index[k]]
-            exact += self.in_reference[self.state.basic[self.column.index[k]]] * entry * entry
-        exact = max(exact, 1.0)
-        if weight[entering] > DEVEX_DRIFT * exact:
-            self.poor_weights += 1
-        pivot_weight = exact / (self.column.value[position] * self.column.value[position])
-        for k in range(self.state.row.count):
-            weight[index[k]] = max(weight[index[k]], pivot_weight * value[k] * value[k])
-        weight[self.state.basic[position]] = max(pivot_weight, 1.0)
-        self.state.factor.work += 3 * (self.state.row.count + self.column.count)
 
     def update_violation_costs(self) -> None:
         """Follow the basic variables that the last step took into or out of their bounds."""
@@ -266,6 +230,7 @@ class PrimalSimplex:
             reduced = self.state.reduced
             for k in range(self.state.row.count):
                 reduced[self.state.row.index[k]] -= self.state.row.value[k]
+            self.pricing.note_row()
 
     def perturb(self) -> None:
         self.state.keep_bounds()
