@@ -24,7 +24,7 @@ else:
 
 FEASIBILITY = cython.declare(cython.double, tolerances.PRESOLVE_FEASIBILITY)
 # What each reduction adds to the budget.
-REWARD = cython.declare(cython.int, 20_000)
+REWARD = cython.declare(cython.int, 4000)
 
 
 class CliqueMerger:

@@ -53,7 +53,7 @@ TECHNIQUES = {
     "stuffing": Technique(20, by_dominance=True),
     "dual_strengthening": Technique(30, by_dominance=True),
     "implied_integers": Technique(40, by_dominance=True),
-    "dominated_columns": Technique(40, by_dominance=True),
+    "dominated_columns": Technique(30, by_dominance=True),
     "sparsify": Technique(40),
     "probing": Technique(1500),
     "cliques": Technique(25),
@@ -62,6 +62,9 @@ TECHNIQUES = {
 """By the name of their tally, which is also that of their switch if they have one."""
 
 SMALL_SIZE = 5000
+MOST_WORK = 150_000_000
+LEAST_WORK_PER_NONZERO = 100
+"""On a large problem every budget is held to the sum of these two."""
 BASE_PATIENCE = 1_000_000
 PATIENCE_PER_NONZERO = 10
 """Probing gives up after this much work without a reduction."""
@@ -80,7 +83,11 @@ class Schedule:
         self.findings = Findings(w)
         self.tightener = Tightener(w, switches.bound_tightening, switches.coefficient_tightening, switches.divisibility)
         size = self._size() + SMALL_SIZE
-        self.budgets = {name: kind.work * size for name, kind in TECHNIQUES.items() if getattr(switches, name, True)}
+        self.budgets = {
+            name: min(kind.work * size, MOST_WORK + LEAST_WORK_PER_NONZERO * size)
+            for name, kind in TECHNIQUES.items()
+            if getattr(switches, name, True)
+        }
         self.last_seen: dict[str, int] = {}
 
     def run_quick(self) -> None:

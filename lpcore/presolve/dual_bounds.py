@@ -39,11 +39,14 @@ def reduce_by_dual_bounds(w: Workspace) -> None:
     bounds = DualBounds(w)
     with cython.nogil:
         bounds.start()
-        bounds.sweep(True)
+        found = bounds.sweep(True)
         for _ in range(SWEEPS):
             if not bounds.sweep(False):
                 break
-        bounds.conclude()
+            found = True
+        # With the signs alone there is nothing to add to dual fixing.
+        if found:
+            bounds.conclude()
 
 
 class DualBounds:
@@ -59,8 +62,9 @@ class DualBounds:
 
     def start(self) -> None:
         for row in range(self.w.num_rows):
-            self.lower[row] = -INFINITY if self.w.blocks(row, 1) else 0.0
-            self.upper[row] = INFINITY if self.w.blocks(row, -1) else 0.0
+            if self.w.row_alive[row]:
+                self.lower[row] = -INFINITY if self.w.blocks(row, 1) else 0.0
+                self.upper[row] = INFINITY if self.w.blocks(row, -1) else 0.0
         for col in range(self.w.num_cols):
             if self.w.cols.length[col] > 0 and not self.w.integer[col] and not self.w.protected[col]:
                 self.unlimited[col] = AT_LOWER * self.w.bound_is_implied(col, -1, STRICT)

@@ -29,10 +29,16 @@ PIVOT = cython.declare(cython.double, tolerances.PRESOLVE_PIVOT)
 def remove_implied_rows(w: Workspace) -> None:
     arena = Arena()
     bounds, sources = arena.doubles(2 * w.num_cols), arena.ints(2 * w.num_cols)
+    affected = arena.bytes(w.num_rows)
     with cython.nogil:
         find_implied_bounds(w, bounds, sources)
+        for key in range(2 * w.num_cols):
+            if sources[key] >= 0:
+                for place in range(w.cols.start[key >> 1], w.cols.start[key >> 1] + w.cols.length[key >> 1]):
+                    if w.cols.index[place] != sources[key]:
+                        affected[w.cols.index[place]] = 1
         for row in range(w.num_rows):
-            if not w.row_alive[row] or w.is_equation(row) or w.must_stop():
+            if not affected[row] or w.is_equation(row) or w.must_stop():
                 continue
             if side_is_implied(w, row, 1, bounds, sources) and side_is_implied(w, row, -1, bounds, sources):
                 w.remove_row(row)
@@ -43,6 +49,8 @@ def find_implied_bounds(w: Workspace, bounds: Doubles, sources: Ints) -> None:
         bounds[2 * col], bounds[2 * col + 1] = w.lower[col], w.upper[col]
         sources[2 * col] = sources[2 * col + 1] = -1
     for row in range(w.num_rows):
+        if not w.row_alive[row]:
+            continue
         for side in range(-1, 2, 2):
             if not w.blocks(row, side) or (w.least[row].infinite if side > 0 else w.most[row].infinite) > 1:
                 continue
@@ -50,7 +58,8 @@ def find_implied_bounds(w: Workspace, bounds: Doubles, sources: Ints) -> None:
             headroom = w.headroom(row, side)
             for place in range(w.rows.start[row], w.rows.start[row] + w.rows.length[row]):
                 col, entry = w.rows.index[place], w.rows.value[place]
-                if fabs(entry) * (w.upper[col] - w.lower[col]) < headroom:
+                reach = fabs(entry) * (w.upper[col] - w.lower[col])
+                if reach <= headroom and not isinf(reach):
                     continue
                 direction = side if entry > 0 else -side
                 key = 2 * col + (direction + 1) // 2

@@ -153,9 +153,10 @@ class Workspace:
             if is_empty_range(self.lower[col], self.upper[col]):
                 self.status = INFEASIBLE
             self.lower[col] = min(self.lower[col], self.upper[col])
-            for place in range(self.cols.start[col], self.cols.start[col] + self.cols.length[col]):
-                self.count_entry(self.cols.index[place], col, self.cols.value[place], 1)
             self.touch_column(col)
+        for row in range(self.num_rows):
+            for place in range(self.rows.start[row], self.rows.start[row] + self.rows.length[row]):
+                self.count_entry(row, self.rows.index[place], self.rows.value[place], 1)
 
     @property
     def nonzeros(self) -> int:
@@ -273,6 +274,8 @@ class Workspace:
             return True
         for place in range(self.cols.start[col], self.cols.start[col] + self.cols.length[col]):
             self.work += 1
+            if not self.blocks(self.cols.index[place], direction * self.cols.value[place]):
+                continue
             limit = self.row_limit(self.cols.index[place], col, self.cols.value[place], direction)
             if direction * (bound - limit) >= margin:
                 return True

@@ -8,7 +8,7 @@ from lpcore.program import LinearProgram
 
 def program(cost, matrix, row_lower, row_upper, col_lower, col_upper, offset=0.0):
     """A LinearProgram from dense data; a single number stands for a whole vector of sides or bounds."""
-    dense = np.asarray(matrix, dtype=float).reshape(-1, len(cost))
+    dense = np.asarray(matrix, dtype=float).reshape(-1 if len(cost) else len(matrix), len(cost))
     rows, cols = dense.shape
 
     def vector(values, length):

@@ -11,6 +11,7 @@ from bnb.problem import OrderedSets
 from bnb.statistics import Statistics
 from bnb.techniques import PresolveSwitches
 from lpcore.clock import Clock
+from tests.support.reducible import program
 from tests.support.tiny_milps import feasible_points, tiny_milp, violation
 
 SWITCHES = [name for name in PresolveSwitches.model_fields if name != "enabled"]
@@ -76,3 +77,38 @@ def check_seed(seed):
 def test_tiny_problems(batch):
     for seed in range(400 * batch, 400 * (batch + 1)):
         check_seed(seed)
+
+
+def rescaled(problem, row_scale, col_scale):
+    """The same problem with each row multiplied, and each column divided, by its scale."""
+    lp = problem.lp
+    matrix = row_scale[:, None] * lp.matrix.toarray() * col_scale
+    sides, bounds = (
+        (lp.row_lower * row_scale, lp.row_upper * row_scale),
+        (lp.col_lower / col_scale, lp.col_upper / col_scale),
+    )
+    return replace(problem, lp=program(lp.cost * col_scale, matrix, *sides, *bounds, lp.offset))
+
+
+def check_rescaled(seed):
+    rng = np.random.default_rng([seed, 3])
+    problem = tiny_milp(seed)
+    lp, points = problem.lp, feasible_points(problem)
+    if len(points) == 0 or np.abs(lp.matrix.data).max(initial=0) > 100:
+        return
+    col_scale = np.where(problem.integer, 1, 10.0 ** rng.integers(-4, 5, lp.num_cols))
+    scaled = rescaled(problem, 10.0 ** rng.integers(-3, 8, lp.num_rows), col_scale)
+    best = points[np.argmin(points @ lp.cost)]
+    presolved = presolve(scaled, Options(), Clock(), Statistics(), "full", best / col_scale)
+    reduced, kept_scale = presolved.problem, col_scale[presolved.postsolve.stages[0].columns]
+    kept_scale = np.where(reduced.integer, 1, kept_scale)
+    largest = np.abs(reduced.lp.matrix.toarray() / kept_scale).max(axis=1, initial=1e-9)
+    remaining = feasible_points(rescaled(reduced, 1 / largest, 1 / kept_scale)) / kept_scale
+    restored = presolved.postsolve.restore(remaining[np.argmin(remaining @ reduced.lp.cost)]) * col_scale
+    assert violation(lp, restored) <= 1e-5
+    assert restored @ lp.cost == pytest.approx(best @ lp.cost, abs=1e-5)
+
+
+def test_rescaling_rows_and_columns_changes_no_optimum():
+    for seed in range(500):
+        check_rescaled(seed)
