@@ -8,12 +8,13 @@ import typer
 
 from bnb.errors import InputError, SolveError
 from cluster.cli.convert import convert
+from cluster.cli.experiment import experiment
 from cluster.cli.options import options
 from cluster.cli.solve import solve
 from cluster.cli.terminal import BAD_INPUT, FAILURE, INTERRUPTED, printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (solve, convert, options):
+for command in (solve, convert, experiment, options):
     app.command()(command)
 
 

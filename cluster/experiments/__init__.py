@@ -1,0 +1,3 @@
+"""`bnb experiment`: many solves from one config file, their record and a report. See `docs/experiments.md`."""
+
+__all__: list[str] = []

@@ -1,0 +1,175 @@
+"""Seeded families of small, always feasible models, so that an experiment needs no model files."""
+
+import math
+import random
+from collections.abc import Mapping
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+from scipy import sparse
+
+from bnb.model import Model
+
+Size = Annotated[int, Field(ge=1, le=100_000)]
+Seeds = Annotated[list[Annotated[int, Field(ge=0, lt=2**31)]], Field(min_length=1)]
+
+
+class Dice:
+    """Draws only through `random()`, the one method whose sequence Python promises to keep."""
+
+    def __init__(self, seed: int) -> None:
+        self.share = random.Random(seed).random
+
+    def whole(self, low: int, high: int) -> int:
+        return low + int(self.share() * (high - low + 1))
+
+
+class Sketch:
+    """A model, built one column and one row at a time."""
+
+    def __init__(self) -> None:
+        self._columns: list[tuple[str, float, float, bool]] = []
+        self._rows: list[tuple[str, float, float]] = []
+        self._entries: list[tuple[int, int, float]] = []
+
+    def column(self, name: str, cost: float, upper: float = math.inf, integer: bool = False) -> int:
+        self._columns.append((name, cost, upper, integer))
+        return len(self._columns) - 1
+
+    def binary(self, name: str, cost: float) -> int:
+        return self.column(name, cost, 1.0, True)
+
+    def row(self, name: str, terms: Mapping[int, float], lower: float = -math.inf, upper: float = math.inf) -> None:
+        self._entries += [(len(self._rows), column, value) for column, value in terms.items()]
+        self._rows.append((name, lower, upper))
+
+    def model(self, maximize: bool = False) -> Model:
+        col_names, cost, col_upper, integer = zip(*self._columns, strict=True)
+        row_names, row_lower, row_upper = zip(*self._rows, strict=True)
+        rows, columns, values = zip(*self._entries, strict=True)
+        return Model(
+            maximize=maximize,
+            cost=np.array(cost),
+            matrix=sparse.csc_array((values, (rows, columns)), shape=(len(row_names), len(col_names))),
+            row_lower=np.array(row_lower),
+            row_upper=np.array(row_upper),
+            col_upper=np.array(col_upper),
+            integer=np.array(integer),
+            col_names=list(col_names),
+            row_names=list(row_names),
+        ).checked()
+
+
+class Family(BaseModel):
+    """One `[[generate]]` table. It gives a model for each seed."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+
+    seeds: Seeds = [0]
+
+    def name(self, seed: int) -> str:
+        kind, *sizes = self.model_dump(exclude={"seeds"}).values()
+        return f"{kind}-{'x'.join(map(str, sizes))}-{seed}"
+
+    def build(self, dice: Dice) -> Model:
+        raise NotImplementedError
+
+
+class Knapsack(Family):
+    """Each capacity holds half of the total weight. Profits follow the weights, which keeps the bound weak."""
+
+    kind: Literal["knapsack"]
+    items: Size = 30
+    constraints: Size = 3
+
+    def build(self, dice: Dice) -> Model:
+        sketch = Sketch()
+        weights = [[dice.whole(1, 1000) for _ in range(self.items)] for _ in range(self.constraints)]
+        for item, loads in enumerate(zip(*weights, strict=True)):
+            sketch.binary(f"take_{item}", sum(loads) // self.constraints + dice.whole(1, 500))
+        for number, row in enumerate(weights):
+            sketch.row(f"capacity_{number}", dict(enumerate(row)), upper=sum(row) // 2)
+        return sketch.model(maximize=True)
+
+
+class SetCover(Family):
+    """Each element lies in `degree` sets."""
+
+    kind: Literal["set_cover"]
+    elements: Size = 200
+    sets: Size = 100
+    degree: Size = 6
+
+    def build(self, dice: Dice) -> Model:
+        sketch = Sketch()
+        for number in range(self.sets):
+            sketch.binary(f"set_{number}", dice.whole(10, 30))
+        for element in range(self.elements):
+            members: dict[int, float] = {}
+            while len(members) < min(self.degree, self.sets):
+                members[dice.whole(0, self.sets - 1)] = 1.0
+            sketch.row(f"cover_{element}", members, lower=1.0)
+        return sketch.model()
+
+
+class FacilityLocation(Family):
+    """Sites and customers lie in the unit square. All sites together can serve about three times the demand."""
+
+    kind: Literal["facility_location"]
+    facilities: Size = 10
+    customers: Size = 30
+
+    def build(self, dice: Dice) -> Model:
+        sketch = Sketch()
+        customers = [(dice.share(), dice.share(), dice.whole(5, 35)) for _ in range(self.customers)]
+        mean_capacity = 3 * sum(demand for _, _, demand in customers) / self.facilities
+        served: list[dict[int, float]] = [{} for _ in customers]
+        for site in range(self.facilities):
+            x, y, capacity = dice.share(), dice.share(), math.ceil(mean_capacity * (0.5 + dice.share()))
+            opened = sketch.binary(f"open_{site}", dice.whole(0, 90) + round(50 * math.sqrt(capacity)))
+            load: dict[int, float] = {opened: -capacity}
+            for customer, (u, v, demand) in enumerate(customers):
+                share = sketch.column(f"serve_{site}_{customer}", round(10 * demand * math.hypot(x - u, y - v)), 1.0)
+                load[share], served[customer][share] = demand, 1.0
+            sketch.row(f"capacity_{site}", load, upper=0.0)
+        for customer, shares in enumerate(served):
+            sketch.row(f"demand_{customer}", shares, 1.0, 1.0)
+        return sketch.model()
+
+
+class LotSizing(Family):
+    """Products with set-up and holding costs share a machine, which can always make one period's demand."""
+
+    kind: Literal["lot_sizing"]
+    products: Size = 4
+    periods: Size = 12
+
+    def build(self, dice: Dice) -> Model:
+        sketch = Sketch()
+        demands = [[dice.whole(20, 100) for _ in range(self.periods)] for _ in range(self.products)]
+        totals = [sum(period) for period in zip(*demands, strict=True)]
+        capacity = max(*totals, 3 * sum(totals) // (2 * self.periods))
+        loads: list[dict[int, float]] = [{} for _ in totals]
+        for product, wanted in enumerate(demands):
+            setup_cost, holding_cost = dice.whole(200, 800), dice.whole(1, 4)
+            carried: dict[int, float] = {}
+            for period, demand in enumerate(wanted):
+                label = f"{product}_{period}"
+                setup = sketch.binary(f"setup_{label}", setup_cost)
+                made, stock = sketch.column(f"make_{label}", 0.0), sketch.column(f"stock_{label}", holding_cost)
+                sketch.row(f"balance_{label}", carried | {made: 1.0, stock: -1.0}, demand, demand)
+                sketch.row(f"switch_{label}", {made: 1.0, setup: -min(capacity, sum(wanted[period:]))}, upper=0.0)
+                loads[period][made], carried = 1.0, {stock: 1.0}
+        for period, load in enumerate(loads):
+            sketch.row(f"machine_{period}", load, upper=capacity)
+        return sketch.model()
+
+
+AnyFamily = Annotated[Knapsack | SetCover | FacilityLocation | LotSizing, Field(discriminator="kind")]
+FAMILIES: dict[str, type[Family]] = {
+    "knapsack": Knapsack,
+    "set_cover": SetCover,
+    "facility_location": FacilityLocation,
+    "lot_sizing": LotSizing,
+}
