@@ -41,7 +41,8 @@ def find_contradictions(plan: Plan, answers: Mapping[str, Answer]) -> dict[str, 
         if answer is None or answer.status in FAILED:
             continue
         relaxed = bool(run.setting.options.get("relax"))
-        claim = _claim(answer, run.setting.options["gap"])
+        # A peer's own parameters may allow it a wider gap.
+        claim = _claim(answer, None if run.setting.parameters else run.setting.options["gap"])
         if fault := _fault(answer, claim, None if relaxed else run.instance.known, tolerance):
             found[run.id] = Contradiction(fault, True)
         else:
@@ -51,7 +52,7 @@ def find_contradictions(plan: Plan, answers: Mapping[str, Answer]) -> dict[str, 
     return found
 
 
-def _claim(answer: Answer, gap: float) -> Claim:
+def _claim(answer: Answer, gap: float | None) -> Claim:
     if answer.status in ("infeasible", "unbounded"):
         value = math.inf if answer.status == "infeasible" else -math.inf
         return Claim(value, value, f"the status {answer.status}", f"the status {answer.status}")
@@ -61,8 +62,7 @@ def _claim(answer: Answer, gap: float) -> Claim:
         low, low_words = sign * answer.bound, f"the bound {answer.bound:.10g}"
     if answer.objective is not None:
         high, high_words = sign * answer.objective, f"a solution of {answer.objective:.10g}"
-        if answer.status == "optimal":
-            # Peers measure the gap against the smaller of objective and bound, or against the objective.
+        if answer.status == "optimal" and gap is not None:
             low, low_words = max(low, high - gap * abs(high)), f"the optimum {answer.objective:.10g}"
     return Claim(low, high, low_words, high_words)
 

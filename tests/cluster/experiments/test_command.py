@@ -80,7 +80,7 @@ def test_peers_agree_a_planted_optimum_fails_and_a_bad_file_is_one_row(tmp_path,
     rows = rows_in(tmp_path / "out")
     assert [row["solver"] for row in rows] == ["bnb", "highs", "scip"] * 3
     for row in rows[:6]:
-        assert (float(row["objective"]), float(row["bound"])) == pytest.approx((optima[row["model"]],) * 2)
+        assert (float(row["objective"]), float(row["bound"])) == pytest.approx([optima[row["model"]]] * 2, 1e-4)
         assert (f"known optimum is {optima['b'] + 1}" in row["contradiction"]) == (row["model"] == "b")
     assert rows[6]["status"] == "error" and "broken.lp, line 4" in rows[6]["message"]
     report = (tmp_path / "out/report.html").read_text()

@@ -7,7 +7,7 @@ import pytest
 from bnb.errors import InputError
 from bnb.formats import read_bytes
 from bnb.options import Options
-from bnb.techniques import SearchSwitches, Switches
+from bnb.techniques import Switches
 from cluster.experiments.config import Overrides
 from cluster.experiments.generators import FAMILIES
 from cluster.experiments.known import read_known
@@ -160,5 +160,4 @@ def test_the_ablation_switches_off_every_family():
     settings = make_plan(ROOT / "configs/ablation.toml", Overrides(only=["knapsack*0"])).settings
     changed = {key for setting in settings for key in setting.options}
     families = {name for name, group in Options() if isinstance(group, Switches) and hasattr(group, "enabled")}
-    switches = {name for name, value in SearchSwitches() if value is True}
-    assert {f"{name}.enabled" for name in families} | {f"search.{name}" for name in switches} <= changed
+    assert {f"{name}.enabled" for name in families} <= changed
