@@ -4,15 +4,6 @@ from bnb.search.node_lp cimport NodeLp
 from bnb.search.pseudocosts cimport Pseudocosts
 from lpcore.rng cimport Random
 
-# The values of DiveRule.
-cdef enum:
-    FRACTIONAL = 0
-    LOCKS = 1
-    PSEUDOCOST = 2
-    VECTOR_LENGTH = 3
-    GUIDED = 4
-    LARGEST = 5
-
 
 @cython.final
 cdef class Diver:

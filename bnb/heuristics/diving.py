@@ -9,7 +9,8 @@ from enum import IntEnum
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.bnb.search.domain import DECIDED
+from cython.cimports.bnb.heuristics.dive_rules import GUIDED, LARGEST, LOCKS, PSEUDOCOST, VECTOR_LENGTH
+from cython.cimports.bnb.search.records import DECIDED
 from cython.cimports.libc.math import INFINITY, fabs, floor
 from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, OPTIMAL
 
@@ -21,12 +22,6 @@ if TYPE_CHECKING:
     from lpcore.memory import doubles_of
     from lpcore.rng import Random
 
-    FRACTIONAL: int
-    LOCKS: int
-    PSEUDOCOST: int
-    VECTOR_LENGTH: int
-    GUIDED: int
-    LARGEST: int
 else:
     from cython.cimports.bnb.search.node_lp import NodeLp
     from cython.cimports.bnb.search.pseudocosts import Pseudocosts

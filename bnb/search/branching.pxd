@@ -1,14 +1,9 @@
 cimport cython
 
-from bnb.search.node_lp cimport Mark, NodeLp
+from bnb.search.node_lp cimport NodeLp
 from bnb.search.pseudocosts cimport Pseudocosts
+from bnb.search.records cimport Mark
 from lpcore.memory cimport Arena
-
-# What `Brancher.choose` came to.
-cdef enum:
-    CHOSEN = 0
-    TIGHTENED = 1  # one side of a column was empty: `key` and `value` give the bound that follows
-    INTERRUPTED = 2
 
 
 @cython.final
@@ -22,7 +17,7 @@ cdef class Brancher:
     cdef bint strong
     cdef int column, key
     cdef double value, estimate
-    cdef double bounds[2]
+    cdef double down_bound, up_bound
     cdef double trial_gain, trial_bound
     cdef public double allowance, reliability
     cdef long long strong_work, strong_iterations, trials, tightenings

@@ -10,8 +10,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.bnb.search.domain import DECIDED
-from cython.cimports.bnb.search.node_lp import Mark
+from cython.cimports.bnb.search.records import CHOSEN, DECIDED, INTERRUPTED, TIGHTENED, Mark
 from cython.cimports.libc.math import floor
 from cython.cimports.lpcore.clock import now
 from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, LIMIT, OPTIMAL, STOPPED
@@ -22,9 +21,6 @@ if TYPE_CHECKING:
     from lpcore.linalg.sorting import sort_by_key
     from lpcore.memory import Arena
 
-    CHOSEN: int
-    TIGHTENED: int
-    INTERRUPTED: int
 else:
     from cython.cimports.bnb.search.node_lp import NodeLp
     from cython.cimports.bnb.search.pseudocosts import Pseudocosts, squash
@@ -44,7 +40,7 @@ TIE_WEIGHT = cython.declare(cython.double, 1e-4)
 
 
 class Brancher:
-    """After CHOSEN: the `column` and its `value`, proven `bounds` for the children down and up, and an `estimate` of
+    """After CHOSEN: the `column` and its `value`, proven bounds for the two children, and an `estimate` of
     the best solution below the node."""
 
     def __init__(self, lp: NodeLp, pseudocosts: Pseudocosts, strong: bool) -> None:
@@ -57,6 +53,7 @@ class Brancher:
         self.values = self.arena.doubles(self.lp.columns)
         self.column = self.key = -1
         self.value = self.estimate = self.trial_gain = self.trial_bound = self.seconds = 0.0
+        self.down_bound = self.up_bound = 0.0
         self.allowance, self.reliability = STRONG_START, RELIABILITY
         self.strong_work = self.strong_iterations = self.trials = self.tightenings = 0
         self.node_iterations = 20.0
@@ -81,7 +78,7 @@ class Brancher:
     def choose(self, mark: Mark) -> int:
         """Choose among the LP's fractional columns. `mark` is the node's; the LP is left there."""
         count, best = self.lp.fractional_count, 0
-        self.estimate = self.bounds[0] = self.bounds[1] = self.lp.simplex.objective
+        self.estimate = self.down_bound = self.up_bound = self.lp.simplex.objective
         unreliable = False
         for k in range(count):
             column = self.lp.fractional[k]
@@ -133,7 +130,7 @@ class Brancher:
             fruitless, measured = fruitless + 1, measured + 1
             if score > best:
                 best, self.column, fruitless = score, column, 0
-                self.bounds[0], self.bounds[1] = bounds[0], bounds[1]
+                self.down_bound, self.up_bound = bounds[0], bounds[1]
             if fruitless >= LOOKAHEAD or measured >= MOST_TRIALS:
                 break
         self.value = self.values[self.column]

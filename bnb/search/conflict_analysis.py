@@ -11,7 +11,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.bnb.search.domain import DECIDED, DEDUCED, FIRST_CONFLICT
+from cython.cimports.bnb.search.records import DECIDED, DEDUCED, FIRST_CONFLICT
 from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.libc.string import memset
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.bnb.search.domain import FIRST_CONFLICT
+from cython.cimports.bnb.search.records import FIRST_CONFLICT
 
 from lpcore.arrays import Doubles, Ints
 

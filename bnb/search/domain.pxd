@@ -1,20 +1,7 @@
 cimport cython
 
+from bnb.search.records cimport Change
 from lpcore.memory cimport Arena
-
-# Why a bound changed. A reason from zero up is a row; conflict c is FIRST_CONFLICT - c.
-cdef enum:
-    DECIDED = -1
-    DEDUCED = -2
-    FIRST_CONFLICT = -3
-
-cdef struct Change:
-    int key
-    int reason
-    int previous  # the last change of the same key, or -1
-    int level  # where the latest decision stands on the trail, or -1
-    double value
-    double old
 
 
 @cython.final

@@ -6,10 +6,11 @@ every change raises a number, `key ^ 1` is the opposite bound, and one piece of 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import cython
 import numpy as np
+from cython.cimports.bnb.search.records import DECIDED, Change
 
 from bnb.problem import Problem
 from lpcore.arrays import FloatArray
@@ -17,8 +18,6 @@ from lpcore.arrays import FloatArray
 if TYPE_CHECKING:
     from lpcore.memory import Arena, double_array
 
-    Change: Any
-    DECIDED: int
 else:
     from cython.cimports.lpcore.memory import Arena, double_array
 

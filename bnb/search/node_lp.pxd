@@ -3,15 +3,11 @@ cimport cython
 from bnb.search.domain cimport Domain
 from bnb.search.propagator cimport Propagator
 from bnb.search.solutions cimport Solutions
+from bnb.search.records cimport Mark
 from lpcore.clock cimport Clock
 from lpcore.memory cimport Arena
 from lpcore.simplex.solver cimport Simplex
 from lpcore.snapshot cimport SnapshotStack
-
-cdef struct Mark:
-    int trail
-    bint whole  # with the factors, or else the basis alone
-    Py_ssize_t offset
 
 
 @cython.final

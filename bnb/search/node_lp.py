@@ -6,11 +6,12 @@ columns follow from the rows anyway, and would only make it more degenerate.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import cython
 import numpy as np
-from cython.cimports.bnb.search.domain import DEDUCED, lower_of, upper_of
+from cython.cimports.bnb.search.domain import lower_of, upper_of
+from cython.cimports.bnb.search.records import DEDUCED, Mark
 from cython.cimports.libc.math import INFINITY, fabs, floor
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     from lpcore.simplex.solver import Simplex
     from lpcore.snapshot import SnapshotStack
 
-    Mark: Any
 else:
     from cython.cimports.bnb.search.propagator import Propagator, pack_change
     from cython.cimports.bnb.search.solutions import Solutions

@@ -1,13 +1,8 @@
 cimport cython
 
 from bnb.search.solutions cimport Solutions
+from bnb.search.records cimport Split
 from lpcore.memory cimport Arena
-
-# A branching: on `column` at the fractional or half-way `value`; or, if `column` is negative, on the ordered set
-# `-1 - column` at the place `value` among its members.
-cdef struct Split:
-    int column
-    double value
 
 
 @cython.final

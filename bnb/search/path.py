@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import cython
+from cython.cimports.bnb.search.records import Split
 from cython.cimports.libc.math import floor
 from cython.cimports.libc.string import memcpy
 
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from bnb.search.solutions import Solutions
     from lpcore.memory import Arena
 
-    Split: Any
 else:
     from cython.cimports.bnb.search.propagator import pack_change
     from cython.cimports.bnb.search.solutions import Solutions

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.bnb.search.domain import DECIDED, DEDUCED, FIRST_CONFLICT
+from cython.cimports.bnb.search.records import DECIDED, DEDUCED, FIRST_CONFLICT
 from cython.cimports.libc.string import memcpy
 
 from bnb.problem import Problem

@@ -2,13 +2,8 @@ cimport cython
 
 from bnb.search.domain cimport Domain
 from bnb.search.inequalities cimport Inequalities
+from bnb.search.records cimport RowState
 from lpcore.memory cimport Arena
-
-cdef struct RowState:
-    double slack  # the side less the finite terms; for the objective, as if its side were zero
-    double reach  # the slack below which the row may tighten a bound
-    int unbounded  # how many terms are infinite
-    int queued
 
 
 @cython.final

@@ -7,9 +7,10 @@ only pick the rows to look at: before a row is believed, its slack is summed afr
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import cython
+from cython.cimports.bnb.search.records import RowState
 from cython.cimports.libc.math import INFINITY, fabs, floor
 
 from lpcore import tolerances
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from bnb.search.inequalities import Inequalities
     from lpcore.memory import Arena
 
-    RowState: Any
 else:
     from cython.cimports.bnb.search.domain import Domain
     from cython.cimports.bnb.search.inequalities import Inequalities

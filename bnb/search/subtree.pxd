@@ -1,24 +1,11 @@
 cimport cython
 
 from bnb.search.branching cimport Brancher
-from bnb.search.node_lp cimport Mark, NodeLp
-from bnb.search.path cimport Path, Split
+from bnb.search.node_lp cimport NodeLp
+from bnb.search.path cimport Path
 from bnb.search.pseudocosts cimport Pseudocosts
+from bnb.search.records cimport Child, Mark, Split
 from lpcore.memory cimport Arena
-
-# A child that waits for its sibling's subtree.
-cdef struct Child:
-    Mark mark
-    Split split
-    int up, path_length, depth
-    double parent_objective, bound, estimate
-
-# What became of a node.
-cdef enum:
-    CLOSED = 0
-    BRANCHED = 1
-    UNFINISHED = 2
-    SOLVE_AGAIN = 3
 
 
 @cython.final

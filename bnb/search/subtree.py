@@ -6,13 +6,22 @@ searched at once; the other waits with a mark of the parent's LP. What is still 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.bnb.search.branching import INTERRUPTED, TIGHTENED
-from cython.cimports.bnb.search.domain import DECIDED, DEDUCED, is_fixed, lower_of, upper_of
-from cython.cimports.bnb.search.node_lp import Mark
-from cython.cimports.bnb.search.path import Split
+from cython.cimports.bnb.search.domain import is_fixed, lower_of, upper_of
+from cython.cimports.bnb.search.records import (
+    BRANCHED,
+    CLOSED,
+    DECIDED,
+    INTERRUPTED,
+    SOLVE_AGAIN,
+    TIGHTENED,
+    UNFINISHED,
+    Child,
+    Mark,
+    Split,
+)
 from cython.cimports.libc.math import INFINITY, fabs, floor
 from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, OPTIMAL, STOPPED
 
@@ -30,11 +39,6 @@ if TYPE_CHECKING:
     from bnb.search.pseudocosts import Pseudocosts
     from lpcore.memory import Arena, double_array
 
-    Child: Any
-    CLOSED: int
-    BRANCHED: int
-    UNFINISHED: int
-    SOLVE_AGAIN: int
 else:
     from cython.cimports.bnb.search.branching import Brancher
     from cython.cimports.bnb.search.node_lp import NodeLp
@@ -50,6 +54,8 @@ PLUNGE_SHARE = cython.declare(cython.double, 0.5)
 
 class Subtree:
     """`current` describes the node in hand; its split is the one that made it."""
+
+    current: Child
 
     def __init__(self, lp: NodeLp, switches: SearchSwitches, rounds: bool) -> None:
         self.arena = Arena()
@@ -105,7 +111,8 @@ class Subtree:
             far = self.top_bound + PLUNGE_SHARE * (self.lp.solutions.cutoff - self.top_bound)
             if self.nodes >= self.node_budget or self.split_requested or (spent and self.current.bound > far):
                 fate = UNFINISHED
-            elif self.nodes % 64 == 0 and self.lp.clock.expired():
+                break
+            if self.nodes % 64 == 0 and self.lp.clock.expired():
                 fate = UNFINISHED
             else:
                 fate = self.settle(self.solve_child())
@@ -190,7 +197,7 @@ class Subtree:
             self.lp.propagator.tighten(self.brancher.key, self.brancher.value, DECIDED)
             return SOLVE_AGAIN
         split = Split(self.brancher.column, self.brancher.value)
-        return self.branch(mark, split, self.brancher.bounds[0], self.brancher.bounds[1], self.brancher.estimate)
+        return self.branch(mark, split, self.brancher.down_bound, self.brancher.up_bound, self.brancher.estimate)
 
     def examine_integral(self) -> int:
         """The LP's point is whole within the tolerance. That closes the node only if it survives exact rounding."""
