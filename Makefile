@@ -21,7 +21,7 @@ run: build
 	$(BIN)/bnb solve examples/models/facility_location.lp --backend ray --workers 2
 
 test: build
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q -rfEs
 
 # Runs the tests, or `python $(RUN)`, on a copy of the packages whose kernels are built with AddressSanitizer.
 # KERNELS=bnb.formats checks only the modules whose names begin so. Python's own allocator would hide overruns, and

@@ -7,14 +7,20 @@ from typing import Annotated, NoReturn
 import typer
 
 from bnb.errors import InputError, SolveError
+from cluster.cli.cancel import cancel
 from cluster.cli.convert import convert
 from cluster.cli.experiment import experiment
+from cluster.cli.jobs import jobs
 from cluster.cli.options import options
+from cluster.cli.result import result
+from cluster.cli.serve import serve
 from cluster.cli.solve import solve
+from cluster.cli.status import status
+from cluster.cli.submit import submit
 from cluster.cli.terminal import BAD_INPUT, FAILURE, INTERRUPTED, printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (solve, convert, experiment, options):
+for command in (solve, convert, experiment, options, serve, submit, jobs, status, result, cancel):
     app.command()(command)
 
 
@@ -56,6 +62,6 @@ def main() -> None:
         _fail("interrupted", INTERRUPTED)
 
 
-def _fail(message: str, status: int) -> NoReturn:
+def _fail(message: str, code: int) -> NoReturn:
     print(f"bnb: error: {printable(message)}", file=sys.stderr)
-    sys.exit(status)
+    sys.exit(code)

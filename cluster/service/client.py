@@ -71,7 +71,7 @@ class Client:
             threading.Thread(target=self._cancel_on, args=(job.id, stop, over), daemon=True).start()
         try:
             result = self.result(job.id, progress=progress)
-        except (InputError, SolveError):
+        except ServerError:
             raise
         except BaseException as error:
             self.cancel(job.id)
@@ -107,9 +107,11 @@ class Client:
     def job(self, job_id: str) -> Job:
         return Job.model_validate(self._connection.json("GET", _path(job_id)))
 
-    def jobs(self, state: State | None = None, *, page_size: int = LONGEST_PAGE) -> Iterator[Job]:
+    def jobs(self, state: State | None = None, *, page_size: int | None = None) -> Iterator[Job]:
         """All jobs, or those in one state, newest first."""
-        query: dict[str, Any] = {"limit": page_size} | ({"state": state} if state else {})
+        query: dict[str, Any] = {"limit": min(page_size or LONGEST_PAGE, LONGEST_PAGE)}
+        if state is not None:
+            query["state"] = state
         while True:
             page = JobPage.model_validate(self._connection.json("GET", "/v1/jobs", params=query))
             yield from page.jobs
@@ -141,16 +143,18 @@ class Client:
                         return
             time.sleep(LONGEST_PAUSE / 10)
 
+    def follow(self, job_id: str, progress: Callable[[Progress], object]) -> None:
+        """Pass on every report from the job's beginning to its end. Its messages go to the logger `bnb`."""
+        for event in self.events(job_id):
+            if event.kind == "progress":
+                progress(progress_from(event.data))
+            elif event.kind == "log":
+                log.log(logging.WARNING if event.data["level"] == "warning" else logging.INFO, event.data["message"])
+
     def result(self, job_id: str, *, progress: Callable[[Progress], object] | None = None) -> Result:
-        """Wait for the result. `progress` gets every report since the job began; a cancelled job is `interrupted`."""
+        """Wait for the result, following the job if `progress` is given. A cancelled job's is `interrupted`."""
         if progress is not None:
-            for event in self.events(job_id):
-                if event.kind == "progress":
-                    progress(progress_from(event.data))
-                elif event.kind == "log":
-                    log.log(
-                        logging.WARNING if event.data["level"] == "warning" else logging.INFO, event.data["message"]
-                    )
+            self.follow(job_id, progress)
         job = self.wait(job_id)
         if job.state == "failed":
             raise InputError(job.error) if job.bad_input else JobFailed(f"job {job.id} failed: {job.error}")

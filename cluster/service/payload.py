@@ -52,9 +52,8 @@ def options_text(options: Options | Mapping[str, Any] | None, settings: Mapping[
 
 def with_own_names(result: Result, model: Model) -> Result:
     """Put back the names that MPS could not hold. Columns and rows keep their order in the file."""
-    from bnb.check import column_names, row_names
-
-    names = {"columns": column_names(model), "rows": row_names(model)}
+    model = model.checked()
+    names = {"columns": model.col_names, "rows": model.row_names}
 
     def renamed(table: Any, kind: str) -> Any:
         fits = isinstance(table, dict) and kind in names and len(table) == len(names[kind])

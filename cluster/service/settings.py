@@ -1,0 +1,20 @@
+"""How a server is set up."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from cluster.service.schemas import Limits
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """`workers` None means all cores, or all of the cluster's. `job_memory` is in bytes."""
+
+    data_dir: Path
+    host: str
+    port: int
+    workers: int | None
+    address: str | None
+    checkpoint_every: float
+    job_memory: float
+    limits: Limits = field(default_factory=Limits)
