@@ -63,3 +63,4 @@ class SearchSwitches(Switches):
     reduced_cost_fixing: bool = True
     restarts: bool = True
     components: bool = True
+    symmetry: bool = True

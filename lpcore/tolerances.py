@@ -162,6 +162,11 @@ LOCAL_IMPROVEMENT = 1e-6
 LOCAL_LONGEST_STEP = 1e8
 """A longer move would drown the rows' activities in rounding error."""
 
+# --- Symmetry ---
+
+SYMMETRY_CONFLICT = 1e-5
+"""Two columns exclude each other if together they break a row by this share of one plus its magnitudes."""
+
 # --- Cuts ---
 
 CUT_ROUNDING = 4e-16

@@ -14,6 +14,7 @@ from bnb.root.stage import RootStage
 from bnb.search.debugging import load_known
 from bnb.search.messages import Instance, Knowledge, Node
 from bnb.statistics import Statistics
+from bnb.symmetry import break_symmetry
 from lpcore import tolerances
 from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
@@ -74,6 +75,8 @@ class RootSolver:
             status = self._presolve()
             if status is None and not self.restarts and not self.nesting and self.options.presolve.enabled:
                 status = self._solve_parts()
+            if status is None and not self.restarts and not self.nesting and self.options.search.symmetry:
+                status = self._break_symmetry()
             if status is not None:
                 return self._answer(status)
             self.nodes = 1
@@ -133,6 +136,13 @@ class RootSolver:
         if parts is self.problem:
             return None
         self.problem, self.known = parts, None
+        return self._presolve()
+
+    def _break_symmetry(self) -> RootStatus | None:
+        restricted = break_symmetry(self.problem, self.clock, self.statistics)
+        if restricted is self.problem:
+            return None
+        self.problem, self.known = restricted, None  # another copy of the known optimum may be the one kept
         return self._presolve()
 
     def _answer(self, status: RootStatus) -> Root:

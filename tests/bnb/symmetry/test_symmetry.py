@@ -1,0 +1,182 @@
+"""Detection against all permutations of small models, and breaking against all their solutions."""
+
+import dataclasses
+import itertools
+
+import numpy as np
+import pytest
+
+from bnb.options import Options
+from bnb.problem import OrderedSets
+from bnb.root import solve_root
+from bnb.statistics import Statistics
+from bnb.symmetry import break_symmetry
+from bnb.symmetry.factors import factors_of, orbitope_lines
+from bnb.symmetry.group import find_group
+from lpcore.clock import Clock
+from tests.support.cut_models import INF, make_problem
+
+
+class Best:
+    def __init__(self, problem):
+        self.cost, self.value, self.x = problem.lp.cost, INF, None
+
+    def offer(self, x):
+        if better := self.cost @ x < self.value:
+            self.value, self.x = self.cost @ x, x
+        return better
+
+
+def closure(generators, size):
+    """Every product of the generators."""
+    members, waiting = {tuple(range(size))}, [np.arange(size)]
+    while waiting:
+        member = waiting.pop()
+        for generator in generators:
+            if (product := tuple(generator[member].tolist())) not in members:
+                members.add(product)
+                waiting.append(generator[member])
+    return members
+
+
+def found_symmetries(problem):
+    group, size = find_group(problem, Clock()), problem.lp.num_cols
+    generators = []
+    for cols, images in group.generators if group else []:
+        generators.append(np.arange(size))
+        generators[-1][cols] = images
+    return closure(generators, size)
+
+
+def is_symmetry(problem, permutation):
+    lp, permutation = problem.lp, list(permutation)
+    traits = np.c_[lp.cost, lp.col_lower, lp.col_upper, problem.integer]
+
+    def rows(matrix):
+        turned = np.r_[np.c_[matrix, lp.row_upper], np.c_[-matrix, -lp.row_lower]]
+        return sorted(turned.tolist())
+
+    matrix = lp.matrix.toarray()
+    return (traits[permutation] == traits).all() and rows(matrix[:, permutation]) == rows(matrix)
+
+
+def solutions(problem):
+    lp = problem.lp
+    grid = np.array(list(itertools.product(*map(range, lp.col_lower.astype(int), lp.col_upper.astype(int) + 1))))
+    activity = grid @ lp.matrix.toarray().T
+    return grid[((activity >= lp.row_lower) & (activity <= lp.row_upper)).all(axis=1)]
+
+
+def shuffled(rng, cost, rows, row_lower, row_upper, lower, upper):
+    """An integer model with its columns in random order and some rows negated."""
+    order, turn = rng.permutation(len(cost)), rng.random(len(rows)) < 0.3
+    rows = (np.array(rows) * np.where(turn, -1, 1)[:, None])[:, order]
+    sides = np.where(turn, np.negative(row_upper), row_lower), np.where(turn, np.negative(row_lower), row_upper)
+    cost, lower, upper = (np.array(values)[order] for values in (cost, lower, upper))
+    return make_problem(cost, rows, *sides, lower, upper, [True] * len(cost))
+
+
+def closed_rows(rng):
+    """A few random rows with all their images under one or two random permutations."""
+    size = rng.integers(3, 7)
+    members = closure([rng.permutation(size) for _ in range(rng.integers(1, 3))], size)
+    rows, sides = [], []
+    for _ in range(rng.integers(1, 3)):
+        row = rng.choice([0, 0, 0, 1, 1, 2, -1], size)
+        images = sorted({tuple(row[list(member)]) for member in members})
+        rows += images
+        sides += [rng.integers(1, 4)] * len(images)
+    lower, upper = [(0, 1), (0, 1), (-1, 1)][rng.integers(3)]
+    return shuffled(rng, [-1] * size, rows, [-INF] * len(rows), sides, [lower] * size, [upper] * size)
+
+
+def graph(rng):
+    """Independent sets of a random graph; a triangle beside a square is regular, which refinement cannot split."""
+    size = 6
+    edges = [pair for pair in itertools.combinations(range(size), 2) if rng.random() < 0.4] or [(0, 1)]
+    if rng.random() < 0.05:
+        size, edges = 7, [(0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 6), (6, 3)]
+    rows = [np.isin(range(size), edge).astype(int) for edge in edges]
+    return shuffled(rng, [-1] * size, rows, [-INF] * len(rows), [1] * len(rows), [0] * size, [1] * size)
+
+
+def bins(rng, weights=None, count=None):
+    """Items in identical bins, each with a switch. An item may be needed once, at most once, or twice."""
+    count = count or rng.integers(2, 5)
+    weights = rng.integers(1, 5, 12 // count - 1) if weights is None else np.array(weights)
+    demand, items = rng.choice([1, 1, 2]), len(weights)
+    needs = np.c_[np.kron(np.eye(items), np.ones(count)), np.zeros((items, count))]
+    rows = np.r_[needs, np.kron(np.r_[weights, -9], np.eye(count))]
+    sides = [rng.choice([0, demand])] * items + [-INF] * count, [demand] * items + [0] * count
+    upper = [demand] * count + [1] * (count * items)
+    return shuffled(rng, np.repeat(np.r_[-weights, 3], count), rows, *sides, [0] * len(upper), upper)
+
+
+@pytest.mark.parametrize("family", [closed_rows, graph])
+def test_the_generators_give_exactly_the_symmetries(family):
+    for seed in range(25):
+        problem = family(np.random.default_rng(seed))
+        if problem.lp.num_rows < 40:
+            permutations = itertools.permutations(range(problem.lp.num_cols))
+            assert found_symmetries(problem) == {each for each in permutations if is_symmetry(problem, each)}
+
+
+@pytest.mark.parametrize("family", [closed_rows, graph, bins])
+def test_a_copy_of_every_solution_is_kept(family):
+    before = after = 0
+    for seed in range(80):
+        problem = family(np.random.default_rng(seed))
+        symmetries = np.array(list(found_symmetries(problem)))
+        assert all(is_symmetry(problem, each) for each in symmetries[:10])
+        every, kept = solutions(problem), solutions(break_symmetry(problem, Clock(), Statistics()))
+        digits = 4 ** np.arange(problem.lp.num_cols)
+        assert np.array_equal(np.unique(kept[:, symmetries] @ digits), np.unique(every @ digits))
+        before, after = before + len(every), after + len(kept)
+    assert after < 0.75 * before
+
+
+def test_identical_bins_are_an_orbitope():
+    problem = bins(np.random.default_rng(0), weights=[2, 3, 4, 5, 6], count=30)
+    (factor,) = factors_of(find_group(problem, Clock()))
+    lines = np.array(orbitope_lines(factor))
+    assert lines.shape == (6, 30)
+    permutation = np.arange(problem.lp.num_cols)
+    permutation[lines] = lines[:, np.random.default_rng(1).permutation(30)]
+    assert is_symmetry(problem, permutation)
+
+
+def test_any_difference_between_columns_leaves_the_problem_alone():
+    twins = {"cost": [1, 1], "rows": [[1, 1]], "row_lower": [1], "row_upper": [INF]}
+    twins |= {"col_lower": [0, 0], "col_upper": [3, 3], "integer": [True, True]}
+    assert break_symmetry(make_problem(**twins), Clock(), Statistics()).lp.num_rows == 2
+    one_in_a_set = OrderedSets(np.int32([0, 1]), np.int32([0]), np.int8([1]))
+    for change in (
+        {"cost": [1, 1 + 1e-15]},
+        {"rows": [[1, 1 + 1e-15]]},
+        {"col_lower": [0, 1]},
+        {"col_upper": [3, INF]},
+        {"integer": [True, False]},
+        {"sos": one_in_a_set},
+        {"sos": dataclasses.replace(one_in_a_set, start=np.int32([0, 2]), columns=np.int32([0, 1]))},
+    ):
+        problem = make_problem(**twins | change)
+        assert break_symmetry(problem, Clock(), Statistics()) is problem
+
+
+def test_a_spent_clock_leaves_the_problem_alone():
+    problem = bins(np.random.default_rng(0))
+    assert break_symmetry(problem, Clock(0), Statistics()) is problem
+
+
+@pytest.mark.parametrize("family", [closed_rows, bins])
+def test_the_root_keeps_the_optimum(family):
+    broken = 0
+    for seed in range(30):
+        problem = family(np.random.default_rng(seed))
+        statistics, incumbent = Statistics(), Best(problem)
+        root = solve_root(problem, Options(), Clock(), statistics, incumbent)
+        optimum = (solutions(problem) @ problem.lp.cost).min(initial=INF)
+        assert root.bound - 1e-6 <= optimum <= incumbent.value
+        assert root.status == "open" or incumbent.value == optimum
+        broken += "symmetry.breaking" in statistics.tallies
+    assert broken > 0
