@@ -7,9 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from bnb.problem import Problem
-import os
 
-MAX_WEIGHT = int(os.environ.get("SW", 64))
+MAX_WEIGHT = 64
 
 
 class Restrictions:
