@@ -14,7 +14,7 @@ from bnb.search.messages import Task
 STRIKES = 3
 LONGEST_WAIT = 0.05
 SPLIT_AFTER = 3  # messages' worth of time that a task runs before it may be split
-TWIN_AFTER = 0.5  # seconds that a worker idles before it races another on the same task
+TWIN_AFTER = 0.5  # seconds that a task runs, though told to split, before an idle worker races it
 PARTING_SECONDS = 0.05
 DRIVER_SHARE = 0.5  # tasks are made long enough that the driver is busy for at most this share of its time
 USUAL_WORK_SECONDS = 1.5e-9
@@ -75,7 +75,9 @@ class Dispatcher:
         if not schedule.ordered:
             schedule.workers = max(1, workers)
             seconds = max(pool.message_seconds, workers * pool.driver_seconds / (DRIVER_SHARE * TASK_TO_OVERHEAD))
-            schedule.overhead = seconds * self.work / self.busy_seconds + 2 * schedule.copying
+            speed = self.work / self.busy_seconds
+            schedule.overhead = seconds * speed + 2 * schedule.copying
+            schedule.least_work = (pool.message_seconds + workers * pool.driver_seconds) * speed
         while self.idle and (task := schedule.next_task(worker := next(iter(self.idle)))):
             self._assign(worker, task)
         # A second task hides the round trip. Behind a long task it would only go stale, or be missed elsewhere.
@@ -105,14 +107,20 @@ class Dispatcher:
             if now - since < ripe:
                 return max(since + ripe - now, ripe / 4)
             self._split(worker)
-            task, longest_idle = self.seats[worker].tasks[0], next(iter(self.idle))
-            alone = len(self.runners[task.id]) == 1 and task.id in self.driver.in_flight
-            if alone and now - self.seats[longest_idle].since >= TWIN_AFTER:
-                # Workers differ in seed and in what they have learnt; the first outcome counts.
-                self.driver.statistics.add("driver.raced_tasks")
-                self._assign(longest_idle, replace(task, knowledge=self.driver.shared.news_for(longest_idle)))
-                self._split(longest_idle)
+        for since, worker in busy:
+            for task in self.seats[worker].tasks:
+                spare = next(iter(self.idle), None)
+                if spare is None or now - since < TWIN_AFTER:
+                    return LONGEST_WAIT
+                if len(self.runners[task.id]) == 1 and task.id in self.driver.in_flight:
+                    self._race(task, spare)
         return LONGEST_WAIT
+
+    def _race(self, task: Task, worker: int) -> None:
+        """Workers differ in seed and in what they have learnt. The first outcome counts."""
+        news = task.knowledge if task.fresh else self.driver.shared.news_for(worker)
+        self._assign(worker, replace(task, knowledge=news, incumbent_value=self.driver.incumbent.value))
+        self.driver.statistics.add("driver.raced_tasks")
 
     def _split(self, worker: int) -> None:
         seat = self.seats[worker]

@@ -12,7 +12,7 @@ from bnb.search.messages import Outcome, Task
 
 TASK_TO_OVERHEAD = 25
 RAMP = 16  # a budget is at most the work done by each worker so far, over this
-INLINE_OVERHEAD = 50_000  # work units that one task costs in Python
+INLINE_OVERHEAD = 100_000  # work units that one task costs in Python
 ORDERED_OVERHEAD = 1_000_000  # the same for a fresh task on any back end, since it must not depend on which
 WINDOW_PER_WORKER = 3
 
@@ -29,6 +29,7 @@ class Schedule:
         lp = driver.instance.problem.lp
         self.copying = lp.matrix.nnz + 16 * (lp.num_rows + lp.num_cols)
         self.overhead: float = INLINE_OVERHEAD + self.copying
+        self.least_work = 0.0  # below this, workers would wait for the driver
 
     @property
     def out_of_nodes(self) -> bool:
@@ -51,7 +52,7 @@ class Schedule:
             if left <= 0:
                 return None
             nodes = min(nodes, left if self.workers == 1 else max(1, left // (2 * self.workers)))
-        work = min(TASK_TO_OVERHEAD * self.overhead, driver.work / (RAMP * self.workers))
+        work = min(TASK_TO_OVERHEAD * self.overhead, max(self.least_work, driver.work / (RAMP * self.workers)))
         if self.workers > 1 and len(driver.queue) < self.workers:
             work *= max(len(driver.queue) / self.workers, 1 / TASK_TO_OVERHEAD)  # others will soon need nodes
         return driver.issue(worker, int(work), min(nodes, UNLIMITED_NODES))
@@ -70,6 +71,7 @@ class OrderedSchedule(Schedule):
         super().__init__(driver, node_limit)
         self.workers = workers
         self.overhead = ORDERED_OVERHEAD * max(1, workers // 16) + self.copying
+        self.least_work = 0.0 if workers == 1 else self.overhead
         self._width = 1 if workers == 1 else WINDOW_PER_WORKER * workers
         self._waiting: deque[Task] = deque()
         self._arrived: dict[int, Outcome] = {}

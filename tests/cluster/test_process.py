@@ -23,7 +23,8 @@ def no_process_is_left():
 
 
 def solve(**settings):
-    return bnb.solve(fair_split(ITEMS), **{"backend": "process", "workers": 2, "racing": False} | settings)
+    usual = {"backend": "process", "workers": 2, "racing": False, "nodes_per_task": 20}
+    return bnb.solve(fair_split(ITEMS), **usual | settings)
 
 
 def signal_worker(number):
@@ -43,7 +44,9 @@ def test_a_killed_worker_is_replaced(monkeypatch):
 
 def test_a_hung_worker_does_not_hold_up_the_solve(monkeypatch):
     interfere(monkeypatch, "process", 10, signal_worker(signal.SIGSTOP))
-    assert_optimal(solve())
+    result = solve(worker_timeout=10_000, time_limit=300)
+    assert_optimal(result)
+    assert calls(result, "driver.raced_tasks") > 0
 
 
 def test_a_hung_worker_is_given_up(monkeypatch):

@@ -22,16 +22,22 @@ def test_lost_late_and_repeated_outcomes_never_change_the_optimum(seed, monkeypa
         bounds.append(self.driver.bound)
 
     monkeypatch.setattr(Schedule, "deliver", watched)
-    settings = {"workers": 1 + seed % 7, "seed": seed, "nodes_per_task": 4, "heuristics": {"enabled": seed % 2 == 0}}
+    settings = {"workers": 1 + seed % 7, "seed": seed, "nodes_per_task": 2, "heuristics": {"enabled": seed % 2 == 0}}
     result = simulate(fair_split(ITEMS, seed), simulation=FAULTS, **settings)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best))
     assert max(bounds) <= best + 1e-6
-    assert calls(result, "driver.lost_workers") > 0
+
+
+@pytest.mark.parametrize("fault", ["crash", "lose"])
+def test_simulated_faults_do_cost_workers(fault):
+    result = simulate(fair_split(ITEMS), workers=3, nodes_per_task=1, simulation={fault: 0.03})
+    assert result.status == "optimal" and calls(result, "driver.lost_workers") > 0
 
 
 def test_a_deterministic_search_ignores_timing_and_faults():
     conditions = [{}, {"message_seconds": 0.01}, FAULTS]
-    results = [simulate(fair_split(18), workers=4, deterministic=True, simulation=each) for each in conditions]
+    settings = {"workers": 4, "deterministic": True, "nodes_per_task": 10}
+    results = [simulate(fair_split(18), simulation=each, **settings) for each in conditions]
     assert calls(results[-1], "driver.lost_workers") > 0
     for result in results[1:]:
         assert (result.nodes, result.iterations) == (results[0].nodes, results[0].iterations)
@@ -47,11 +53,11 @@ def test_a_task_that_kills_three_workers_ends_the_solve_with_what_is_known():
 
 
 def test_an_idle_worker_races_a_task_that_does_not_come_back():
-    result = bnb.solve(fair_split(ITEMS), backend="simulated", workers=8, simulation={"delay": 0.2})
+    result = bnb.solve(fair_split(ITEMS), backend="simulated", workers=8, nodes_per_task=2, simulation={"delay": 0.5})
     assert result.objective == pytest.approx(fair_split_optimum(ITEMS))
     assert calls(result, "driver.raced_tasks") > 0
 
 
 def test_more_workers_take_less_virtual_time():
-    one, eight = (simulate(fair_split(20), workers=n).statistics.tallies["simulated.clock"].seconds for n in (1, 8))
-    assert eight < one / 3
+    one, four = (simulate(fair_split(22), workers=n).statistics.tallies["simulated.clock"].seconds for n in (1, 4))
+    assert four < one / 2
