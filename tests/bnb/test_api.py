@@ -5,6 +5,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -180,3 +181,8 @@ def test_a_script_without_a_main_guard_is_silent_and_loads_no_ray(tmp_path):
     )
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, timeout=120)
     assert (done.stdout, done.stderr) == (f"{fair_split_optimum(14)} False\n", "")
+
+
+def test_the_shipped_model_has_a_tree_after_the_root():
+    result = solve(Path(__file__).parents[2] / "examples" / "models" / "facility_location.lp", node_limit=50)
+    assert (result.status, result.nodes) == ("node_limit", 50)
