@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from bnb.config import defaults, flatten, make_options
 from bnb.errors import InputError
-from cluster.experiments.generators import FAMILIES, AnyFamily, Seeds
+from cluster.experiments.generators import FAMILIES, LARGEST_SIZE, AnyFamily, Seeds
 from cluster.experiments.peers import PEERS
 from cluster.experiments.source import Source, suggestion
 
@@ -141,6 +141,8 @@ def option_value(key: str, value: Any) -> Any:
     options = make_options({key: value})
     if key == "time_limit" and not 0 < (options.time_limit or 0) <= 1e7:
         raise InputError(f"option {key}: an experiment needs a limit above 0 and up to 1e7 seconds (got {value!r})")
+    if key == "workers" and options.workers is None:
+        raise InputError(f"option {key}: an experiment needs a number")
     return dict(flatten(options.model_dump(mode="json")))[key]
 
 
@@ -168,6 +170,9 @@ def _check_relations(config: Config, source: Source) -> None:
     for place, seeds in seed_lists.items():
         if len(set(seeds)) < len(seeds):
             raise source.error(place, "a seed is listed twice")
+    for position, family in enumerate(config.generate):
+        if family.size > LARGEST_SIZE:
+            raise source.error(f"generate.{position}", f"the sizes multiply to more than {LARGEST_SIZE:,}")
     for name, own in config.variants.items():
         if shared := own.keys() & config.grid.keys():
             raise source.error(f"variants.{name}.{min(shared)}", "the grid sets this option too")

@@ -22,11 +22,12 @@ from bnb.errors import InputError
 from cluster.experiments.launcher import solver_version
 from cluster.experiments.manifest import describe_plan
 from cluster.experiments.messages import FAILED, Answer, Point
-from cluster.experiments.plan import Plan, Run, text_of
+from cluster.experiments.plan import ID_DIGITS, Plan, Run, text_of
 
 FORMAT_VERSION = 1
 FORMAT_NAME = "bnb experiment"
 MANIFEST, RESULTS, REPORT = "manifest.json", "results.csv", "report.html"
+_RECORDS = f"runs/*-{'[0-9a-f]' * ID_DIGITS}/result.json"  # nothing else in the folder is ever read or removed
 
 log = logging.getLogger("bnb")
 
@@ -69,7 +70,7 @@ class Folder:
     def survey(self, plan: Plan, overwrite: bool = False, retry_failed: bool = False) -> Survey:
         """Compare what is saved with the plan. This writes nothing."""
         self.manifest = self._read_manifest(overwrite)
-        saved = {path.parent.name: self._load(path.parent) for path in sorted(self.path.glob("runs/*/result.json"))}
+        saved = {path.parent.name: self._load(path.parent) for path in sorted(self.path.glob(_RECORDS))}
         records = {key: record for key, record in saved.items() if record is not None}
         if retry_failed:
             retried = {run.id for run in plan.runs} & records.keys()
@@ -88,7 +89,7 @@ class Folder:
 
     def begin(self, plan: Plan, survey: Survey) -> None:
         """Drop the saved runs that are not usable, and write the manifest and the generated models."""
-        dropped = [path for path in self.path.glob("runs/*/result.json") if path.parent.name not in survey.usable]
+        dropped = [path for path in self.path.glob(_RECORDS) if path.parent.name not in survey.usable]
         for path in dropped:
             path.unlink()
             shutil.rmtree(path.parent)

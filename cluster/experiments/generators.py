@@ -2,6 +2,7 @@
 
 import math
 import random
+from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Annotated, Literal
 
@@ -11,6 +12,7 @@ from scipy import sparse
 
 from bnb.model import Model
 
+LARGEST_SIZE = 5_000_000
 Size = Annotated[int, Field(ge=1, le=100_000)]
 Seeds = Annotated[list[Annotated[int, Field(ge=0, lt=2**31)]], Field(min_length=1)]
 
@@ -68,12 +70,17 @@ class Family(BaseModel):
 
     seeds: Seeds = [0]
 
+    @property
+    def size(self) -> int:
+        """The number of nonzeros, up to a small factor."""
+        return math.prod(self.model_dump(exclude={"kind", "seeds"}).values())
+
     def name(self, seed: int) -> str:
         kind, *sizes = self.model_dump(exclude={"seeds"}).values()
         return f"{kind}-{'x'.join(map(str, sizes))}-{seed}"
 
-    def build(self, dice: Dice) -> Model:
-        raise NotImplementedError
+    @abstractmethod
+    def build(self, dice: Dice) -> Model: ...
 
 
 class Knapsack(Family):
@@ -100,6 +107,10 @@ class SetCover(Family):
     elements: Size = 200
     sets: Size = 100
     degree: Size = 6
+
+    @property
+    def size(self) -> int:
+        return self.elements * self.degree
 
     def build(self, dice: Dice) -> Model:
         sketch = Sketch()

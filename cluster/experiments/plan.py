@@ -19,6 +19,7 @@ from cluster.experiments.source import Source
 
 OWN_SOLVER = "bnb"
 MOST_RUNS = 1_000_000
+ID_DIGITS = 10
 # A default that depended on the machine would make results from two machines differ, and a hang needs a limit to show.
 BASE_OPTIONS: dict[str, Any] = {"workers": 1, "time_limit": 3600.0, "gap": 1e-4}
 
@@ -59,7 +60,7 @@ class Run:
     def id(self) -> str:
         """Names the run's folder. It stays the same when the run's inputs change, which is how a change shows."""
         identity = [self.instance.name, self.setting.variant, self.setting.grid, self.seed]
-        digest = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:10]
+        digest = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:ID_DIGITS]
         words = (re.sub(r"\W+", "_", name, flags=re.ASCII)[:40] for name in (self.instance.name, self.setting.variant))
         return f"{'-'.join(words)}-{self.seed}-{digest}"
 
@@ -124,8 +125,6 @@ def _own_settings(config: Config, source: Source) -> list[Setting]:
         title = name if not unnamed else OWN_SOLVER if config.peers else ""
         for point in _points(config.grid):
             options: dict[str, Any] = BASE_OPTIONS | config.options | own | point
-            if options["workers"] is None:
-                raise InputError("option workers: an experiment needs a number")
             if options.get("spill_dir"):
                 options["spill_dir"] = str(source.path.absolute().parent / options["spill_dir"])
             settings.append(Setting(OWN_SOLVER, name, point, options, {}, title))

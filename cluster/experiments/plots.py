@@ -13,6 +13,7 @@ from cluster.experiments.statistics import Estimate, performance_profile
 from cluster.experiments.summary import figure, interval
 
 EARLIEST = 1e-4  # seconds; a logarithmic axis cannot start at zero
+SMALL_SIZE = (370, 230)
 
 
 def profile_plot(analysis: Analysis) -> Chart | None:
@@ -28,12 +29,15 @@ def profile_plot(analysis: Analysis) -> Chart | None:
         profiles = [performance_profile(seconds, column) for column in range(len(settings))]
         largest = max(factor for profile in profiles for factor, _ in profile)
         x = log_axis(1.0, max(2.0, largest**1.08), "within this factor of the fastest setting")
-    shares = Axis(-0.02, 1.02, [(quarter / 4, f"{25 * quarter}%") for quarter in range(5)], "runs solved")
+    shares = Axis(-0.03, 1.03, [(quarter / 4, f"{25 * quarter}%") for quarter in range(5)], "runs solved")
     chart = Chart("Performance profile", x, shares)
     for column, profile in enumerate(profiles):
         start = [] if profile and profile[0][0] == x.low else [(x.low, 0.0)]
         corners = [*start, *profile, (x.high, profile[-1][1] if profile else 0.0)]
-        chart.steps(corners, column, settings[column].label())
+        lift = min(0.008, 0.03 / len(profiles)) * (
+            (len(profiles) - 1) / 2 - column
+        )  # or equal profiles hide each other
+        chart.steps([(at, share + lift) for at, share in corners], column, settings[column].label())
     return chart
 
 
@@ -57,7 +61,7 @@ def speed_up_plot(speed_ups: Mapping[str, Sequence[tuple[int, Estimate]]]) -> Ch
     return chart
 
 
-def bounds_plot(runs: Mapping[int, Run], answers: Mapping[str, Answer]) -> Chart | None:
+def bounds_plot(runs: Mapping[int, Run], answers: Mapping[str, Answer], large: bool) -> Chart | None:
     """The runs of one model and seed, by the number of their setting. None if no run has a course to show."""
     traces = {
         series: [point for point in answers[run.id].trace if point.objective is not None or point.bound is not None]
@@ -69,7 +73,7 @@ def bounds_plot(runs: Mapping[int, Run], answers: Mapping[str, Answer]) -> Chart
     instance = next(iter(runs.values())).instance
     times = [max(point.seconds, EARLIEST) for trace in traces.values() for point in trace]
     x = log_axis(min(times) / 1.3, max(times) * 1.3, "seconds", most_ticks=5)
-    chart = Chart(instance.name, x, _value_axis(list(traces.values())), width=370, height=230)
+    chart = Chart(instance.name, x, _value_axis(list(traces.values())), *(() if large else SMALL_SIZE))
     if isinstance(instance.known, float):
         known = f"known optimum {instance.known:.10g}"
         chart.line([(x.low, instance.known), (x.high, instance.known)], None, known, "guide")

@@ -70,6 +70,8 @@ def render_report(analysis: Analysis, manifest: dict[str, Any]) -> str:
 def _cautions(analysis: Analysis, manifest: dict[str, Any]) -> list[str]:
     starts, total = manifest["starts"], len(analysis.plan.runs)
     cautions = list(dict.fromkeys(f"{start['warning'].capitalize()}." for start in starts if "warning" in start))
+    if any(start["place"] == "local" and start["load"] > start["hardware"]["cores"] for start in starts):
+        cautions.append("The machine was already fully loaded when the experiment started, so times may be too long.")
     if len(analysis.answers) < total:
         cautions.append(
             f"Only {len(analysis.answers):,} of {total:,} runs have finished. "
@@ -95,6 +97,6 @@ def _bounds_plots(analysis: Analysis) -> dict[int, list[Chart]]:
             cases[run.seed, run.instance.name][series[run.setting]] = run
     plots = defaultdict(list)
     for (seed, _), runs in cases.items():
-        if chart := bounds_plot(runs, analysis.answers):
+        if chart := bounds_plot(runs, analysis.answers, large=len(plan.instances) <= 2):
             plots[seed].append(chart)
     return dict(plots)

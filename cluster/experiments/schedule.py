@@ -8,10 +8,13 @@ from collections.abc import Callable, Iterator, Sequence
 from cluster.experiments.messages import Answer
 from cluster.experiments.plan import Run
 
+OVERTAKING = 4  # places in the queue, for each core
+
 
 def side_by_side(runs: Sequence[Run], cores: int, attempt: Callable[[Run], Answer]) -> Iterator[tuple[Run, Answer]]:
     """Yield each run as it ends. The earliest run that fits starts next; one that can never fit runs alone.
 
+    Narrow runs overtake a wide one only so far, or all wide runs would come last and meet another state of the machine.
     A core is handed out again only after the caller has dealt with the run that held it.
     """
 
@@ -25,16 +28,22 @@ def side_by_side(runs: Sequence[Run], cores: int, attempt: Callable[[Run], Answe
         except Exception as error:
             ended.put((run, error))
 
+    def take_next(free: int) -> Run | None:
+        heads = sorted((line[0], needed) for needed, line in waiting.items() if line)
+        for position, needed in heads:
+            if needed <= free and position <= heads[0][0] + OVERTAKING * cores:
+                return runs[waiting[needed].popleft()]
+        return None
+
     ended: queue.SimpleQueue[tuple[Run, Answer | Exception]] = queue.SimpleQueue()
     waiting: defaultdict[int, deque[int]] = defaultdict(deque)
     for position, run in enumerate(runs):
         waiting[width(run)].append(position)
     free = cores
     for _ in runs:
-        while fitting := [line for needed, line in waiting.items() if line and needed <= free]:
-            run = runs[min(fitting, key=lambda line: line[0]).popleft()]
-            free -= width(run)
-            threading.Thread(target=work, args=(run,), daemon=True).start()
+        while (starting := take_next(free)) is not None:
+            free -= width(starting)
+            threading.Thread(target=work, args=(starting,), daemon=True).start()
         run, outcome = ended.get()
         if isinstance(outcome, Exception):
             raise outcome

@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 from tests.support.experiments import COMMAND, ROOT, command, rows_in, two_models
+from tests.support.service import Server
 
 GRID = 'models = ["models/*.lp"]\nseeds = [0, 1]\n[options]\ntime_limit = 30\n[grid]\nworkers = [1, 2]\n'
 ENDLESS = '[[generate]]\nkind = "knapsack"\nitems = 250\nconstraints = 30\n'
@@ -59,8 +60,19 @@ def test_a_grid_gives_eight_right_rows(tmp_path, study):
 
 def test_the_same_objectives_on_ray(tmp_path, study):
     optima = two_models(tmp_path)
-    check_grid(command(*study(GRID), "--ray", "--address", "local"), tmp_path, optima)
+    check_grid(command(*study(GRID), "--address", "local"), tmp_path, optima)
     assert json.loads((tmp_path / "out/manifest.json").read_text())["starts"][0]["place"] == "ray"
+
+
+def test_the_same_objectives_through_the_server(tmp_path, study):
+    optima = two_models(tmp_path)
+    with Server(tmp_path, workers=2) as server, server.client() as client:
+        words, environment = [*study(GRID), "--server", server.url], os.environ | {"BNB_TOKEN": server.token}
+        rows = check_grid(command(*words, env=environment), tmp_path, optima)
+        # As after a kill between the end of a job and its record.
+        shutil.rmtree(tmp_path / "out/runs" / rows[0]["run"])
+        check_grid(command(*words, env=environment), tmp_path, optima)
+        assert len(list(client.jobs())) == 8
 
 
 def test_the_quick_start_needs_no_other_file(tmp_path):

@@ -89,6 +89,12 @@ def test_runs_fill_the_cores_and_never_exceed_them(tmp_path):
     assert all(sum(widths) <= 4 or widths == [9] for widths in seen)
 
 
+def test_wide_runs_are_not_put_off_to_the_end(tmp_path):
+    runs = planned(tmp_path, f"seeds = {list(range(40))}\n[grid]\nworkers = [1, 2]\n{KNAPSACK}").runs
+    order = [run for run, _ in side_by_side(runs, 2, lambda run: None)]
+    assert order.index(runs[1]) < 10
+
+
 def test_the_time_left_follows_each_model(tmp_path):
     runs = planned(tmp_path, f"seeds = [0, 1]\n{KNAPSACK}seeds = [0, 1, 2]").runs
     forecast = Forecast(runs, cores=2)

@@ -62,6 +62,7 @@ def test_a_peer_runs_only_along_the_axes_it_understands(tmp_path):
         ('[options]\nbackend = "inline"\n[grid]\nworkers = [1, 2]', "setting workers=2: the inline backend"),
         (f"{KNAPSACK}{KNAPSACK}constraint = 2", r"line 7: generate\[2\].constraint: .*did you mean constraints\?"),
         ('[[generate]]\nkind = "setcover"', r"line 2: .*did you mean set_cover\?"),
+        ('[[generate]]\nkind = "knapsack"\nitems = 9999\nconstraints = 9999', "line 1: .*the sizes multiply"),
         ('peers = ["hihgs"]', r"line 1: peers.hihgs: .*did you mean highs\?"),
         ("[peers.highs]\nparameters.presolv = 1", "line 2: .*no such parameter"),
         ("[peers.scip]\nparameters.nothing = 1", "line 2: .*no such parameter"),

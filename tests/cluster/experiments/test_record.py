@@ -128,6 +128,14 @@ def test_a_folder_that_is_foreign_newer_or_busy_is_left_alone(start, tmp_path):
     assert (tmp_path / "out/results.csv").read_text() == "mine"
 
 
+def test_other_files_in_the_folder_survive(start, tmp_path):
+    foreign = tmp_path / "out/runs/mine/result.json"
+    foreign.parent.mkdir(parents=True)
+    foreign.write_text("{}")
+    start(overwrite=True)
+    assert foreign.read_text() == "{}"
+
+
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-A1", "@SUM(1)", " =1", "\t=1", "\r=1", "a;=1", 'a;"=1', "a\n=1"])
 def test_no_cell_starts_a_formula(text):
     assert not any(part.lstrip(' "').startswith(tuple("=+-@")) for part in re.split("[;\t\r\n]", cell(text)))
