@@ -34,14 +34,13 @@ def profile_plot(analysis: Analysis) -> Chart | None:
     for column, profile in enumerate(profiles):
         start = [] if profile and profile[0][0] == x.low else [(x.low, 0.0)]
         corners = [*start, *profile, (x.high, profile[-1][1] if profile else 0.0)]
-        lift = min(0.008, 0.03 / len(profiles)) * (
-            (len(profiles) - 1) / 2 - column
-        )  # or equal profiles hide each other
+        # Equal profiles would hide each other.
+        lift = 0.018 * ((len(profiles) - 1) / 2 - column) / len(profiles)
         chart.steps([(at, share + lift) for at, share in corners], column, settings[column].label())
     return chart
 
 
-def speed_up_plot(speed_ups: Mapping[str, Sequence[tuple[int, Estimate]]]) -> Chart | None:
+def speed_up_plot(speed_ups: Mapping[str, Sequence[tuple[int, Estimate]]], colours: Mapping[str, int]) -> Chart | None:
     if not speed_ups:
         return None
     counts = sorted({workers for gains in speed_ups.values() for workers, _ in gains})
@@ -50,8 +49,9 @@ def speed_up_plot(speed_ups: Mapping[str, Sequence[tuple[int, Estimate]]]) -> Ch
     x = Axis(counts[0] / margin, counts[-1] * margin, [(count, str(count)) for count in counts], "workers", True)
     chart = Chart("Speed-up against workers", x, log_axis(min(ends) / 1.1, max(ideal, *ends) * 1.1, "speed-up"))
     chart.line([(counts[0], 1.0), (counts[-1], ideal)], None, "ideal", "guide")
-    for series, (label, gains) in enumerate(speed_ups.items()):
-        aside = margin ** (0.7 * (series - (len(speed_ups) - 1) / 2) / len(speed_ups))  # keeps the whiskers apart
+    for rank, (label, gains) in enumerate(speed_ups.items()):
+        series = colours[label]
+        aside = margin ** (0.7 * (rank - (len(speed_ups) - 1) / 2) / len(speed_ups))  # keeps the whiskers apart
         chart.line([(workers * aside, gain.value) for workers, gain in gains], series, label)
         for workers, gain in gains:
             tip = f"{label}, {workers} workers: {figure(gain.value)} ({interval(gain)})"

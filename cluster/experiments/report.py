@@ -42,6 +42,8 @@ def render_report(analysis: Analysis, manifest: dict[str, Any]) -> str:
     }
     script = (assets / "report.js").read_text("utf-8")
     speed_ups = analysis.speed_ups()
+    groups = [setting.label(without="workers") for setting in plan.settings]
+    colours = {label: groups.index(label) for label in speed_ups}  # a group looks like its first setting
     return environment.get_template("report.html").render(
         analysis=analysis,
         plan=plan,
@@ -50,8 +52,9 @@ def render_report(analysis: Analysis, manifest: dict[str, Any]) -> str:
         cautions=_cautions(analysis, manifest),
         ratio_axis=_ratio_axis(analysis),
         profile=profile_plot(analysis),
-        speed_up=speed_up_plot(speed_ups),
-        speed_up_labels=list(speed_ups),
+        speed_up=speed_up_plot(speed_ups, colours),
+        series=dict(enumerate(analysis.labels)),
+        speed_up_series={number: label for label, number in colours.items()},
         bounds=_bounds_plots(analysis),
         rows=[(run, row_of(plan, run, answers[run.id])) for run in in_order(plan, answers)],
         versions=sorted({answer.solver_version for answer in answers.values()} - {""}),
