@@ -84,8 +84,8 @@ class FlowPathSeparator(Separator):
                     self.opened[variable] = value if bound.slope > 0 else 1.0 - value
                     self.capacity[variable] = fabs(bound.slope)
                     self.leak[variable] = max(0.0, leak)
-        # Stock is measured from empty even when the store is full, or the path would end there.
-        above = upper - point if self.lp.integral[variable] or variable >= self.lp.num_cols else INFINITY
+        # Stock is measured from empty unless the store is full.
+        above = upper - point if self.lp.integral[variable] or upper - point <= AT_BOUND else INFINITY
         if self.switch[variable] >= 0 or (point - lower <= above and lower > -INFINITY):
             self.origin[variable], self.direction[variable], self.flow[variable] = lower, 1.0, point - lower
         else:

@@ -71,7 +71,6 @@ class CutPool:
         for row in range(len(side)):
             first = starts[row]
             cut = self.cuts.append(columns + first, values + first, starts[row + 1] - first, sides[row])
-            self.cuts.origin[cut] = self.origin
             if self.known != cython.NULL:
                 self.check_known(cut)
 
@@ -82,6 +81,5 @@ class CutPool:
             if marks[k]:
                 row = self.lp.model_rows + k
                 self.lp.rows.doomed[row] = 1
-                cut = self.cuts.append_from(self.lp.rows, row)
-                self.cuts.origin[cut] = self.origin
+                self.cuts.append_from(self.lp.rows, row)
         self.lp.remove_doomed()

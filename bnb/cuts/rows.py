@@ -18,7 +18,7 @@ else:
 class RowStore:
     """Row k has the entries `start[k]:start[k + 1]`. As a cut it reads `value . x <= side[k]`.
 
-    `age` counts the rounds for which a cut has been of no use, and `origin` names its separator.
+    `age` counts the rounds for which a cut has been of no use, and `origin` names its separator, or is -1.
     """
 
     def __init__(self) -> None:
@@ -53,7 +53,7 @@ class RowStore:
         self.start[row + 1] = first + length
         self.side[row] = side
         self.age[row] = 0
-        self.origin[row] = 0
+        self.origin[row] = -1
         self.doomed[row] = 0
         self.count += 1
         return row

@@ -10,8 +10,6 @@ cdef class CutSelector:
     cdef Arena arena
     cdef Relaxation lp
     cdef RowStore cuts
-    cdef public double max_parallelism, short_length, density_power
-    cdef public int max_age
 
     # The candidates, best first.
     cdef int* order
@@ -27,6 +25,7 @@ cdef class CutSelector:
 
     cdef int rank(self) noexcept nogil
     cdef double score(self, int cut) noexcept nogil
-    cdef double length(self, int cut) noexcept nogil
+    cdef double shortness(self, int cut) noexcept nogil
+    cdef double norm(self, int cut) noexcept nogil
     cdef double parallelism(self, int cut) noexcept nogil
     cdef void choose(self, int cut) noexcept nogil

@@ -1,8 +1,9 @@
 """Which cuts of the pool enter the LP.
 
 A cut's efficacy is the distance by which it passes the point. Its score is the efficacy over the columns that are
-free to move, divided by a power of its length, since every entry slows every later pivot. Cuts are taken best first,
-leaving out those at too small an angle to one already taken. A cut that goes on being left out is forgotten.
+free to move, divided by the root of its number of entries, since every entry slows every later pivot. Cuts are taken
+best first, leaving out those at too small an angle to one already taken. A cut that goes on being left out is
+forgotten.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.libc.math import pow, sqrt
+from cython.cimports.libc.math import sqrt
 
 from lpcore import tolerances
 
@@ -28,6 +29,11 @@ else:
 AT_BOUND = cython.declare(cython.double, tolerances.CUT_AT_BOUND)
 EFFICACY = cython.declare(cython.double, tolerances.CUT_EFFICACY)
 
+MEDIUM_ENTRIES = cython.declare(cython.double, 20.0)
+MAX_AGE = cython.declare(cython.double, 5.0)  # of a very short cut
+# The largest cosine that a cut may have with a chosen one, if it is very long and very short.
+LONG_COSINE = cython.declare(cython.double, 0.5)
+SHORT_COSINE = cython.declare(cython.double, 0.95)
 DUPLICATE = cython.declare(cython.double, 0.9999)  # the cosine from which two cuts count as one
 
 
@@ -36,10 +42,6 @@ class CutSelector:
         self.arena = Arena()
         self.lp = lp
         self.cuts = cuts
-        self.max_parallelism = 0.5
-        self.short_length = 20.0
-        self.density_power = 0.5
-        self.max_age = 5
         self.order = self.arena.ints(0)
         self.keys = self.arena.doubles(0)
         self.head = self.arena.ints(self.lp.num_cols)
@@ -68,8 +70,7 @@ class CutSelector:
                 continue
             parallelism = self.parallelism(cut)
             # A short cut costs little, so it may come closer to another than a long one may.
-            shortness = self.short_length / (self.short_length + self.cuts.length(cut))
-            if parallelism <= self.max_parallelism + shortness * (0.95 - self.max_parallelism):
+            if parallelism <= LONG_COSINE + self.shortness(cut) * (SHORT_COSINE - LONG_COSINE):
                 self.choose(cut)
             elif parallelism >= DUPLICATE:
                 self.cuts.doomed[cut] = 1
@@ -81,7 +82,7 @@ class CutSelector:
         for cut in range(self.cuts.count):
             self.cuts.age[cut] = self.cuts.age[cut] + 1
             # Long cuts are the dear ones to keep looking at, and the least likely to be wanted again.
-            patience = self.max_age * 20.0 / (20.0 + self.cuts.length(cut))
+            patience = MAX_AGE * self.shortness(cut)
             self.cuts.doomed[cut] = self.cuts.age[cut] > 1.0 + patience
             score = self.score(cut)
             if score > 0.0:
@@ -104,9 +105,12 @@ class CutSelector:
                 movable_norm += value * value
         if violation <= EFFICACY * sqrt(norm):
             return 0.0
-        return violation / sqrt(movable_norm + AT_BOUND * norm) / pow(self.cuts.length(cut) + 2.0, self.density_power)
+        return violation / sqrt(movable_norm + AT_BOUND * norm) / sqrt(self.cuts.length(cut) + 2.0)
 
-    def length(self, cut: int) -> float:
+    def shortness(self, cut: int) -> float:
+        return MEDIUM_ENTRIES / (MEDIUM_ENTRIES + self.cuts.length(cut))
+
+    def norm(self, cut: int) -> float:
         norm = 0.0
         for k in range(self.cuts.start[cut], self.cuts.start[cut + 1]):
             norm += self.cuts.value[k] * self.cuts.value[k]
@@ -128,10 +132,10 @@ class CutSelector:
         for chosen in range(self.num_chosen):
             largest = max(largest, products[chosen])
         self.lp.work += steps + self.num_chosen
-        return largest / self.length(cut)
+        return largest / self.norm(cut)
 
     def choose(self, cut: int) -> None:
-        inverse = 1.0 / self.length(cut)
+        inverse = 1.0 / self.norm(cut)
         for k in range(self.cuts.start[cut], self.cuts.start[cut + 1]):
             entry, col = self.num_entries, self.cuts.index[k]
             self.link[entry], self.owner[entry] = self.head[col], self.num_chosen

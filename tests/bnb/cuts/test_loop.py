@@ -55,7 +55,8 @@ def test_flow_paths_close_the_gap_of_uncapacitated_lot_sizing(seed):
     others = {name: False for name in CutSwitches.model_fields if name not in ("enabled", "flow_path", "implied_bound")}
     loop = start(problem, **others)
     relaxed, optimum = loop.simplex.objective, peer_value(problem.lp, problem.integer)
-    run(loop)
+    for _ in range(30):
+        loop.round(problem.lp.col_lower, problem.lp.col_upper)
     assert 0.98 <= (loop.simplex.objective - relaxed) / (optimum - relaxed) <= 1 + 1e-7
     found = {name for name, tally in loop.statistics.tallies.items() if tally.found}
     assert found - {"cuts.implied_bound"} == {"cuts.flow_path"}
@@ -66,6 +67,18 @@ def test_no_cuts_when_switched_off_or_out_of_time(arguments):
     problem = models.lot_sizing(np.random.default_rng(0))
     assert run(start(problem)) is not problem.lp
     assert run(start(problem, **arguments)) is problem.lp
+
+
+def test_cuts_that_leave_the_bound_where_it_was_do_not_reach_the_tree():
+    rng = np.random.default_rng(0)
+    rows = rng.integers(1, 50, (3, 20))
+    sides = rows @ rng.integers(0, 2, 20)
+    problem = models.make_problem([0] * 20, rows, sides, sides, [0] * 20, [1] * 20, [True] * 20)
+    loop = start(problem)
+    loop.round(problem.lp.col_lower, problem.lp.col_upper)
+    assert loop.simplex.num_rows > 3
+    assert loop.finish() is problem.lp
+    assert (loop.simplex.num_rows, loop.simplex.status) == (3, Ending.OPTIMAL)
 
 
 def test_cuts_can_prove_infeasibility():

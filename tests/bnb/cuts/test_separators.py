@@ -35,7 +35,7 @@ def cuts_of(problem, separators, rounds=5):
     rows, sides = [], []
     for _ in range(rounds):
         loop.round(problem.lp.col_lower, problem.lp.col_upper)
-        for start, index, value, side in (loop.pool.cuts.arrays(), loop.lp.rows.arrays(problem.lp.num_rows)):
+        for start, index, value, side in (loop.pool.cuts.arrays(), loop.relaxation.rows.arrays(problem.lp.num_rows)):
             rows.append(sparse.csr_array((value, index, start), (len(side), problem.lp.num_cols)).toarray())
             sides.append(side)
     return np.vstack(rows), np.concatenate(sides)

@@ -1,0 +1,46 @@
+"""When another round of cuts is no longer worth its work.
+
+A round *stalls* if it raises the bound by too small a share of what the cuts have gained so far, or of the gap that
+is left if that is less. The share asked for is high where few columns are fractional, since a small tree finishes
+such a model sooner than more cuts would, and it rises with the work already spent.
+"""
+
+import math
+
+from lpcore import tolerances
+
+SHARE_TIMES_FRACTIONAL = 2.0
+SHARE_PER_WORK = 1e-10
+MOST_SHARE = 0.1
+# Once rounds are dear, each must also close this share of a known gap, taken as a tenth of the bound at most.
+GAP_SHARE_PER_WORK, MOST_GAP_SHARE, LARGEST_GAP = 2e-11, 0.005, 0.1
+MAX_STALLS = 2
+MANY_FRACTIONAL = 60  # from here on one more stall is allowed
+# While short cuts keep piling up, the LP is using up its equally good optima, and the bound may yet move.
+LEAST_GROWTH, LEAST_GROWTH_SHARE = 20, 0.03
+
+
+class Progress:
+    """`first_bound` and `fractional` describe the LP before any cut."""
+
+    def __init__(self, first_bound: float, fractional: int, max_rounds: int) -> None:
+        self.first_bound = first_bound
+        self.fractional = fractional
+        self.max_rounds = max_rounds
+        self.rounds = self.stalls = 0
+
+    def record(self, before: float, after: float, cutoff: float, work: float, growth: int, rows: int) -> None:
+        """Take in a round's bounds, the work of all rounds, and how many more short cuts bind among the `rows`."""
+        self.rounds += 1
+        share = min(MOST_SHARE, SHARE_TIMES_FRACTIONAL / self.fractional + SHARE_PER_WORK * work)
+        wanted = share * min(after - self.first_bound, cutoff - before)
+        if cutoff < math.inf:
+            gap = min(cutoff - before, LARGEST_GAP * abs(before))
+            wanted = max(wanted, min(MOST_GAP_SHARE, GAP_SHARE_PER_WORK * work) * gap)
+        if after - before > wanted + tolerances.RELATIVE_FEASIBILITY * (1.0 + abs(before)):
+            self.stalls = 0
+        elif growth < max(LEAST_GROWTH, LEAST_GROWTH_SHARE * rows):
+            self.stalls += 1
+
+    def goes_on(self) -> bool:
+        return self.rounds < self.max_rounds and self.stalls < MAX_STALLS + (self.fractional >= MANY_FRACTIONAL)
