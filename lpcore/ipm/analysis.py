@@ -10,6 +10,7 @@ from lpcore.linalg.ordering import fill_reducing_order
 from lpcore.linalg.supernodes import Supernodes
 
 MAX_FACTOR_ENTRIES = 2.5e8
+LEAST_BLAS_FLOPS = 1e6
 DENSE_LENGTH = 50
 DENSE_RATIO = 10
 VERY_DENSE_LENGTH = 200
@@ -26,6 +27,11 @@ class Plan:
     by_rows: sparse.csr_array
     dense: IntArray
     flops: float  # of forming and factorising the normal equations once
+
+    @property
+    def uses_blas(self) -> bool:
+        """A small factor gains less from the BLAS than it costs to find the library and set its threads."""
+        return self.shape.flops > LEAST_BLAS_FLOPS
 
 
 def dense_columns(matrix: sparse.csc_array) -> IntArray:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cache
 
@@ -61,7 +62,7 @@ def follow_central_path(
     best, least_error = iterate.values(), math.inf
     least_mu = least_primal = least_dual = math.inf
     number = last_progress = 0
-    with _thread_pools().limit(limits=threads, user_api="blas"):
+    with _thread_pools().limit(limits=threads, user_api="blas") if plan.uses_blas else nullcontext():
         running = method.start()
         while running:
             state = _describe(number, method)

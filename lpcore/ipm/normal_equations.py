@@ -59,7 +59,7 @@ class NormalEquations:
     def __init__(self, plan: Any, clock: Clock) -> None:
         self.arena = Arena()
         self.plan = plan
-        self.factor = Cholesky(plan.shape, clock)
+        self.factor = Cholesky(plan.shape, clock, plan.uses_blas)
         self.num_rows, self.num_cols = plan.matrix.shape
         self.num_dense = len(plan.dense)
         self.error = 0.0

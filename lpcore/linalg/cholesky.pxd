@@ -10,6 +10,7 @@ cdef class Cholesky:
     cdef Arena arena
     cdef Supernodes shape
     cdef Clock clock
+    cdef double blas_from  # the size of block from which the BLAS is called
     cdef double* panels
     cdef double* diagonal  # of the matrix, to judge pivots by
     cdef double* reciprocal  # of the factor's diagonal

@@ -14,7 +14,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.libc.math import sqrt
+from cython.cimports.libc.math import INFINITY, sqrt
 from cython.cimports.libc.string import memset
 
 from lpcore import tolerances
@@ -33,13 +33,13 @@ else:
 
 LOST_PIVOT = cython.declare(cython.double, tolerances.CHOLESKY_LOST_PIVOT)
 REPLACED_PIVOT = cython.declare(cython.double, tolerances.CHOLESKY_REPLACED_PIVOT)
-# Below these sizes a plain loop is quicker than a call of the BLAS.
-SMALL_PRODUCT = cython.declare(cython.double, 200.0)
-SMALL_PANEL = cython.declare(cython.int, 200)
+# Below this size a plain loop is quicker than a call of the BLAS.
+SMALL_BLOCK = cython.declare(cython.double, 200.0)
 
 
 class Cholesky:
-    def __init__(self, shape: Supernodes, clock: Clock) -> None:
+    def __init__(self, shape: Supernodes, clock: Clock, use_blas: bool) -> None:
+        self.blas_from = SMALL_BLOCK if use_blas else INFINITY
         self.arena = Arena()
         self.shape = shape
         self.clock = clock
@@ -74,7 +74,7 @@ class Cholesky:
             first = self.shape.first[node]
             width = self.shape.first[node + 1] - first
             height = self.shape.row_start[node + 1] - self.shape.row_start[node]
-            if height * width > SMALL_PANEL and self.clock.expired():
+            if height * width > SMALL_BLOCK and self.clock.expired():
                 return False
             for k in range(width):
                 self.diagonal[first + k] = self.panels[self.shape.panel_start[node] + k * height + k]
@@ -122,7 +122,7 @@ class Cholesky:
             places[i] = self.place[rows[i]]
         sign = 1.0 if first[source] < self.shape.head <= first[target] else -1.0
 
-        if depth == 1 or 1.0 * depth * width * height < SMALL_PRODUCT:
+        if depth == 1 or 1.0 * depth * width * height < self.blas_from:
             for j in range(width):
                 column = panel + places[j] * target_stride
                 for k in range(depth):
@@ -147,7 +147,7 @@ class Cholesky:
         width = self.shape.first[node + 1] - first
         height = self.shape.row_start[node + 1] - self.shape.row_start[node]
         panel = self.panels + self.shape.panel_start[node]
-        by_loops = height if width < 4 or width * height < SMALL_PANEL else width
+        by_loops = height if width < 4 or width * height < self.blas_from else width
         for j in range(width):
             column = panel + j * height
             for k in range(j):
@@ -178,7 +178,7 @@ class Cholesky:
             height = self.shape.row_start[node + 1] - self.shape.row_start[node]
             panel = self.panels + self.shape.panel_start[node]
             rows = self.shape.rows + self.shape.row_start[node]
-            by_loops = height if width < 3 or width * (height - width) < SMALL_PANEL else width
+            by_loops = height if width < 3 or width * (height - width) < self.blas_from else width
             for j in range(width):
                 column = panel + j * height
                 value = vector[first + j] * self.reciprocal[first + j]
@@ -199,7 +199,7 @@ class Cholesky:
             height = self.shape.row_start[node + 1] - self.shape.row_start[node]
             panel = self.panels + self.shape.panel_start[node]
             rows = self.shape.rows + self.shape.row_start[node]
-            by_loops = height if width < 3 or width * (height - width) < SMALL_PANEL else width
+            by_loops = height if width < 3 or width * (height - width) < self.blas_from else width
             if by_loops < height:
                 for i in range(width, height):
                     self.product[i - width] = vector[rows[i]]

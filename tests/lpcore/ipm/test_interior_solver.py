@@ -76,6 +76,6 @@ def test_blas_threads_follow_the_option_and_are_restored(threads):
         return [pool["num_threads"] for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"]
 
     before, during = counts(), set()
-    InteriorSolver(planted_program(0)[0]).find_basis(Clock(), threads, lambda line: during.update(counts()))
+    InteriorSolver(planted_program(0, 400, 800)[0]).find_basis(Clock(), threads, lambda line: during.update(counts()))
     assert during == ({threads} if before else set())
     assert counts() == before

@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 from lpcore.clock import Clock
+from lpcore.ipm import analysis
 from lpcore.ipm.analysis import plan_factorisation
 from lpcore.ipm.normal_equations import NormalEquations
 
@@ -31,7 +32,9 @@ def solve_directly(matrix, seed):
     ("rows", "per_column"), [(1, 1), (7, 2), (40, 0), (60, 1.5), (150, 3), (330, 2), (330, 9), (70, 70)]
 )
 @pytest.mark.parametrize("seed", range(3))
-def test_solves_match_dense_algebra(seed, rows, per_column):
+@pytest.mark.parametrize("least_blas_flops", [0, np.inf], ids=["blas", "loops"])
+def test_solves_match_dense_algebra(monkeypatch, least_blas_flops, seed, rows, per_column):
+    monkeypatch.setattr(analysis, "LEAST_BLAS_FLOPS", least_blas_flops)
     assert solve_directly(random_matrix(seed, rows, per_column), seed)[1] < 1e-12
 
 
