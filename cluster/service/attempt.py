@@ -4,14 +4,17 @@ import json
 import logging
 import shutil
 import threading
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from bnb.api import solve
 from bnb.diagnostics import range_warnings
+from bnb.driver.machine import usable_cores
 from bnb.driver.records import read_records
 from bnb.errors import InputError, SolveError
 from bnb.formats import read_bytes
+from bnb.model import Model
 from bnb.result import Result, SolveAborted
 from cluster.cli import report
 from cluster.cli.terminal import printable
@@ -64,12 +67,16 @@ def _solve(assignment: Assignment, files: JobFiles, log: JobLog, channel: Channe
         logger.warning("%s", warning)
     log.setLevel(logging.INFO)
 
+    if assignment.options.get("address") and (assignment.options.get("relax") or _is_linear(model)):
+        # An LP's workers are threads on this machine, however large the cluster is.
+        assignment.options["workers"] = min(assignment.options["workers"], usable_cores())
+
     journal = Journal(files, model, assignment.seconds, log, channel)
     stop = StopOrders(channel, journal)
     checkpoint = files.folder / CHECKPOINT
     while True:
         try:
-            result = journal.conclude(solve(model, progress=journal.note, stop=stop, **_options(assignment, files)))
+            result = journal.conclude(solve(model, progress=journal.note, stop=stop, **turn_options(assignment, files)))
             break
         except SolveAborted as error:
             journal.save(BEST, journal.conclude(error.result))
@@ -79,13 +86,19 @@ def _solve(assignment: Assignment, files: JobFiles, log: JobLog, channel: Channe
                 raise
             logger.warning("the search starts again: %s", str(error).removeprefix(f"{checkpoint}: "))
             checkpoint.unlink()
+    if assignment.options.get("sensitivity") and result.solution and not result.sensitivity and stop.is_set():
+        result = replace(result, status="interrupted")  # the stop fell into the analysis, which the next turn repeats
     paused = result.status == "interrupted"
     log.write(f"\nstopped after {result.seconds:.2f} s" if paused else f"\n{report.describe_result(result)}")
     journal.save(BEST if paused else RESULT, result)
     return result
 
 
-def _options(assignment: Assignment, files: JobFiles) -> dict[str, Any]:
+def _is_linear(model: Model) -> bool:
+    return not (model.integer.any() or model.semicontinuous.any() or model.sos)
+
+
+def turn_options(assignment: Assignment, files: JobFiles) -> dict[str, Any]:
     """The limits hold for all turns together."""
     checkpoint, spill = files.folder / CHECKPOINT, files.folder / SPILL
     shutil.rmtree(spill, ignore_errors=True)

@@ -155,5 +155,5 @@ class Runners:
         self._next_start = max(self._next_start, time.monotonic() + RETRY_SECONDS)
         if not self._first.done():
             self._first.set_exception(error)
-        elif self._first.exception() is None:
+        elif not self._first.cancelled() and self._first.exception() is None:
             log.warning("%s", error)

@@ -26,6 +26,7 @@ MEMORY_SECONDS = 0.5
 MOST_WARM = 4  # runners for ordinary turns that are started before they are needed
 JOBS_PER_CORE = 4  # on a cluster, each running job still has its driver on the server's machine
 CORES_PER_QUICK_LANE = 4
+CLUSTER_SECONDS = 3600.0  # for which a job waits for a CPU of Ray, since other jobs may hold them all
 WORN_BYTES = 2**30  # a runner that has grown so large is replaced, to give the memory back
 
 log = logging.getLogger("bnb.service")
@@ -51,7 +52,8 @@ class Scheduler:
 
     async def start(self) -> None:
         for job in self.store.page("running", None, None):
-            self._put_back(job, job.cancelling, {"seconds": job.seconds})
+            if not self._finish_from_disk(job):
+                self._put_back(job, job.cancelling, {"seconds": job.seconds})
         await self.runners.start(1 + (1 if self.on_cluster else min(self.capacity, MOST_WARM)))
         self._tasks = [asyncio.create_task(self._keep_scheduling()), asyncio.create_task(self._watch_memory())]
 
@@ -88,8 +90,8 @@ class Scheduler:
             self._wake.clear()
             try:
                 self._step()
-            except Exception:  # a full disk, say: the same step is tried again
-                log.exception("cannot update the jobs")
+            except Exception as error:  # a full disk, say: the same step is tried again
+                log.error("cannot update the jobs: %r", error)
                 await asyncio.sleep(IDLE_TICK_SECONDS)
             with suppress(TimeoutError):
                 async with asyncio.timeout(TICK_SECONDS if self.turns else IDLE_TICK_SECONDS):
@@ -105,18 +107,19 @@ class Scheduler:
             claims.append(
                 policy.Claim(job.id, job.priority, job.level, job.number, policy.width(job.options, capacity))
             )
+        if self.on_cluster:  # actors take a second to start, so small jobs first try without them
+            local = {job.id for job in queued.values() if job.quick} | {key for key in running if running[key].quick}
+            claims = [claim for claim in claims if claim.id not in local]
         shares = policy.share(claims, capacity, self.most_jobs)
         free = capacity - sum(turn.holds(shares.get(job_id, 0), now) for job_id, turn in running.items())
 
         waiting = 0  # for a runner
         for job_id, share in shares.items():
             if (turn := running.get(job_id)) is not None:
-                if turn.quick and free > 0 and not self.on_cluster:
+                if turn.quick and free > 0:
                     turn.quick, free = False, free - 1
                 continue
             job = queued[job_id]
-            if job.quick and self.on_cluster:
-                continue  # actors take a second to start, and a small job may need less
             workers = policy.width(job.options, capacity) or max(1, min(share, free))
             if workers > free or len(self.turns) >= 2 * self.most_jobs + self.quick_lanes:
                 break
@@ -137,7 +140,7 @@ class Scheduler:
         self.store.move(job.id, "queued", "running", started=started, turns=job.turns + 1, workers=workers, quick=False)
         if job.started is None:
             self.metrics.queue_seconds.observe(started - job.submitted)
-        options = {"checkpoint_every": self.settings.checkpoint_every} | job.options
+        options = {"checkpoint_every": self.settings.checkpoint_every, "cluster_timeout": CLUSTER_SECONDS} | job.options
         if options.get("backend") not in policy.ONE_CORE_BACKENDS:
             options |= {"workers": workers, "address": None if quick else self.settings.address}
         assignment = Assignment(
@@ -165,8 +168,8 @@ class Scheduler:
         standing = {key: message[key] for key in SUMMARY_KEYS} if kind == "progress" else {}
         try:
             self.store.change(turn.job.id, (kind, message), **standing)
-        except Exception:
-            log.exception("cannot record the progress of job %s", turn.job.id)
+        except Exception as error:
+            log.error("cannot record the progress of job %s: %r", turn.job.id, error)
 
     def _settle_all(self) -> None:
         for runner, turn in list(self.turns.items()):
@@ -186,19 +189,26 @@ class Scheduler:
         killed_for_delay = kind == "died" and turn.asked_to_pause < math.inf and turn.fault is None
         if kind == "finished":
             self._end(job, "finished", values)
+        elif kind == "died" and self._finish_from_disk(job):
+            return
         elif kind == "paused" or killed_for_delay or turn.cancelled:
             self._put_back(job, turn.cancelled, {"seconds": job.seconds} | values)
         else:
             cause = (turn.fault or ending["error"]).encode(errors="backslashreplace").decode()
             self._end(job, "failed", values | {"error": cause, "bad_input": ending.get("bad_input", False)})
 
+    def _finish_from_disk(self, job: Record) -> bool:
+        """A runner may have saved the result, and died before it could say so."""
+        saved = self.store.folder.files(job.id).folder / RESULT
+        if not saved.exists():
+            return False
+        result = json.loads(saved.read_bytes())
+        self._end(job, "finished", {key: result[key] for key in (*SUMMARY_KEYS, "status")})
+        return True
+
     def _put_back(self, job: Record, cancelled: bool, values: dict[str, Any]) -> None:
         """For a job whose turn was cut short."""
-        saved = self.store.folder.files(job.id).folder / RESULT
-        if saved.exists():  # it had finished, but the news was lost
-            result = json.loads(saved.read_bytes())
-            self._end(job, "finished", {key: result[key] for key in (*SUMMARY_KEYS, "status")})
-        elif cancelled:
+        if cancelled:
             self._end(job, "cancelled", values | {"status": "interrupted"})
         else:
             self.store.move(job.id, "running", "queued", workers=0, level=policy.level(values["seconds"]), **values)

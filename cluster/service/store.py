@@ -149,7 +149,8 @@ class JobStore:
 
     def _announce(self, job_id: str) -> Job:
         job = self.view(self._db.execute(_BY_ID, {"job": job_id}).one())
-        self._db.execute(_ADD_EVENT, {"job": job_id, "kind": "state", "data": job.model_dump_json()})
+        data = json.dumps(job.model_dump(mode="json"))  # in ASCII, so that no reader finds a line's end in a name
+        self._db.execute(_ADD_EVENT, {"job": job_id, "kind": "state", "data": data})
         return job
 
     @contextmanager

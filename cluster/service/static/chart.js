@@ -5,8 +5,8 @@ import { count, duration, number, percent } from "./format.js";
 
 const MARGIN = { top: 10, right: 22, bottom: 24 };
 const LETTER_WIDTH = 6.8;
-const WARM_UP_SHARE = 0.02; // of the time: the first values are often far off
-const OUTLIER_FACTOR = 3; // times the later spread, beyond which such values are left off the scale
+const WARM_UP_SHARE = 0.1; // of the time: the first values are often far off
+const OUTLIER_FACTOR = 1.5; // times the later spread, beyond which such values are left off the scale
 const MOST_MARKS = 60;
 
 function shape(tag, attributes, text = "") {

@@ -2,13 +2,18 @@
 
 import json
 import re
+import sqlite3
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import psutil
 import pytest
 
-from bnb.driver.records import read_records
+from bnb.driver.records import read_records, write_records
 from cluster.service import JobFailed
+from cluster.service.attempt import turn_options
+from cluster.service.channel import Assignment
+from cluster.service.files import JobFiles
 from tests.support.service import Server, endless, knapsack, until
 
 
@@ -64,9 +69,18 @@ def test_jobs_survive_kill_9_and_sigterm(tmp_path):
         assert objectives[-1] == min(value for value in objectives if value is not None)
 
 
-def test_limits_span_restarts_and_a_damaged_checkpoint_only_costs_time(tmp_path):
+def test_limits_hold_for_all_turns_together(tmp_path):
+    write_records(tmp_path / "checkpoint", [("summary", b'{"nodes": 700}')])
+    limits = {"time_limit": 10.0, "node_limit": 1000}
+    assignment = Assignment(folder=str(tmp_path), name="m", options=limits, seconds=4.0, size_limit=100)
+    options = turn_options(assignment, JobFiles(tmp_path))
+    assert (options["time_limit"], options["node_limit"], options["resume"]) == (6, 300, tmp_path / "checkpoint")
+
+
+def test_a_damaged_checkpoint_only_costs_time_and_a_saved_result_is_not_solved_again(tmp_path):
     with Server(tmp_path, checkpoint_every=0.1) as server, server.client() as client:
-        job = client.submit(endless(), time_limit=3, nodes_per_task=50)
+        done = client.wait(client.submit(knapsack(0)[0]).id)
+        job = client.submit(endless(), nodes_per_task=50)
         until(lambda: saved_nodes(server, job) > 100 and "solution" in client.job(job.id).downloads)
         best = client.best(job.id)
         children = server.descendants()
@@ -74,12 +88,15 @@ def test_limits_span_restarts_and_a_damaged_checkpoint_only_costs_time(tmp_path)
         until(lambda: gone(children))
         checkpoint = server.folder / "jobs" / job.id / "checkpoint"
         checkpoint.write_bytes(checkpoint.read_bytes()[:-1])
+        with closing(sqlite3.connect(server.folder / "jobs.sqlite")) as database, database:
+            database.execute("UPDATE jobs SET state = 'running', objective = NULL WHERE id = ?", [done.id])
 
         server.start()
-        result = client.result(job.id)
-        assert result.status == "time_limit"
-        assert result.objective <= best.objective
-        assert "the search starts again: the checkpoint is damaged" in client.download(job.id, "log").decode()
+        until(lambda: b"the search starts again: the checkpoint is damaged" in client.download(job.id, "log"))
+        client.cancel(job.id)
+        assert client.result(job.id).objective <= best.objective
+        again = client.job(done.id)
+        assert (again.state, again.objective, again.turns) == ("finished", done.objective, 1)
 
 
 def test_a_job_that_takes_too_much_memory_fails(tmp_path):

@@ -155,7 +155,8 @@ def test_malformed_requests_get_a_4xx(http):
 
 
 def test_a_file_name_stays_text(client, http, server):
-    job = client.wait(client.submit(MODEL, name='../..\\ü";\r\nX-Evil: <b>.lp').id)
+    job = client.wait(client.submit(MODEL, name='../..\\ü";\r\nX-Evil: \u2028<b>.lp').id)
+    assert list(client.events(job.id))[-1].data["name"] == job.name
     assert job.state == "finished"
     for name in job.downloads:
         headers = http.get(f"/v1/jobs/{job.id}/{name}").headers
