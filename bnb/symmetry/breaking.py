@@ -15,7 +15,7 @@ from bnb.symmetry.restrictions import Restrictions
 from lpcore.clock import Clock
 
 # The rows that sort packed blocks stop at this share of the problem's nonzeros.
-PACKING_NONZEROS = 0.5
+PACKING_NONZEROS = 0.1
 # More blocks than this are beyond enumeration anyway, and a chain of rows through them slows the LP and the heuristics.
 LONGEST_CHAIN = 100
 
