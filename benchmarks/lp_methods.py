@@ -24,11 +24,11 @@ from lpcore.program import LinearProgram
 from lpcore.solve import solve_program
 
 SHIFT = 0.1
-PRIMAL_STRATEGY = 4
+# The primal method too is held against HiGHS's default simplex, the dual one.
 HIGHS_OPTIONS: dict[Method, dict[str, Any]] = {
     "auto": {},
     "dual": {"solver": "simplex"},
-    "primal": {"solver": "simplex", "simplex_strategy": PRIMAL_STRATEGY},
+    "primal": {"solver": "simplex"},
     "ipm": {"solver": "ipm"},
 }
 DECIDED = ("optimal", "infeasible", "unbounded")

@@ -128,3 +128,9 @@ def test_huge_bounds_that_stand_for_infinity():
     lp = program([0, 0, 1], [[1, -3, 0], [1, -3, 1]], [0.1, 1.1], [0.1, INF], [-1e15, -1e15, 0], 1e15)
     for presolve in (True, False):
         assert_optimal(lp, solve_program(lp, presolve=presolve), 1.0)
+
+
+@pytest.mark.parametrize("col_sides", [(1, 1), (-INF, INF)], ids=["fixed", "free"])
+def test_the_interior_point_method_needs_no_inequality(col_sides):
+    lp = program([1, 2], [[1, 1], [1, -2]], [2, -1], [2, -1], *col_sides)
+    assert_optimal(lp, solve_program(lp, method="ipm", presolve=False), 3.0)
