@@ -21,6 +21,7 @@ cdef class BasisFactor:
     cdef int spike_count, row_count
     cdef int* spike_index
     cdef double* spike_value
+    cdef double* pair
     cdef int* row_index
     cdef double* row_value
     # Work done; work of the last factorisation; entries that updates have added, and the work they have cost.
@@ -31,6 +32,7 @@ cdef class BasisFactor:
     cdef int rejected(self, int k) noexcept nogil
     cdef void add_column(self, int variable, double factor, SparseVector vector) noexcept nogil
     cdef void ftran(self, SparseVector vector, bint for_update) noexcept nogil
+    cdef void ftran_pair(self, SparseVector column, SparseVector source, SparseVector result) noexcept nogil
     cdef void btran(self, SparseVector vector, bint for_update) noexcept nogil
     cdef void update(self, int position, double pivot) noexcept nogil
     cdef bint worn(self, double other_work) noexcept nogil

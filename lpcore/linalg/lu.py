@@ -72,6 +72,7 @@ class BasisFactor:
         self.spike_count = self.row_count = 0
         self.spike_index = self.arena.ints(size + 1)
         self.spike_value = self.arena.doubles(size + 1)
+        self.pair = self.arena.doubles(2 * size + 2)
         self.row_index = self.arena.ints(size + 1)
         self.row_value = self.arena.doubles(size + 1)
         self.work = 0
@@ -118,6 +119,29 @@ class BasisFactor:
         work += self.upper.backward(self.upper.columns, vector, self.upper.leading)
         self.overhead += self.etas.used + 4 * self.updates
         self.note_solve(vector, work + self.etas.used + 4 * self.updates)
+
+    def ftran_pair(self, column: SparseVector, source: SparseVector, result: SparseVector) -> None:
+        """`ftran` a column for an update and, in the same pass, `source` into the values of `result`."""
+        pair = self.pair
+        for row in range(self.size):
+            pair[2 * row], pair[2 * row + 1] = column.value[row], source.value[row]
+        work = self.lower.forward_pair(pair)
+        start, end, index, value = self.etas.start, self.etas.end, self.etas.index, self.etas.value
+        for eta in range(self.updates):
+            one = two = 0.0
+            for slot in range(start[eta], end[eta]):
+                entry = pair + 2 * index[slot]
+                one, two = one + value[slot] * entry[0], two + value[slot] * entry[1]
+            entry = pair + 2 * self.eta_row[eta]
+            entry[0], entry[1] = entry[0] + one, entry[1] + two
+        spike_index, spike_value, count = self.spike_index, self.spike_value, 0
+        for row in range(self.size):
+            spike_index[count], spike_value[count] = row, pair[2 * row]
+            count += 1 if fabs(pair[2 * row]) > TINY else 0
+        self.spike_count = count
+        work += self.upper.backward_pair(pair, column, result) + self.etas.used + 4 * self.updates
+        self.overhead += 1.3 * (self.etas.used + 4 * self.updates)
+        self.note_solve(column, work + work // 3 + 2 * self.size)
 
     def btran(self, vector: SparseVector, for_update: bool) -> None:
         """Replace `vector` by the solution of B' y = vector."""

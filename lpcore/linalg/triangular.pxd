@@ -24,4 +24,6 @@ cdef class Triangle:
     cdef long backward(self, Lines lines, SparseVector vector, int empty) noexcept nogil
     cdef long forward_sparse(self, Lines lines, SparseVector vector) noexcept nogil
     cdef long backward_sparse(self, Lines lines, SparseVector vector) noexcept nogil
+    cdef long forward_pair(self, double* pair) noexcept nogil
+    cdef long backward_pair(self, double* pair, SparseVector first, SparseVector second) noexcept nogil
     cdef void transfer(self, SnapshotStack stack) noexcept nogil

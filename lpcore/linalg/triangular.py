@@ -16,6 +16,7 @@ from cython.cimports.libc.math import fabs
 from cython.cimports.lpcore.linalg.bits import add_member, highest_bit, lowest_bit, single_bit
 
 from lpcore import tolerances
+from lpcore.arrays import Doubles
 
 if TYPE_CHECKING:
     from lpcore.linalg.lines import Lines
@@ -36,7 +37,7 @@ class Triangle:
     """The off-diagonal entries are held by columns and by rows.
 
     A row with `position` -1 belongs to an identity block. A pivot that an update has moved leaves `size` in
-    `order`, the spare entry of every vector. The first `leading` pivots have empty columns.
+    `order`, the spare entry of every vector. The first `leading` pivots are logicals: -1, with empty columns.
     """
 
     def __init__(self, size: int, spare_pivots: int) -> None:
@@ -189,6 +190,55 @@ class Triangle:
                     dense[row] = 0.0
         vector.count = count
         return 2 * work + 6 * count + (self.count >> 6)
+
+    def forward_pair(self, pair: Doubles) -> int:
+        """Solve by the columns of a unit triangle for two dense vectors, held interleaved.
+
+        The loops over short lines cost more than the arithmetic in them, so the second vector comes almost free.
+        """
+        start, end, index, value = self.columns.start, self.columns.end, self.columns.index, self.columns.value
+        work = 0
+        for k in range(self.count):
+            row = self.order[k]
+            one, two = pair[2 * row], pair[2 * row + 1]
+            if fabs(one) + fabs(two) > TINY:
+                work += end[row] - start[row] + 4
+                for slot in range(start[row], end[row]):
+                    target, factor = pair + 2 * index[slot], value[slot]
+                    target[0], target[1] = target[0] - one * factor, target[1] - two * factor
+        return work + self.count
+
+    def backward_pair(self, pair: Doubles, first: SparseVector, second: SparseVector) -> int:
+        """Solve by columns for two interleaved vectors, and part them. The second gets no list of nonzeros."""
+        start, end, index, value = self.columns.start, self.columns.end, self.columns.index, self.columns.value
+        order, inverse, listed, first_value, second_value = (
+            self.order,
+            self.inverse,
+            first.index,
+            first.value,
+            second.value,
+        )
+        count = work = 0
+        for k in range(self.count - 1, self.leading - 1, -1):
+            row = order[k]
+            one, two = pair[2 * row] * inverse[row], pair[2 * row + 1] * inverse[row]
+            if fabs(pair[2 * row]) + fabs(pair[2 * row + 1]) > TINY:
+                work += end[row] - start[row] + 4
+                for slot in range(start[row], end[row]):
+                    target, factor = pair + 2 * index[slot], value[slot]
+                    target[0], target[1] = target[0] - one * factor, target[1] - two * factor
+            nonzero = 1 if fabs(one) > TINY else 0
+            first_value[row], second_value[row] = one * nonzero, two
+            listed[count] = row
+            count += nonzero
+        for k in range(self.leading):
+            row = order[k]
+            nonzero = 1 if fabs(pair[2 * row]) > TINY else 0
+            first_value[row], second_value[row] = -pair[2 * row] * nonzero, -pair[2 * row + 1]
+            listed[count] = row
+            count += nonzero
+        first.count, second.count = count, self.size
+        return work + 2 * self.count
 
     def transfer(self, stack: SnapshotStack) -> None:
         stack.ints(cython.address(self.count), 1)

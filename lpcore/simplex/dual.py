@@ -41,7 +41,7 @@ FREE_BOX = cython.declare(cython.double, 1000.0)
 # The pricing weight of a row that offers no usable pivot: it is chosen again only when no other is left.
 SHUNNED = cython.declare(cython.double, 1e80)
 # Degenerate pivots in a row before a warm start is perturbed, and before any run is perturbed again.
-FIRST_PATIENCE = cython.declare(cython.int, 8)
+FIRST_PATIENCE = cython.declare(cython.int, 20)
 LATER_PATIENCE = cython.declare(cython.int, 300)
 
 
@@ -153,7 +153,7 @@ class DualSimplex:
 
         self.column.clear()
         self.state.factor.add_column(self.ratio.entering, 1.0, self.column)
-        self.state.factor.ftran(self.column, True)
+        self.pricing.solve_column(self.column, self.inverse_row)
         mismatch = fabs(self.column.value[position] - self.ratio.pivot) / fabs(self.ratio.pivot)
         if not mismatch <= PIVOT_MISMATCH:
             if updates < 20:
@@ -197,7 +197,7 @@ class DualSimplex:
             self.state.factor.work += self.state.row.count
         reduced[entering], reduced[leaving] = 0.0, -dual_step
 
-        self.pricing.update_weights(position, self.inverse_row, self.column)
+        self.pricing.update_weights(position, self.column)
         self.pricing.move_basics(self.column, primal_step)
         side = AT_UPPER if sign > 0.0 else AT_LOWER
         self.state.exchange(position, entering, side, pivot, self.state.value[entering] + primal_step)

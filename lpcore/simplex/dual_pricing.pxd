@@ -25,7 +25,8 @@ cdef class DualPricing:
     cdef void relist(self) noexcept nogil
     cdef int choose_row(self) noexcept nogil
     cdef bint confirm_weight(self, int position, SparseVector inverse_row) noexcept nogil
-    cdef void update_weights(self, int position, SparseVector inverse_row, SparseVector column) noexcept nogil
+    cdef void solve_column(self, SparseVector column, SparseVector inverse_row) noexcept nogil
+    cdef void update_weights(self, int position, SparseVector column) noexcept nogil
     cdef void update_devex(self, int position, SparseVector column) noexcept nogil
     cdef void start_devex(self) noexcept nogil
     cdef void start_solve(self) noexcept nogil

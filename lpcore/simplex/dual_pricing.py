@@ -28,6 +28,7 @@ else:
     from cython.cimports.lpcore.simplex.state import SimplexState
 
 LEAST_WEIGHT = cython.declare(cython.double, 1e-4)
+PAIR_DENSITY = cython.declare(cython.double, 0.12)
 LONG_LIST = cython.declare(cython.int, 400)
 SAMPLE_SIZE = cython.declare(cython.int, 128)
 PIVOTS_BETWEEN_REVIEWS = cython.declare(cython.int, 500)
@@ -124,15 +125,23 @@ class DualPricing:
         self.state.weight[position] = max(inverse_row.squared_norm(), LEAST_WEIGHT)
         return updated >= 0.25 * self.state.weight[position]
 
-    def update_weights(self, position: int, inverse_row: SparseVector, column: SparseVector) -> None:
+    def solve_column(self, column: SparseVector, inverse_row: SparseVector) -> None:
+        """`ftran` the entering column, and with it the vector that the weights' update needs."""
+        if not self.devex and column.density > PAIR_DENSITY:
+            self.state.factor.ftran_pair(column, inverse_row, self.edge)
+            return
+        self.state.factor.ftran(column, True)
+        if not self.devex:
+            before = self.state.factor.work
+            self.edge.copy_from(inverse_row)
+            self.state.factor.ftran(self.edge, False)
+            self.edge_work += self.state.factor.work - before
+
+    def update_weights(self, position: int, column: SparseVector) -> None:
         self.pivots += 1
         if self.devex:
             self.update_devex(position, column)
             return
-        before = self.state.factor.work
-        self.edge.copy_from(inverse_row)
-        self.state.factor.ftran(self.edge, False)
-        self.edge_work += self.state.factor.work - before
         weight, index, value, edge = self.state.weight, column.index, column.value, self.edge.value
         pivot = value[position]
         pivot_weight, cross = weight[position] / (pivot * pivot), -2.0 / pivot
