@@ -1,6 +1,7 @@
 """Diving: round one fractional column, propagate, solve the LP again, and repeat, with no tree to come back to.
 
-The rules differ in which column they take and which way. Where that way is empty, the dive takes the other.
+The rules differ in which column they take and which way. Where that way is empty, the dive takes the other. Where
+LPs are dear, several columns are rounded at once, and a dive that runs out of work ends by fix-and-propagate.
 """
 
 from __future__ import annotations
@@ -11,31 +12,43 @@ from typing import TYPE_CHECKING
 import cython
 from cython.cimports.bnb.heuristics.dive_rules import GUIDED, LARGEST, LOCKS, PSEUDOCOST, VECTOR_LENGTH
 from cython.cimports.bnb.search.records import DECIDED
-from cython.cimports.libc.math import INFINITY, fabs, floor
+from cython.cimports.libc.math import fabs, floor
 from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, OPTIMAL
 
 from lpcore.arrays import FloatArray
 
 if TYPE_CHECKING:
+    from bnb.heuristics.fixing import Fixer
     from bnb.search.node_lp import NodeLp
     from bnb.search.pseudocosts import Pseudocosts
-    from lpcore.memory import doubles_of
+    from lpcore.linalg.sorting import sort_by_key
+    from lpcore.memory import Arena, doubles_of
     from lpcore.rng import Random
 
 else:
+    from cython.cimports.bnb.heuristics.fixing import Fixer
     from cython.cimports.bnb.search.node_lp import NodeLp
     from cython.cimports.bnb.search.pseudocosts import Pseudocosts
-    from cython.cimports.lpcore.memory import doubles_of
+    from cython.cimports.lpcore.linalg.sorting import sort_by_key
+    from cython.cimports.lpcore.memory import Arena, doubles_of
     from cython.cimports.lpcore.rng import Random
+
+# How many single roundings a dive is expected to need, and the largest share of them that it makes at once.
+STEPS_PER_FRACTIONAL = cython.declare(cython.double, 0.5)
+LARGEST_BATCH = cython.declare(cython.double, 0.1)
 
 DiveRule = IntEnum("DiveRule", "FRACTIONAL LOCKS PSEUDOCOST VECTOR_LENGTH GUIDED LARGEST", start=0)
 
 
 class Diver:
-    def __init__(self, lp: NodeLp, pseudocosts: Pseudocosts, seed: int) -> None:
+    def __init__(self, lp: NodeLp, pseudocosts: Pseudocosts, fixer: Fixer, seed: int) -> None:
         self.lp = lp
         self.pseudocosts = pseudocosts
         self.random = Random(seed)
+        self.fixer = fixer
+        self.arena = Arena()
+        self.penalties = self.arena.doubles(self.lp.columns)
+        self.choices = self.arena.ints(self.lp.columns)
         self.up = 0
 
     @cython.locals(rule=cython.int, work_budget=cython.longlong)
@@ -52,31 +65,52 @@ class Diver:
             self.lp.release(mark)
 
     def descend(self, rule: int, work_limit: int) -> None:
-        while self.lp.work() < work_limit:
-            if self.lp.read_point() == 0:
-                self.lp.solutions.try_point(self.lp.x)
-                return
+        first_work, steps = self.lp.work(), 0
+        while self.lp.read_point() > 0:
             self.lp.round_by_locks()
-            best, best_up, least = -1, 0, INFINITY
-            for k in range(self.lp.fractional_count):
-                penalty = self.penalty(rule, self.lp.fractional[k]) * (1.0 + 0.05 * self.random.uniform())
-                if penalty < least or best < 0:
-                    best, best_up, least = self.lp.fractional[k], self.up, penalty
-            self.lp.own_work += 20 * self.lp.fractional_count
+            count, left = self.lp.fractional_count, work_limit - self.lp.work()
+            if left <= 0:
+                if self.fixer.fix_all(self.lp.x, 0.0, False):
+                    self.fixer.complete((work_limit - first_work) // 4)
+                return
+            for k in range(count):
+                column = self.lp.fractional[k]
+                self.penalties[k] = self.penalty(rule, column) * (1.0 + 0.05 * self.random.uniform())
+                self.choices[k] = 2 * column + self.up
+            sort_by_key(self.penalties, self.choices, count)
+            self.lp.own_work += 50 * count
             self.lp.fix_by_reduced_cost()
             if not self.lp.propagate():
                 return
-            value, trail = self.lp.x[best], self.lp.domain.size
-            ending = self.push(best, value, best_up)
+            affordable = left * (steps + 1.0) / (self.lp.work() - first_work + 1.0)
+            batch = min(1.0 + STEPS_PER_FRACTIONAL * count / affordable, 1.0 + LARGEST_BATCH * count)
+            if self.round_batch(cython.cast(cython.int, batch)) != OPTIMAL:
+                return
+            steps += 1
+        self.lp.solutions.try_point(self.lp.x)
+
+    def round_batch(self, count: int) -> int:
+        """Round the first `count` choices and solve; failing that the first alone, and then the other way."""
+        trail = self.lp.domain.size
+        for k in range(count):
+            before = self.lp.domain.size
+            self.push(self.choices[k], False)
+            if not self.lp.propagate() and k > 0:
+                self.lp.propagator.backtrack(before)
+            elif not self.lp.propagator.consistent:
+                break
+        ending = self.lp.solve()
+        for reverse in range(0 if count > 1 else 1, 2):
             if ending in (INFEASIBLE, CUTOFF):
                 self.lp.propagator.backtrack(trail)
-                ending = self.push(best, value, 1 - best_up)
-            if ending != OPTIMAL:
-                return
+                self.push(self.choices[0], reverse)
+                ending = self.lp.solve()
+        return ending
 
-    def push(self, column: int, value: float, up: int) -> int:
-        self.lp.propagator.tighten(2 * column + 1 - up, floor(value) + 1.0 if up else -floor(value), DECIDED)
-        return self.lp.solve()
+    def push(self, choice: int, reverse: bool) -> None:
+        column, up = choice >> 1, (choice & 1) ^ (1 if reverse else 0)
+        below = floor(self.lp.x[column])
+        self.lp.propagator.tighten(2 * column + 1 - up, below + 1.0 if up else -below, DECIDED)
 
     def penalty(self, rule: int, column: int) -> float:
         """How little the rule likes this column; the way that it would round goes in `up`."""

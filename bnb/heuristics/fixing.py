@@ -30,6 +30,10 @@ else:
 INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
 # Between two LPs, a neighbourhood fixes fractional columns until they have moved this far in all.
 MOVE_BETWEEN_LPS = cython.declare(cython.double, 0.5)
+# The usual neighbourhood leaves free a few columns for each where the LP differs, up to a share of all.
+FREE_PER_DIFFERING = cython.declare(cython.double, 1.5)
+FREE_SHARE = cython.declare(cython.double, 0.35)
+LEAST_FIXED_SHARE = cython.declare(cython.double, 0.15)
 
 
 class Fixer:
@@ -118,20 +122,25 @@ class Fixer:
 
     @cython.locals(work_budget=cython.longlong)
     def neighbourhood(
-        self, reference: FloatArray | None, share: float, work_budget: int
+        self, reference: FloatArray | None, freedom: float, work_budget: int
     ) -> tuple[FloatArray, FloatArray]:
-        """Bounds with about this share of the globally free integer columns fixed.
+        """Bounds that leave few integer columns free; a `freedom` of one leaves the usual number.
 
         First to be fixed are those where the LP agrees with `reference` (RINS), or with none, is whole (RENS).
         """
         values = cython.declare(cython.p_double, cython.NULL)
         if reference is not None:
             values = doubles_of(reference)
-        free, self.fixed, self.counted = 0, 0, 0
+        free, differing, self.fixed, self.counted = 0, 0, 0, 0
+        self.lp.read_point()
         for k in range(self.lp.domain.integer_count):
             key = 2 * self.lp.domain.integers[k]
             free += 1 if self.lp.domain.global_bound[key] + self.lp.domain.global_bound[key + 1] < 0.0 else 0
-        wanted = cython.cast(cython.int, share * free)
+            value = self.lp.x[key >> 1]
+            target = floor((value if values == cython.NULL else values[key >> 1]) + 0.5)
+            differing += 1 if fabs(value - target) > INTEGRALITY else 0
+        left_free = freedom * min(FREE_PER_DIFFERING * (differing + 10), FREE_SHARE * free)
+        wanted = cython.cast(cython.int, max(free - left_free, LEAST_FIXED_SHARE * free))
         with cython.nogil:
             mark = self.lp.save()
             self.narrow(values, wanted, self.lp.work() + work_budget)

@@ -1,7 +1,7 @@
 """Large-neighbourhood search: fix most integer columns and solve what is left as a small MILP.
 
-RENS fixes the columns that the LP leaves whole, and RINS those where the LP agrees with the incumbent. The share
-fixed adapts: it falls when a neighbourhood was searched out in vain, and rises when it was too large to finish.
+RENS fixes the columns that the LP leaves whole, and RINS those where the LP agrees with the incumbent. The number
+left free adapts: it grows when a neighbourhood was searched out in vain, and shrinks when it was too large to finish.
 """
 
 from dataclasses import replace
@@ -13,7 +13,8 @@ from bnb.search.node_lp import NodeLp
 from lpcore.arrays import FloatArray
 from lpcore.program import LinearProgram
 
-FIRST_SHARE, LEAST_SHARE, MOST_SHARE = 0.7, 0.2, 0.97
+GROWTH, SHRINKING = 1.5, 0.65
+LEAST_FREEDOM, MOST_FREEDOM = 0.05, 100.0
 MOST_NODES = 1000
 # A sub-MILP asks for this share of the gap, so as not to search for crumbs.
 LEAST_IMPROVEMENT = 0.01
@@ -26,7 +27,7 @@ class NeighbourhoodSearch:
         self.fixer = fixer
         self.options = options
         self.nesting = nesting
-        self.shares = {"rens": FIRST_SHARE, "rins": FIRST_SHARE}
+        self.freedom = {"rens": 1.0, "rins": 1.0}
         self.calls = 0
         self._model: LinearProgram | None = None
 
@@ -35,8 +36,8 @@ class NeighbourhoodSearch:
         from bnb.search.inline import solve_inline  # which runs these heuristics in turn
 
         node, kind = self.node, "rens" if reference is None else "rins"
-        share, solutions = self.shares[kind], node.solutions
-        lower, upper = self.fixer.neighbourhood(reference, share, work_budget // 2)
+        freedom, solutions = self.freedom[kind], node.solutions
+        lower, upper = self.fixer.neighbourhood(reference, freedom, work_budget // 2)
         problem = node.problem
         continuous = ~problem.integer
         lower[continuous], upper[continuous] = problem.lp.col_lower[continuous], problem.lp.col_upper[continuous]
@@ -48,10 +49,9 @@ class NeighbourhoodSearch:
         options = self.options.model_copy(update={"seed": self.options.seed + self.calls})
         found = solve_inline(part, options, node.clock, cutoff, work_budget, MOST_NODES, self.nesting + 1)
         improved = found.x is not None and solutions.offer(found.x)
-        if not found.finished:
-            self.shares[kind] = min(share + (0.1 if improved else 0.3) * (1 - share), MOST_SHARE)
-        elif not improved:
-            self.shares[kind] = max(share - 0.35 * (1 - share), LEAST_SHARE)
+        if not improved:
+            freedom *= GROWTH if found.finished else SHRINKING
+            self.freedom[kind] = min(max(freedom, LEAST_FREEDOM), MOST_FREEDOM)
         return found.work
 
     def _without_cuts(self) -> LinearProgram:

@@ -32,7 +32,7 @@ SEEKING_SHARE = 0.25  # while there is no incumbent
 CALL_WORK = 30_000  # what a call costs in Python
 LEAST_DIVE_WORK = 1_000_000
 LEAST_SUB_MILP_WORK = 30_000_000
-DEEPEST_NESTING = 2
+SUB_MILPS = ("rens", "rins")
 
 
 @dataclass
@@ -65,23 +65,22 @@ class Heuristics:
         self.outside_work = 0
         lp = node.problem.lp
         self.size = lp.matrix.nnz + lp.num_cols + lp.num_rows
-        self.diver = Diver(node, pseudocosts, seed)
         self.fixer = Fixer(node, seed)
+        self.diver = Diver(node, pseudocosts, self.fixer, seed)
         self.neighbourhoods = NeighbourhoodSearch(node, model_rows, self.fixer, options, nesting)
-        self._polished = math.inf
         self.arms = {arm.name: arm for arm in self._arms()}
 
     def _arms(self) -> list[Arm]:
         switches, quick = self.options.heuristics, LEAST_DIVE_WORK + 100 * self.size
         slow = LEAST_SUB_MILP_WORK + 1000 * self.size
-        nests = self.nesting < DEEPEST_NESTING
+        nests = not self.nesting
         dives = [
             Arm(f"dive_{rule.name.lower()}", partial(self._dive, rule), 2 * quick, rule == DiveRule.GUIDED)
             for rule in DiveRule
         ]
         choices = [
             (switches.feasibility_jump and not self.nesting, [Arm("feasibility_jump", self._jump, quick)]),
-            (switches.rounding, [Arm("shifting", self._shift, quick)]),
+            (switches.rounding, [Arm("shifting", self._shift, 200_000 + 20 * self.size)]),
             (switches.fix_and_propagate, [Arm("fix_and_propagate", self._fix, quick)]),
             (switches.diving, dives),
             (switches.pump and not self.nesting, [Arm("pump", self._pump, 5 * quick)]),
@@ -112,13 +111,13 @@ class Heuristics:
         arm.successes += improved
         arm.work += self.work - work
         if improved:
-            self._polish(statistics)
+            self._polish(statistics, name in ("feasibility_jump", "shifting"))
         return improved
 
     def run_in_tree(self, task: Task, statistics: Statistics) -> None:
         solutions = self.node.solutions
         seeking = solutions.value == math.inf
-        arms = [arm for arm in self.arms.values() if self._suits_tree(arm, seeking)]
+        arms = [arm for arm in self.arms.values() if self._suits_tree(arm)]
         if not arms:
             return
         if task.fresh:
@@ -131,15 +130,13 @@ class Heuristics:
         spent, calls = sum(arm.work for arm in everything), sum(arm.calls for arm in everything)
         share = TREE_SHARE + SUCCESS_SHARE * sum(arm.successes for arm in everything) / (calls + 2)
         if spent < (SEEKING_SHARE if seeking else share) * self.work:
-            dives = sum(arm.work for arm in arms if not arm.name.startswith("r"))
-            large = [arm for arm in arms if arm.name in ("rens", "rins")]
+            dives = sum(arm.work for arm in arms if arm.name not in SUB_MILPS)
+            large = [arm for arm in arms if arm.name in SUB_MILPS]
             pool = large if large and dives > 0.3 * spent and not seeking else arms
             self.run(min(pool, key=lambda arm: arm.price).name, statistics, self.work // 50)
 
-    def _suits_tree(self, arm: Arm, seeking: bool) -> bool:
-        if arm.name in ("pump", "feasibility_jump"):
-            return seeking and arm.name != "pump"
-        if arm.name in ("rens", "rins") and self.nesting:
+    def _suits_tree(self, arm: Arm) -> bool:
+        if arm.name == "pump":
             return False
         return not arm.needs_incumbent or self.node.solutions.best is not None
 
@@ -147,12 +144,16 @@ class Heuristics:
         if x is not None:
             self.node.solutions.offer(x)
 
-    def _polish(self, statistics: Statistics) -> None:
+    def _polish(self, statistics: Statistics, lp_free: bool) -> None:
         solutions = self.node.solutions
+        solved = self.node.simplex.status == Ending.OPTIMAL
+        if lp_free and solved and solutions.best is not None and not self.node.problem.integer.all():
+            # Such a point's continuous columns are feasible, but seldom the best for its integers.
+            self.fixer.round(solutions.best, 0.0, LEAST_DIVE_WORK + 100 * self.size)
         if self.options.heuristics.one_opt and solutions.best is not None and not self.nesting:
             with statistics.measure("heuristics.one_opt") as tally:
                 before, work = solutions.value, self._one_opt.work
-                self._offer(self._one_opt.run(*self.node.domain.global_bounds(), solutions.best, 20 * self.size))
+                self._offer(self._one_opt.run(*self.node.domain.global_bounds(), solutions.best, 100 * self.size))
                 self.outside_work += self._one_opt.work - work
                 tally.found += solutions.value < before
 
@@ -171,6 +172,8 @@ class Heuristics:
     def _jump(self, work_budget: int) -> None:
         node, work = self.node, self._jumper.work
         start = node.point() if node.simplex.status == Ending.OPTIMAL else None
+        if node.solutions.best is not None and self.arms["feasibility_jump"].calls % 2:
+            start = node.solutions.best
         self._offer(self._jumper.run(*node.domain.global_bounds(), start, node.solutions.cutoff, work_budget))
         self.outside_work += self._jumper.work - work
 

@@ -35,7 +35,9 @@ def solve_root(
     """`report` is called with the bound as it rises."""
     solver = RootSolver(problem, options, clock, statistics, incumbent, report)
     solver.known = load_known(incumbent, options)
-    return solver.solve()
+    root = solver.solve()
+    statistics.add("search.work", found=solver.work)
+    return root
 
 
 class RootSolver:

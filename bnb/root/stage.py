@@ -27,6 +27,9 @@ KEPT_PROOFS = 3
 MOST_IMPROVEMENT_ROUNDS = 4
 MOST_FIXING_ROUNDS = 10
 ROUNDS_BETWEEN_HEURISTICS = 5
+CUT_SHARE = 0.3  # of a sub-MILP's budget
+CUT_ROUND_WORK, CUT_WORK_PER_ENTRY = 300_000, 30
+IPM_WORK_PER_ENTRY = 40  # an iteration
 
 
 class Ended(Exception):
@@ -101,13 +104,14 @@ class RootStage:
             else:
                 from lpcore.methods import run_method  # loads the interior-point libraries
 
-                root.iterations += run_method(
-                    self.simplex, self._tightened(self.problem.lp), self.options.lp_method, root.clock
-                )
+                lp = self._tightened(self.problem.lp)
+                steps = run_method(self.simplex, lp, self.options.lp_method, root.clock)
+                root.iterations += steps
+                self.heuristics.outside_work += IPM_WORK_PER_ENTRY * min(steps, 50) * self.heuristics.size
         if self.simplex.status == Ending.UNBOUNDED:
             raise Ended("unbounded")
         self.simplex.careful = False
-        self.lp_work = self.simplex.work
+        self.lp_work = self.simplex.work + self.heuristics.outside_work
         self._settle()
 
     def _settle(self) -> None:
@@ -129,7 +133,7 @@ class RootStage:
                 node.solutions.offer(node.point())
             if self.simplex.objective >= node.solutions.cutoff:
                 raise Ended("closed")
-            if node.fractional_count == 0 or root.work + self.heuristics.work > root.work_budget:
+            if node.fractional_count == 0:
                 raise Ended("open")
             if not self._fix_by_reduced_costs():
                 break
@@ -193,19 +197,22 @@ class RootStage:
 
     def _cut(self) -> None:
         root = self.root
-        if not self.options.cuts.enabled:
+        if not self.options.cuts.enabled or not self._may_cut():
             return
         effort: Literal["full", "quick"] = "quick" if root.nesting else "full"
         self.cuts = CutLoop(self.problem, self.simplex, self.options, root.clock, self.statistics, self.known, effort)
         rounds = 0
-        while self.cuts.round(*self.node.domain.global_bounds()):
+        while self._may_cut() and self.cuts.round(*self.node.domain.global_bounds()):
             rounds += 1
-            self.heuristics.outside_work += 300_000 + 30 * self.heuristics.size
+            self.heuristics.outside_work += CUT_ROUND_WORK + CUT_WORK_PER_ENTRY * self.heuristics.size
             self._settle()
             if rounds % ROUNDS_BETWEEN_HEURISTICS == 0:
                 self._try("shifting")
                 self._try("fix_and_propagate")
         self._settle()
+
+    def _may_cut(self) -> bool:
+        return self.root.work + self.heuristics.work < CUT_SHARE * self.root.work_budget
 
     def _thorough_heuristics(self) -> None:
         solutions, effort = self.node.solutions, self.heuristics.work
@@ -215,8 +222,7 @@ class RootStage:
         if self.root.nesting:
             return
         self._try("dive_largest", effort // 2)
-        if solutions.value == math.inf:
-            self._try("feasibility_jump", effort // 2)
+        self._try("feasibility_jump", effort // (2 if solutions.value == math.inf else 10))
         if solutions.value == math.inf:
             self._try("pump", effort)
         self._try("rens", effort)

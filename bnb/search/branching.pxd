@@ -23,7 +23,7 @@ cdef class Brancher:
     cdef long long strong_work, strong_iterations, trials, tightenings
     cdef double node_iterations, seconds
 
-    cdef int choose(self, Mark mark) noexcept nogil
+    cdef int choose(self, Mark mark, bint may_try) noexcept nogil
     cdef int look_ahead(self, Mark mark, int count) noexcept nogil
     cdef double score(self, int column, double down, double up) noexcept nogil
     cdef bint is_reliable(self, int column) noexcept nogil

@@ -28,12 +28,12 @@ else:
     from cython.cimports.lpcore.memory import Arena
 
 RELIABILITY = cython.declare(cython.double, 4.0)
-LOOKAHEAD = cython.declare(cython.int, 8)  # measured columns in a row that beat no earlier one
+LOOKAHEAD = cython.declare(cython.int, 4)  # measured columns in a row that beat no earlier one
 MOST_TRIALS = cython.declare(cython.int, 50)
 FEWEST_PIVOTS = cython.declare(cython.double, 10.0)
 MOST_PIVOTS = cython.declare(cython.double, 200.0)
 # Strong branching may use a starting allowance of work, and then this share of all other work.
-STRONG_START = cython.declare(cython.double, 3e8)
+STRONG_START = cython.declare(cython.double, 1e8)
 STRONG_SHARE = cython.declare(cython.double, 0.5)
 CONFLICT_WEIGHT = cython.declare(cython.double, 1e-2)
 TIE_WEIGHT = cython.declare(cython.double, 1e-4)
@@ -75,7 +75,7 @@ class Brancher:
     def can_afford(self) -> bool:
         return self.strong_work < self.allowance + STRONG_SHARE * (self.lp.work() - self.strong_work)
 
-    def choose(self, mark: Mark) -> int:
+    def choose(self, mark: Mark, may_try: bool) -> int:
         """Choose among the LP's fractional columns. `mark` is the node's; the LP is left there."""
         count, best = self.lp.fractional_count, 0
         self.estimate = self.down_bound = self.up_bound = self.lp.simplex.objective
@@ -93,7 +93,7 @@ class Brancher:
         self.lp.own_work += 40 * count
         self.column = self.order[best]
         self.value = self.values[self.column]
-        if not (unreliable and self.strong and mark.whole and count > 1 and self.can_afford()):
+        if not (unreliable and may_try and self.strong and mark.whole and count > 1 and self.can_afford()):
             return CHOSEN
         started, work = now(), self.lp.work()
         sort_by_key(self.scores, self.order, count)

@@ -117,7 +117,7 @@ class ConflictPool:
                 conflict, slot = watcher >> 1, watcher & 1
                 first = self.start[conflict]
                 other = first + 1 - slot
-                self.work += 8
+                self.work += 15
                 if bound[key] < values[first + slot] or not self.can_hold(other):
                     link = self.next_watch + watcher
                     continue
@@ -143,6 +143,7 @@ class ConflictPool:
     def forget_unused(self, age: int) -> None:
         """Drop the conflicts that have done nothing while `age` others were added, and those that the global
         bounds have made idle. The trail must be empty."""
+        self.now += age // 2  # so that the next call finds older ones even if none is added
         kept = used = 0
         first = 0
         for conflict in range(self.count):

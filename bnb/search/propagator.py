@@ -30,6 +30,7 @@ else:
 
 CHANGE_BYTES = cython.declare(cython.int, 12)
 LONGEST_SHARED_CONFLICT = cython.declare(cython.int, 8)
+FEW_CONFLICTS = cython.declare(cython.int, 100)
 CONFLICT_AGE = cython.declare(cython.int, 1500)
 
 
@@ -125,6 +126,10 @@ class Propagator:
         self.rows.head = self.pool.head = 0
         if self.pool.count > 3 * self.pool.capacity // 4 or self.pool.unsettled_count > 50:
             self.pool.forget_unused(CONFLICT_AGE)
+            self.backed_up = True
+        elif self.pool.count > FEW_CONFLICTS and self.analysis.work + self.pool.work > 1.1 * self.learning_allowance:
+            # Watching them alone costs more than they have earned.
+            self.pool.forget_unused(self.pool.count // 4)
             self.backed_up = True
         return not self.exhausted
 

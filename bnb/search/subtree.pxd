@@ -17,7 +17,7 @@ cdef class Subtree:
     cdef Path path
     cdef Child* waiting
     cdef Child current
-    cdef int waiting_count, waiting_capacity, ending
+    cdef int waiting_count, waiting_capacity, ending, tightenings
     cdef bint rounds
     cdef list open_nodes
     cdef readonly long long nodes

@@ -50,6 +50,11 @@ ABSOLUTE_GAP = cython.declare(cython.double, tolerances.ABSOLUTE_GAP)
 SOLUTION_DRIFT = cython.declare(cython.double, tolerances.SOLUTION_DRIFT)
 # Once its budget is spent, a dive ends where its bound has used up this share of the gap at the task's node.
 PLUNGE_SHARE = cython.declare(cython.double, 0.5)
+# Unbounded integer columns can be pushed for ever, by strong branching in one node or by one dive.
+MOST_TIGHTENINGS = cython.declare(cython.int, 50)
+SPARE_DEPTH = cython.declare(cython.int, 100)
+# Rounding up tends to decide more than rounding down, so a dive goes up from this fraction on.
+UP_FROM = cython.declare(cython.double, 0.3)
 
 
 class Subtree:
@@ -63,7 +68,7 @@ class Subtree:
         self.pseudocosts = Pseudocosts(self.lp.columns)
         self.brancher = Brancher(lp, self.pseudocosts, switches.strong_branching)
         self.path = Path(self.lp.solutions)
-        self.waiting_count = self.waiting_capacity = self.ending = 0
+        self.waiting_count = self.waiting_capacity = self.ending = self.tightenings = 0
         self.waiting = cython.cast(cython.pointer(Child), self.arena.bytes(0))
         self.rounds = rounds
         self.open_nodes: list[Node] = []
@@ -112,7 +117,7 @@ class Subtree:
             if self.nodes >= self.node_budget or self.split_requested or (spent and self.current.bound > far):
                 fate = UNFINISHED
                 break
-            if self.nodes % 64 == 0 and self.lp.clock.expired():
+            if self.current.depth > 2 * self.lp.columns + SPARE_DEPTH or (self.nodes % 64 == 0 and self.lp.clock.expired()):
                 fate = UNFINISHED
             else:
                 fate = self.settle(self.solve_child())
@@ -159,6 +164,7 @@ class Subtree:
 
     def settle(self, ending: int) -> int:
         """Work on the node in hand, whose LP has this ending, until it is closed or split."""
+        self.tightenings = 0
         while True:
             if ending in (INFEASIBLE, CUTOFF):
                 return CLOSED
@@ -188,10 +194,11 @@ class Subtree:
             self.lp.simplex.state.renew()
         self.lp.simplex.state.set_aside_fixed()
         mark = self.lp.save()
-        verdict = self.brancher.choose(mark)
+        verdict = self.brancher.choose(mark, self.tightenings < MOST_TIGHTENINGS)
         if verdict == INTERRUPTED:
             return UNFINISHED
         if verdict == TIGHTENED:
+            self.tightenings += 1
             self.lp.release(mark)
             self.path.append(self.brancher.key, self.brancher.value)
             self.lp.propagator.tighten(self.brancher.key, self.brancher.value, DECIDED)
@@ -267,7 +274,9 @@ class Subtree:
     def prefers_up(self, split: Split) -> int:
         if split.column < 0:
             return 0
-        return 1 if split.value - floor(split.value) > 0.3 else 0
+        if upper_of(self.lp.domain, split.column) - lower_of(self.lp.domain, split.column) == INFINITY:
+            return 1 if split.value < 0.0 else 0
+        return 1 if split.value - floor(split.value) > UP_FROM else 0
 
     def branch(self, mark: Mark, split: Split, down_bound: float, up_bound: float, estimate: float) -> int:
         if self.waiting_count == self.waiting_capacity:

@@ -77,6 +77,8 @@ class Worker:
         self.subtree.report(statistics)
         if self.instance.known is not None:
             check_task(lp, self.instance.known, task.node, open_nodes)
+        work = lp.work() + self.heuristics.outside_work - work
+        statistics.add("search.work", found=work)
         return Outcome(
             task_id=task.id,
             open_nodes=open_nodes,
@@ -86,7 +88,7 @@ class Worker:
             abandoned_bound=self.subtree.abandoned_bound,
             nodes=self.subtree.nodes,
             iterations=lp.simplex.iterations - iterations,
-            work=lp.work() + self.heuristics.outside_work - work,
+            work=work,
             knowledge=Knowledge(self.subtree.pseudocosts.take_news(), None, new_bounds, lp.propagator.new_conflicts()),
             statistics=statistics,
         )
