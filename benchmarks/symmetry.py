@@ -26,6 +26,7 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=4.0, help="CPU seconds for each solve")
     arguments = parser.parse_args()
     times: dict[str, list[float]] = {"off": [], "on": []}
+    timed(bnb.read(arguments.models[0]), True, 0, arguments.limit)  # the first solve pays for imports
     for path in arguments.models:
         model = bnb.read(path)
         for switch, shifted in times.items():
