@@ -103,15 +103,22 @@ def load(jobs: int = 1000, clients: int = 20, workers: int = 2) -> None:
         seconds, cpu = time.perf_counter() - began, sum(process.cpu_times()[:2]) - cpu
         with server.client() as client, server.http() as http:
             stored = list(client.jobs())
+            logs = {job.id: (server.folder / "jobs" / job.id / "log.txt").read_text() for job in stored}
             families = text_string_to_metric_families(http.get("/metrics").text)
             requests = [
                 each for family in families for each in family.samples if each.name == "bnb_http_requests_total"
             ]
-    finished, twice = sum(job.state == "finished" for job in stored), sum(job.turns != 1 for job in stored)
+    finished, paused = sum(job.state == "finished" for job in stored), sum(job.turns > 1 for job in stored)
+    # A job's log has one result, and one note for each pause, which explains each further start.
+    twice = sum(
+        (logs[job.id].count("\nstatus "), logs[job.id].count("\nstopped after ") + 1) != (1, job.turns)
+        for job in stored
+    )
     faults = int(sum(each.value for each in requests if each.labels["status"] >= "500"))
     fifths = [memory[k * jobs // 5 - 1] for k in range(1, 6)]
     print(f"{jobs} jobs from {clients} clients in {seconds:.1f} s: {jobs / seconds:.1f} a second")
-    print(f"stored {len(stored)}, finished {finished}, wrong {len(wrong)}, started twice {twice}, 5xx {faults}")
+    print(f"stored {len(stored)}, finished {finished}, wrong {len(wrong)}, run twice {twice}, 5xx {faults}")
+    print(f"paused and resumed: {paused}")
     print(f"submission: {spread(accepted)}\nsubmission to result: {spread(answered)}")
     print(f"the server's processor time: {1000 * cpu / jobs:.1f} ms a job")
     print("the server's memory after each fifth, MB:", *(f"{size / 1e6:.1f}" for size in fifths))

@@ -10,6 +10,7 @@ from bnb.model import INFINITE, Model
 from lpcore.arrays import IntArray
 
 _OBJECTIVE, _DROPPED = -1, -2
+_LAYOUTS = {"free": "", "fixed": "fixed columns", "tabbed": "fields split at tabs"}
 
 
 def read_mps(source: Source) -> Model:
@@ -32,22 +33,24 @@ def read_mps(source: Source) -> Model:
 
 
 def _read_sections(source: Source) -> MpsSections:
-    """Read by blanks, and failing that by position. If both fail, the one that came further knows the cause."""
-    free = MpsSections(Source(source.name, source.data, list(source.warnings)), fixed=False)
-    try:
-        free.read()
-    except InputError as free_error:
-        fixed = MpsSections(Source(source.name, source.data.expandtabs(), list(source.warnings)), fixed=True)
+    """Read by blanks, then by position, then by tabs. If all fail, the first that came furthest knows the cause."""
+    failures: list[tuple[int, int, InputError]] = []  # line, offset and error
+    for layout, need in _LAYOUTS.items():
+        if layout == "tabbed" and b"\t" not in source.data:
+            break
+        data = source.data.expandtabs() if layout == "fixed" else source.data
+        sections = MpsSections(Source(source.name, data, list(source.warnings)), layout)
         try:
-            fixed.read()
-        except InputError as fixed_error:
-            further = fixed.source.data.count(b"\n", 0, fixed.offset) > source.data.count(b"\n", 0, free.offset)
-            raise (fixed_error if further else free_error) from None
-        fixed.source.warnings.append(
-            f"{source.place(free.offset)}: this line needs fixed columns, so names may hold spaces"
-        )
-        return fixed
-    return free
+            sections.read()
+        except InputError as error:
+            failures.append((data.count(b"\n", 0, sections.offset), sections.offset, error))
+            continue
+        if failures:
+            sections.source.warnings.append(
+                f"{source.place(failures[0][1])}: this line needs {need}, so names may hold spaces"
+            )
+        return sections
+    raise max(failures, key=lambda failure: failure[0])[2]
 
 
 def _place_rows(draft: Draft, sections: MpsSections) -> IntArray:

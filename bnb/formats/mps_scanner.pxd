@@ -19,7 +19,7 @@ cdef struct Line:
 cdef class MpsScanner:
     cdef bytes data
     cdef const unsigned char* text
-    cdef bint fixed, in_marker, continued
+    cdef bint fixed, tabbed, in_marker, continued
     cdef Line batch[32]
     cdef const unsigned char** field
     cdef Py_ssize_t* length
@@ -36,6 +36,7 @@ cdef class MpsScanner:
     cdef void select(self, int number) noexcept nogil
     cdef void prefetch(self, int count, NameTable table, int from_end) noexcept
     cdef Py_ssize_t split_free(self, Py_ssize_t place) noexcept nogil
+    cdef Py_ssize_t split_tabbed(self, Py_ssize_t place) noexcept nogil
     cdef Py_ssize_t split_fixed(self, Py_ssize_t place) noexcept nogil
     cdef void keep_field(self, Py_ssize_t start, Py_ssize_t end) noexcept nogil
     cdef void drop_comment(self) noexcept

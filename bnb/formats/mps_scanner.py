@@ -43,6 +43,7 @@ class MpsScanner:
     data: bytes
     text: Bytes
     fixed: bool
+    tabbed: bool
     in_marker: bool
     continued: bool
     batch: Any
@@ -54,8 +55,8 @@ class MpsScanner:
     column_name: Bytes
     column_length: int
 
-    def __init__(self, data: bytes, fixed: bool) -> None:
-        self.data, self.fixed = data, fixed
+    def __init__(self, data: bytes, layout: str) -> None:
+        self.data, self.fixed, self.tabbed = data, layout == "fixed", layout == "tabbed"
         self.text = self.data
         self.row_names, self.column_names, self.set_names = NameTable(), NameTable(), NameTable()
         self.rows, self.columns = Records(), Records()
@@ -105,7 +106,10 @@ class MpsScanner:
         """Split the line at `place` into an item of the batch, and return where the next line begins."""
         line = self.batch + number
         self.field, self.length, self.field_count = line.field, line.length, 0
-        end = self.split_fixed(place) if self.fixed else self.split_free(place)
+        if self.tabbed:
+            end = self.split_tabbed(place)
+        else:
+            end = self.split_fixed(place) if self.fixed else self.split_free(place)
         line.offset, line.field_count, line.continued = place, self.field_count, self.continued
         return end + 1 if self.text[end] else end
 
@@ -138,6 +142,26 @@ class MpsScanner:
             while text[place] > 32 or not (text[place] == 0 or text[place] == ord("\n") or is_blank(text[place])):
                 place += 1
             self.keep_field(start, place)
+
+    def split_tabbed(self, place: int) -> int:
+        """Split at tabs only; a line with no tab between its words is split at blanks instead."""
+        text, line = self.text, place
+        while True:
+            while is_blank(text[place]):
+                place += 1
+            if text[place] == 0 or text[place] == ord("\n"):
+                break
+            start = place
+            while text[place] and text[place] != ord("\n") and text[place] != ord("\t"):
+                place += 1
+            end = place
+            while is_blank(text[end - 1]):
+                end -= 1
+            self.keep_field(start, end)
+        if self.field_count > 1:
+            return place
+        self.field_count = 0
+        return self.split_free(line)
 
     def split_fixed(self, place: int) -> int:
         """Split by position; a line with a word across the edge of a field is split at blanks instead."""

@@ -56,6 +56,12 @@ class Runner:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self.process.pid, signal.SIGKILL)
 
+    def processor_seconds(self) -> float:
+        try:
+            return sum(psutil.Process(self.process.pid).cpu_times()[:2])
+        except psutil.Error:
+            return 0.0
+
     def memory(self) -> int:
         """The resident bytes of the runner and its workers, with shared pages split fairly."""
         total = 0

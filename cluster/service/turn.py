@@ -9,7 +9,7 @@ from cluster.service import policy
 from cluster.service.runners import Runner
 from cluster.service.store import Record
 
-QUICK_SECONDS = 1.0
+QUICK_SECONDS = 1.0  # of processor time, so that a busy machine does not cut small jobs short
 SHRINK_AFTER = 0.5  # seconds for which another job must have wanted the workers: most are gone sooner
 GROW_AFTER = 2.0
 SHORTEST_TURN = 1.0
@@ -36,6 +36,9 @@ class Turn:
     fault: str | None = None  # why the scheduler killed the runner
     ending: dict[str, Any] | None = None  # the runner's last message, until the database has it
 
+    def __post_init__(self) -> None:
+        self._processor_began = self.runner.processor_seconds() if self.quick else 0.0
+
     def claim(self, now: float, capacity: int) -> policy.Claim:
         job = self.job
         level = policy.level(job.seconds + now - self.began)
@@ -53,7 +56,8 @@ class Turn:
             self.runner.kill()
         if self.quick:
             if now - self.began > QUICK_SECONDS:
-                self.pause()
+                if self.runner.processor_seconds() - self._processor_began > QUICK_SECONDS:
+                    self.pause()
             return
         self.misfit_since = math.inf if share == self.workers else min(self.misfit_since, now)
         settled = now - self.began > min(max(SHORTEST_TURN, TURN_SHARE * self.job.seconds), LONGEST_SHORTEST_TURN)

@@ -44,6 +44,19 @@ def test_fixed_columns_allow_spaces_and_blank_names():
     assert (model.col_lower.tolist(), model.col_upper.tolist()) == ([-inf, 0], [4, inf])
 
 
+def test_tabs_allow_spaces_in_long_names():
+    text = (
+        b"ROWS\n N cost\n L\thours in the shop\nCOLUMNS\n\ttables of oak \tcost\t2\t\thours in the shop\t3\t\n"
+        b"\tstools cost 1\nRHS\n\tRHS\thours in the shop\t8\nENDATA\n"
+    )
+    model = read_bytes(text)
+    assert (model.col_names, model.row_names) == (["tables of oak", "stools"], ["hours in the shop"])
+    assert (model.cost.tolist(), model.matrix.toarray().tolist(), model.row_upper.tolist()) == ([2, 1], [[3, 0]], [8])
+    assert "line 3: this line needs fields split at tabs" in model.warnings[0]
+    with pytest.raises(InputError, match="line 8: row 'hours in the yard' is not declared"):
+        read_bytes(text.replace(b"shop\t8", b"yard\t8"))
+
+
 def test_an_error_in_a_fixed_file_names_its_own_line():
     text = (SAMPLES / "spaced_names.mps").read_bytes().replace(b"RNG 1     MIX 2", b"RNG 1     MIX 3")
     with pytest.raises(InputError, match="line 13: row 'MIX 3' is not declared"):

@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 from tests.support.browser import chromium
 from tests.support.service import PATIENCE, endless
 
-HOSTILE = '<img/src="x"/onerror=alert(1)>'
-FILE_NAME = "<img src=x onerror=alert(1)>.mps"
+HOSTILE = "<img src=x onerror=alert(1)>"
+FILE_NAME = f"{HOSTILE}.mps"
 MODEL = f"""NAME hostile
 OBJSENSE
     MAX
@@ -18,13 +18,13 @@ ROWS
  L  room
 COLUMNS
     MARKER  'MARKER'  'INTORG'
-    {HOSTILE}  worth  5  room  3
+    {HOSTILE}\tworth\t5\troom\t3
     plain  worth  3  room  2
     MARKER  'MARKER'  'INTEND'
 RHS
     RHS  room  8
 BOUNDS
- UP BND  {HOSTILE}  9
+ UP\tBND\t{HOSTILE}\t9
  UP BND  plain  9
 ENDATA
 """

@@ -43,7 +43,9 @@ def test_shares_never_pass_the_capacity_and_leave_none_idle_beside_a_flexible_jo
 
 def steered(shares_by_time, quick=False, **options):
     orders = []
-    turn = Turn(SimpleNamespace(seconds=0, options=options), SimpleNamespace(send=orders.append), 2, quick, began=0)
+    now = 0
+    runner = SimpleNamespace(send=orders.append, processor_seconds=lambda: now / 2)
+    turn = Turn(SimpleNamespace(seconds=0, options=options), runner, 2, quick, began=0)
     for now, workers in shares_by_time.items():
         turn.steer(workers, now)
     return turn, orders
@@ -52,7 +54,11 @@ def steered(shares_by_time, quick=False, **options):
 def test_a_turn_is_cut_only_for_a_lasting_claim():
     assert steered({5: 1, 5.1: 2, 6: 1, 6.1: 2})[1] == []
     assert steered({5: 1, 6: 1, 7: 1})[1] == ["yield"]
-    assert steered({0.5: 0, 1.5: 0}, quick=True)[1] == ["pause"]
+
+
+def test_a_quick_turn_lasts_a_second_of_processor_time():
+    assert steered({0.5: 0, 1.5: 0}, quick=True)[1] == []
+    assert steered({0.5: 0, 2.5: 0}, quick=True)[1] == ["pause"]
 
 
 def test_a_job_that_cannot_yield_stops_blocking_others():
