@@ -112,7 +112,7 @@ class Checkpoints:
             np.save(buffer := io.BytesIO(), array, allow_pickle=False)
             yield name, buffer.getvalue()
         if driver is not None:
-            in_flight = pack_nodes([task.node for task in driver.in_flight.values()])
+            in_flight = pack_nodes(driver.nodes_in_flight())
             yield from (("nodes", block) for block in chain([in_flight], driver.queue.packed()))
 
     def _driver(self, arrays: Arrays) -> Driver:

@@ -4,19 +4,19 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from bnb.driver.bundle import Bundle
 from bnb.driver.crew import Crew
 from bnb.driver.protocol import HEARTBEAT_SECONDS, Assign, Cutoff, Done, Found, Joined, Load, Lost, Report, Split
 from bnb.driver.schedule import TASK_TO_OVERHEAD, Schedule
 from bnb.errors import SolveError
 from bnb.result import Status
-from bnb.search.messages import Task
 
 STRIKES = 3
 LONGEST_WAIT = 0.05
 SPLIT_AFTER = 3  # messages' worth of time that a task runs before it may be split
 TWIN_AFTER = 0.5  # seconds that a task runs, though told to split, before an idle worker races it
 PARTING_SECONDS = 0.05
-DRIVER_SHARE = 0.5  # tasks are made long enough that the driver is busy for at most this share of its time
+DRIVER_SHARE = 0.25  # of its time that the driver would be busy, if every task used its whole budget
 USUAL_WORK_SECONDS = 1.5e-9
 
 
@@ -26,7 +26,7 @@ class Seat:
 
     since: float
     heard: float
-    tasks: list[Task] = field(default_factory=list)
+    tasks: list[Bundle] = field(default_factory=list)
     asked_to_split: bool = False
 
 
@@ -77,7 +77,7 @@ class Dispatcher:
             seconds = max(pool.message_seconds, workers * pool.driver_seconds / (DRIVER_SHARE * TASK_TO_OVERHEAD))
             speed = self.work / self.busy_seconds
             schedule.overhead = seconds * speed + 2 * schedule.copying
-            schedule.least_work = (pool.message_seconds + workers * pool.driver_seconds) * speed
+            schedule.least_work = (pool.message_seconds + 2 * workers * pool.driver_seconds) * speed
         while self.idle and (task := schedule.next_task(worker := next(iter(self.idle)))):
             self._assign(worker, task)
         # A second task hides the round trip. Behind a long task it would only go stale, or be missed elsewhere.
@@ -87,7 +87,7 @@ class Dispatcher:
                 break
             self._assign(worker, task)
 
-    def _assign(self, worker: int, task: Task) -> None:
+    def _assign(self, worker: int, task: Bundle) -> None:
         seat = self.seats[worker]
         self.pool.send(worker, Assign(task, seat.tasks[0].id if seat.tasks else None))
         self.runners.setdefault(task.id, []).append(worker)
@@ -116,7 +116,7 @@ class Dispatcher:
                     self._race(task, spare)
         return LONGEST_WAIT
 
-    def _race(self, task: Task, worker: int) -> None:
+    def _race(self, task: Bundle, worker: int) -> None:
         """Workers differ in seed and in what they have learnt. The first outcome counts."""
         news = task.knowledge if task.fresh else self.driver.shared.news_for(worker)
         self._assign(worker, replace(task, knowledge=news, incumbent_value=self.driver.incumbent.value))
@@ -162,7 +162,7 @@ class Dispatcher:
         self.driver.statistics.add("workers.busy", done.seconds, found=outcome.nodes)
         self.schedule.deliver(outcome, worker)
 
-    def _release(self, task: Task, worker: int) -> bool:
+    def _release(self, task: Bundle, worker: int) -> bool:
         """Return whether nobody runs the task any more."""
         self.runners[task.id].remove(worker)
         if self.runners[task.id]:

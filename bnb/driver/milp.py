@@ -57,7 +57,8 @@ def _search(
     try:
         if saved is not None:
             if run.backend == "process":
-                run.hire()  # before the queue is read, so that forked workers hold no copy of it
+                with run.or_alone():
+                    run.hire()  # before the queue is read, so that forked workers hold no copy of it
             return _search_tree(saved, run, checkpoints)
         root = race_root(problem, options, incumbent, run)
         run.standing = lambda: Standing(bound=root.bound)

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from importlib import metadata
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
 
+from bnb.driver.bundle import Bundle
 from bnb.errors import SolveError
 from bnb.model import Model
 from bnb.options import Options
 from bnb.problem import Problem
-from bnb.search.messages import Instance, Outcome, Task
+from bnb.search.messages import Instance, Outcome
 from bnb.statistics import Statistics
 from lpcore.arrays import FloatArray
 
@@ -45,7 +46,7 @@ class Race:
 class Assign(NamedTuple):
     """Run `task` next. Its knowledge does not yet include the outcome of the task numbered `after`."""
 
-    task: Task
+    task: Bundle
     after: int | None = None
 
 
@@ -85,6 +86,8 @@ class Found(NamedTuple):
 
 
 class Done(NamedTuple):
+    """`seconds` is the processor time that the task took."""
+
     outcome: Outcome
     seconds: float
 

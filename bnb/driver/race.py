@@ -49,8 +49,12 @@ class _RootRace:
         self.bound = max(self.bound, bound)
 
     def poll(self) -> None:
-        if self.winner is not None or not (self.places or self.racers) or not self.run.pool_is_due():
-            return
+        if self.winner is None and (self.places or self.racers):
+            with self.run.or_alone():
+                if self.run.pool_is_due():
+                    self._exchange()
+
+    def _exchange(self) -> None:
         crew, incumbent = self.run.hire(), self.incumbent
         for worker, report in crew.reports(0.0):
             if isinstance(report, RootSolution):

@@ -1,5 +1,6 @@
 """What all phases of one solve share: the clock, the limits, the totals, the workers and the progress reports."""
 
+import logging
 import math
 import threading
 import time
@@ -11,6 +12,7 @@ from bnb.driver import machine
 from bnb.driver.crew import Crew
 from bnb.driver.incumbent import Incumbent
 from bnb.driver.protocol import WorkerPool, find_pool
+from bnb.errors import SolveError
 from bnb.options import Options
 from bnb.result import Progress, Status, finite, relative_gap
 from bnb.statistics import Statistics
@@ -52,6 +54,7 @@ class Run:
         self.backend: str = options.backend
         if self.backend == "auto":
             self.backend = "ray" if options.address else "process" if self.cores > 1 else "inline"
+        self.may_work_alone = options.backend == "auto" and options.address is None
         self._pool_type: type[WorkerPool] | None = None
         self._progress = progress
         self._stop = stop
@@ -96,6 +99,18 @@ class Run:
             with self.statistics.measure("driver.pool_start"):
                 self.crew = Crew(self._find_pool()(self.options, self.statistics))
         return self.crew
+
+    @contextmanager
+    def or_alone(self) -> Iterator[None]:
+        """If workers that nobody asked for cannot be started, go on without them."""
+        try:
+            yield
+        except SolveError as error:
+            if not self.may_work_alone:
+                raise
+            logging.getLogger("bnb").warning("going on with one core: %s", error)
+            self.dismiss()
+            self.backend = "inline"
 
     def dismiss(self) -> None:
         crew, self.crew = self.crew, None

@@ -6,15 +6,18 @@ far, and only until a task's fixed costs are a twentieth of it.
 
 import math
 from collections import deque
+from collections.abc import Callable
 
+from bnb.driver.bundle import Bundle
 from bnb.driver.state import UNLIMITED_NODES, Driver
-from bnb.search.messages import Outcome, Task
+from bnb.search.messages import Outcome
 
 TASK_TO_OVERHEAD = 25
 RAMP = 16  # a budget is at most the work done by each worker so far, over this
 INLINE_OVERHEAD = 100_000  # work units that one task costs in Python
 ORDERED_OVERHEAD = 1_000_000  # the same for a fresh task on any back end, since it must not depend on which
 WINDOW_PER_WORKER = 3
+LARGEST_BUNDLE = 512
 
 
 class Schedule:
@@ -29,22 +32,32 @@ class Schedule:
         lp = driver.instance.problem.lp
         self.copying = lp.matrix.nnz + 16 * (lp.num_rows + lp.num_cols)
         self.overhead: float = INLINE_OVERHEAD + self.copying
+        self.bundle_size = 1.0
         self.least_work = 0.0  # below this, workers would wait for the driver
 
-    @property
-    def out_of_nodes(self) -> bool:
-        return self.driver.nodes >= self.node_limit
-
-    def next_task(self, worker: int) -> Task | None:
+    def next_task(self, worker: int) -> Bundle | None:
         return self._issue(worker)
 
     def deliver(self, outcome: Outcome, worker: int) -> None:
-        self.driver.absorb(outcome, worker)
+        self._absorb(outcome, worker)
 
-    def take_back(self, task: Task) -> None:
+    def take_back(self, task: Bundle) -> None:
         self.driver.take_back(task.id)
 
-    def _issue(self, worker: int | None) -> Task | None:
+    def _absorb(self, outcome: Outcome, worker: int | None) -> None:
+        """Bundles grow while they run out before their budgets, and shrink slowly while they do not."""
+        task = self.driver.in_flight.get(outcome.task_id)
+        if task is not None:
+            size = 1 + len(task.spares)
+            if not outcome.open_nodes:
+                size_wanted = size * min(4.0, max(1.0, task.work_budget / max(1, outcome.work)))
+                self.bundle_size += 0.2 * max(0.0, size_wanted - self.bundle_size)
+            else:
+                self.bundle_size *= 0.9
+            self.bundle_size = min(max(1.0, self.bundle_size), LARGEST_BUNDLE)
+        self.driver.absorb(outcome, worker)
+
+    def _issue(self, worker: int | None) -> Bundle | None:
         driver = self.driver
         nodes = driver.options.nodes_per_task or UNLIMITED_NODES
         if self.node_limit < math.inf:
@@ -55,7 +68,8 @@ class Schedule:
         work = min(TASK_TO_OVERHEAD * self.overhead, max(self.least_work, driver.work / (RAMP * self.workers)))
         if self.workers > 1 and len(driver.queue) < self.workers:
             work *= max(len(driver.queue) / self.workers, 1 / TASK_TO_OVERHEAD)  # others will soon need nodes
-        return driver.issue(worker, int(work), min(nodes, UNLIMITED_NODES))
+        size = min(round(self.bundle_size), nodes, len(driver.queue) // (2 * self.workers))
+        return driver.issue(worker, int(work), min(nodes, UNLIMITED_NODES), max(0, size - 1))
 
 
 class OrderedSchedule(Schedule):
@@ -67,17 +81,18 @@ class OrderedSchedule(Schedule):
 
     ordered = True
 
-    def __init__(self, driver: Driver, workers: int, node_limit: float = math.inf) -> None:
+    def __init__(self, driver: Driver, workers: int, node_limit: float, bound_memory: Callable[[], None]) -> None:
         super().__init__(driver, node_limit)
+        self._bound_memory = bound_memory
         self.workers = workers
         self.overhead = ORDERED_OVERHEAD * max(1, workers // 16) + self.copying
         self.least_work = 0.0 if workers == 1 else self.overhead
         self._width = 1 if workers == 1 else WINDOW_PER_WORKER * workers
-        self._waiting: deque[Task] = deque()
+        self._waiting: deque[Bundle] = deque()
         self._arrived: dict[int, Outcome] = {}
         self._refill()
 
-    def next_task(self, worker: int) -> Task | None:
+    def next_task(self, worker: int) -> Bundle | None:
         return self._waiting.popleft() if self._waiting else None
 
     def deliver(self, outcome: Outcome, worker: int) -> None:
@@ -85,13 +100,14 @@ class OrderedSchedule(Schedule):
         if outcome.task_id in in_flight:
             self._arrived.setdefault(outcome.task_id, outcome)
         while in_flight and (first := next(iter(in_flight))) in self._arrived:
-            self.driver.absorb(self._arrived.pop(first))
+            self._absorb(self._arrived.pop(first), None)
             self._refill()
 
-    def take_back(self, task: Task) -> None:
+    def take_back(self, task: Bundle) -> None:
         if task.id in self.driver.in_flight and task.id not in self._arrived:
             self._waiting.appendleft(task)
 
     def _refill(self) -> None:
         while len(self.driver.in_flight) < self._width and (task := self._issue(None)) is not None:
             self._waiting.append(task)
+        self._bound_memory()  # a spill changes the order of nodes, so it too must come at a fixed point

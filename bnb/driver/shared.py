@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
+from bnb.driver.bundle import NO_NEWS
 from bnb.search.messages import BOUND_CHANGE, Knowledge
 from lpcore.arrays import FloatArray
 
 KEPT_CONFLICTS = 2000
 CONFLICTS_PER_TASK = 100
-NO_NEWS = Knowledge()
 
 
 @dataclass

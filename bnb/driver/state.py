@@ -8,6 +8,7 @@ again, or twice at once, without harm.
 import math
 from collections.abc import Iterable
 
+from bnb.driver.bundle import Bundle
 from bnb.driver.incumbent import Incumbent
 from bnb.driver.node_queue import NodeQueue
 from bnb.driver.referee import Referee
@@ -16,7 +17,7 @@ from bnb.gap import prune_level
 from bnb.options import Options
 from bnb.presolve import Postsolve
 from bnb.problem import Problem
-from bnb.search.messages import Instance, Knowledge, Node, Outcome, Task
+from bnb.search.messages import Instance, Knowledge, Node, Outcome
 from lpcore import tolerances
 from lpcore.arrays import FloatArray
 
@@ -44,14 +45,14 @@ class Driver:
         self.shared = SharedKnowledge(knowledge)
         self.queue = NodeQueue(spill_dir=options.spill_dir)
         self.referee = Referee(instance.problem, incumbent.clock)
-        self.in_flight: dict[int, Task] = {}
+        self.in_flight: dict[int, Bundle] = {}
         self.closed_bound = math.inf
         self.abandoned_bound = math.inf
         self.doubted_value = math.inf  # the least worth of a solution that a worker pruned by and the check refused
         self.nodes = self.iterations = self.work = self.tasks = 0
         self.reserved_nodes = 0
         self._next_id = 0
-        self._suspects: set[bytes] = set()
+        self._suspects: dict[bytes, float] = {}  # the bound of each node whose certificate has failed once
         self._pruned_for = math.inf
         self.prune()
 
@@ -61,7 +62,7 @@ class Driver:
 
     @property
     def open_nodes(self) -> int:
-        return len(self.queue) + len(self.in_flight)
+        return len(self.queue) + len(self.nodes_in_flight())
 
     @property
     def doubt(self) -> float:
@@ -71,21 +72,28 @@ class Driver:
 
     @property
     def bound(self) -> float:
-        in_flight = min((task.node.bound for task in self.in_flight.values()), default=math.inf)
+        in_flight = min((node.bound for node in self.nodes_in_flight()), default=math.inf)
         closed = min(self.closed_bound, self.queue.closed_bound, self.abandoned_bound, self.doubt)
         least = min(self.queue.least_bound(), in_flight, closed)
         return min(round_bound(least, self.instance.problem), self.incumbent.value)
 
-    def issue(self, worker: int | None, work_budget: int, node_budget: int = UNLIMITED_NODES) -> Task | None:
-        """Hand out the next node. With no `worker` named, the task is fresh, and any worker may run it."""
+    def nodes_in_flight(self) -> list[Node]:
+        return [node for task in self.in_flight.values() for node in task.nodes]
+
+    def issue(
+        self, worker: int | None, work_budget: int, node_budget: int = UNLIMITED_NODES, spares: int = 0
+    ) -> Bundle | None:
+        """Hand out the next nodes. With no `worker` named, the task is fresh, and any worker may run it."""
         node = self.queue.pop()
         if node is None:
             return None
+        # A suspect must be the first node of its task, where its certificate is checked.
+        others = () if self._suspects else tuple(filter(None, (self.queue.pop() for _ in range(spares))))
         if worker is None or (self._suspects and node.changes in self._suspects):
             fresh, knowledge = True, self.shared.everything()
         else:
             fresh, knowledge = False, self.shared.news_for(worker)
-        task = Task(self._next_id, node, self.incumbent.value, work_budget, node_budget, knowledge, fresh)
+        task = Bundle(self._next_id, node, self.incumbent.value, work_budget, node_budget, knowledge, fresh, others)
         self._next_id += 1
         self.in_flight[task.id] = task
         self.reserved_nodes += node_budget
@@ -93,7 +101,7 @@ class Driver:
 
     def take_back(self, task_id: int) -> None:
         if (task := self._land(task_id)) is not None:
-            self.queue.add([task.node])
+            self.queue.add(task.nodes)
 
     def absorb(self, outcome: Outcome, worker: int | None = None) -> bool:
         """Take in an outcome; return whether it counted. Its solutions are looked at in any case."""
@@ -109,11 +117,13 @@ class Driver:
         self.statistics.merge(outcome.statistics)
         accepted = self.referee.accepts(task.node, outcome, self.queue.level)
         if accepted:
+            self._suspects.pop(task.node.changes, None)
             self.closed_bound = min(self.closed_bound, outcome.closed_bound)
             self.abandoned_bound = min(self.abandoned_bound, outcome.abandoned_bound)
             self.shared.learn(outcome.knowledge, worker)
             self.queue.add(outcome.open_nodes)
         else:
+            self.queue.add(list(task.spares))
             self._reject(task.node)
         self._land(task.id)
         return accepted
@@ -134,8 +144,9 @@ class Driver:
         if self.incumbent.value < self._pruned_for:
             self._pruned_for = self.incumbent.value
             self.queue.prune(prune_level(self.incumbent.value, self.instance.problem, self.options.gap))
+            self._suspects = {path: bound for path, bound in self._suspects.items() if bound < self.queue.level}
 
-    def _land(self, task_id: int) -> Task | None:
+    def _land(self, task_id: int) -> Bundle | None:
         task = self.in_flight.pop(task_id, None)
         if task is not None:
             self.reserved_nodes -= task.node_budget
@@ -144,11 +155,14 @@ class Driver:
     def _reject(self, node: Node) -> None:
         """Search the node again from a cold start; if that fails too, the driver solves its LP itself."""
         self.statistics.add("driver.rejected_certificates")
+        if node.bound >= self.queue.level:
+            self.queue.add([node])
+            return
         if node.changes not in self._suspects:
-            self._suspects.add(node.changes)
+            self._suspects[node.changes] = node.bound
             self.queue.add([node._replace(basis=b"")])
             return
-        self._suspects.remove(node.changes)
+        del self._suspects[node.changes]
         ruling = self.referee.rule(node)
         if ruling.children:
             self.queue.add(ruling.children)

@@ -5,13 +5,13 @@ import time
 from collections.abc import Callable, Iterable
 
 from bnb.driver import machine
+from bnb.driver.bundle import BundleWorker
 from bnb.driver.dispatch import Dispatcher
 from bnb.driver.run import Run, Standing
 from bnb.driver.schedule import OrderedSchedule, Schedule
 from bnb.driver.state import Driver
 from bnb.result import Status
 from bnb.search.messages import Node
-from bnb.search.worker import Worker
 
 QUEUE_SHARE = 1 / 3  # of the memory limit
 CROWDED = 0.8  # past this share of the limit, the queue gives way to whatever else is growing
@@ -41,7 +41,7 @@ class TreeSearch:
             self._bound_memory()
         run.report()
         if driver.options.deterministic:
-            schedule: Schedule = OrderedSchedule(driver, run.cores, self.node_limit)
+            schedule: Schedule = OrderedSchedule(driver, run.cores, self.node_limit, self._bound_memory)
         else:
             schedule = Schedule(driver, self.node_limit)
         if driver.finished:
@@ -54,17 +54,16 @@ class TreeSearch:
 
     def _pool_is_ready(self) -> bool:
         run = self.run
-        if run.backend == "inline" or (run.options.backend == "auto" and not run.pool_is_due()):
-            return False
-        if run.options.backend == "auto" and run.backend == "process" and not run.hire().members:
-            for _ in run.hire().reports(0.0):  # only `Joined` can come, and the crew keeps count of that
-                pass
-            return bool(run.hire().members)
-        return True
+        if run.backend == "inline" or not run.may_work_alone:
+            return run.backend != "inline"
+        with run.or_alone():
+            if run.pool_is_due() and not run.hire().members:
+                list(run.hire().reports(0.0))  # only `Joined` can come, and the crew keeps count of that
+        return run.crew is not None and bool(run.crew.members)
 
     def _work_alone(self, schedule: Schedule) -> Status | None:
         driver, run = self.driver, self.run
-        worker = Worker(driver.instance, driver.options, run.clock)
+        worker = BundleWorker(driver.instance, driver.options, run.clock)
 
         def during_task() -> None:
             self._keep_house()

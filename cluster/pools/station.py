@@ -7,14 +7,13 @@ from collections import deque
 from dataclasses import replace
 from typing import Protocol
 
-from bnb.root import solve_root
-from bnb.search.worker import Worker
-
 from bnb.driver import protocol
+from bnb.driver.bundle import Bundle, BundleWorker
 from bnb.driver.incumbent import Incumbent
 from bnb.driver.protocol import Assign, Cutoff, Done, Found, Load, Order, Race, Report, RootDone, RootSolution, Split
 from bnb.options import Options
-from bnb.search.messages import Outcome, Task
+from bnb.root import solve_root
+from bnb.search.messages import Outcome
 from bnb.statistics import Statistics
 from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
@@ -63,7 +62,7 @@ class Searcher:
     """A worker, with the news that has come since its next task was made."""
 
     def __init__(self, load: Load, number: int, clock: Clock) -> None:
-        self.worker = Worker(load.instance, own_options(load.options, number), clock)
+        self.worker = BundleWorker(load.instance, own_options(load.options, number), clock)
         self.cutoff = math.inf
         self._last: tuple[int, FloatArray] | None = None
 
@@ -87,7 +86,7 @@ class Station:
         self.clock = Clock(None, self._poll)
         self.jobs: deque[Load | Race | Assign] = deque()
         self.searcher: Searcher | None = None
-        self.running: Task | None = None
+        self.running: Bundle | None = None
         self.racing: Incumbent | None = None
         self.cutoff = math.inf
         self.to_split: set[int] = set()
@@ -111,7 +110,7 @@ class Station:
 
     def _search(self, order: Assign) -> None:
         assert self.searcher is not None
-        started = time.perf_counter()
+        started = time.thread_time()
         if order.task.id in self.to_split:
             order = order._replace(task=replace(order.task, work_budget=0))
         self.running, self.searcher.cutoff = order.task, self.cutoff
@@ -120,7 +119,7 @@ class Station:
         self.to_split.discard(order.task.id)
         if self.clock.error is not None:
             raise self.clock.error
-        self._send(Done(outcome, time.perf_counter() - started))
+        self._send(Done(outcome, time.thread_time() - started))
 
     def _race(self, race: Race) -> None:
         statistics = Statistics()

@@ -1,13 +1,14 @@
+import errno
 import os
 import signal
 import sys
 
 import psutil
 import pytest
-from bnb.root import solve_root
 
 import bnb
 from bnb.driver import race
+from bnb.root import solve_root
 from cluster.pools import child, process
 from tests.support.pools import calls, interfere
 from tests.support.tree_models import fair_split, fair_split_optimum
@@ -86,6 +87,17 @@ def test_workers_that_cannot_start_give_an_error(monkeypatch):
     monkeypatch.setattr(child, "BOOTSTRAP", "raise SystemExit(9)")
     with pytest.raises(bnb.SolveAborted, match=r"no worker could be started.*status 9"):
         solve()
+
+
+def test_auto_goes_on_alone_if_no_process_can_be_made(monkeypatch, caplog):
+    def refuse(*_):
+        raise OSError(errno.EAGAIN, os.strerror(errno.EAGAIN))
+
+    monkeypatch.setattr(process, "Child", refuse)
+    monkeypatch.setattr("bnb.driver.run.SHORTEST_PATIENCE", 0.0)
+    monkeypatch.setattr(process.ProcessPool, "patience", lambda _options: 0.0)
+    assert_optimal(solve(backend="auto", racing=True))
+    assert "going on with one core" in caplog.text
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only a fork inherits the patch")

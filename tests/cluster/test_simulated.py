@@ -34,11 +34,12 @@ def test_simulated_faults_do_cost_workers(fault):
     assert result.status == "optimal" and calls(result, "driver.lost_workers") > 0
 
 
-def test_a_deterministic_search_ignores_timing_and_faults():
+def test_a_deterministic_search_ignores_timing_and_faults(monkeypatch):
+    monkeypatch.setattr("bnb.driver.tree.machine.usable_memory", lambda: 30_000)
     conditions = [{}, {"message_seconds": 0.01}, FAULTS]
     settings = {"workers": 4, "deterministic": True, "nodes_per_task": 10}
     results = [simulate(fair_split(18), simulation=each, **settings) for each in conditions]
-    assert calls(results[-1], "driver.lost_workers") > 0
+    assert calls(results[-1], "driver.lost_workers") > 0 and calls(results[-1], "driver.spills") > 0
     for result in results[1:]:
         assert (result.nodes, result.iterations) == (results[0].nodes, results[0].iterations)
         assert result.solution == results[0].solution

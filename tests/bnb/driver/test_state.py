@@ -51,6 +51,16 @@ def test_the_bound_counts_tasks_in_flight_and_an_outcome_counts_once():
     assert (driver.bound, driver.open_nodes, driver.nodes) == (-21, 2, 1)
 
 
+def test_spare_nodes_count_in_the_bound_and_come_back_with_a_failed_task():
+    driver = new_driver()
+    driver.absorb(outcome(driver.issue(0, 0), dual(ROOT_DUALS, -21), CHILDREN))
+    task = driver.issue(0, 0, spares=5)
+    assert (set(task.nodes), len(driver.queue), driver.open_nodes) == (set(CHILDREN), 0, 2)
+    driver.take_back(task.id)
+    assert not driver.absorb(outcome(driver.issue(0, 0, spares=5), None))
+    assert (len(driver.queue), driver.bound) == (2, -21)
+
+
 def test_the_outcome_of_a_task_taken_back_gives_only_its_solutions():
     driver = new_driver()
     task = driver.issue(0, 0)

@@ -1,0 +1,82 @@
+"""Tasks of several nodes.
+
+Most open nodes head tiny subtrees, and a task for each would cost more in messages than in search. So a task also
+carries spare nodes. The worker goes on to them while its budget lasts, and returns those that it did not reach.
+"""
+
+from dataclasses import dataclass, replace
+
+from bnb.options import Options
+from bnb.search.messages import Instance, Knowledge, Node, Outcome, Task
+from bnb.search.worker import Worker
+from lpcore.arrays import FloatArray
+from lpcore.clock import Clock
+
+NO_NEWS = Knowledge()
+
+
+@dataclass(frozen=True, eq=False)
+class Bundle(Task):
+    spares: tuple[Node, ...] = ()
+
+    @property
+    def nodes(self) -> list[Node]:
+        return [self.node, *self.spares]
+
+
+class BundleWorker:
+    """The outcome's certificate is that of the first node."""
+
+    def __init__(self, instance: Instance, options: Options, clock: Clock) -> None:
+        self._worker = Worker(instance, options, clock)
+        self._clock = clock
+        self._splitting = False
+
+    def tighten_cutoff(self, incumbent_value: float) -> None:
+        self._worker.tighten_cutoff(incumbent_value)
+
+    def request_split(self) -> None:
+        self._splitting = True
+        self._worker.request_split()
+
+    def take_solutions(self) -> list[FloatArray]:
+        return self._worker.take_solutions()
+
+    def run(self, task: Bundle) -> Outcome:
+        self._splitting = False
+        outcomes = [last := self._worker.run(task)]
+        if not task.spares:
+            return last
+        if task.fresh:
+            # The heuristics have forgotten what they have cost, and would run again in every task.
+            self._worker.heuristics.arms.clear()
+        work, nodes = task.work_budget - last.work, task.node_budget - last.nodes
+        for node in task.spares:
+            if work <= 0 or nodes <= 0 or last.open_nodes or self._clock.expired() or self._splitting:
+                break
+            outcomes.append(last := self._worker.run(Task(task.id, node, task.incumbent_value, work, nodes, NO_NEWS)))
+            work, nodes = work - last.work, nodes - last.nodes
+        return _merged(outcomes, task.spares[len(outcomes) - 1 :])
+
+
+def _merged(outcomes: list[Outcome], untouched: tuple[Node, ...]) -> Outcome:
+    first = outcomes[0]
+    for later in outcomes[1:]:
+        first.statistics.merge(later.statistics)
+    learnt = [outcome.knowledge for outcome in outcomes]
+    pseudocosts = [news.pseudocosts for news in learnt if news.pseudocosts is not None]
+    return replace(
+        first,
+        open_nodes=[*untouched[::-1], *outcomes[-1].open_nodes],
+        solutions=[x for outcome in outcomes for x in outcome.solutions],
+        closed_bound=min(outcome.closed_bound for outcome in outcomes),
+        abandoned_bound=min(outcome.abandoned_bound for outcome in outcomes),
+        nodes=sum(outcome.nodes for outcome in outcomes),
+        iterations=sum(outcome.iterations for outcome in outcomes),
+        work=sum(outcome.work for outcome in outcomes),
+        knowledge=Knowledge(
+            pseudocosts=sum(pseudocosts[1:], pseudocosts[0]) if pseudocosts else None,
+            bounds=b"".join(news.bounds for news in learnt),
+            conflicts=tuple(conflict for news in learnt for conflict in news.conflicts),
+        ),
+    )
