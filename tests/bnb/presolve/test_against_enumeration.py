@@ -7,7 +7,7 @@ import pytest
 
 from bnb.options import Options
 from bnb.presolve import presolve
-from bnb.problem import OrderedSets
+from bnb.problem import OrderedSets, Problem
 from bnb.statistics import Statistics
 from bnb.techniques import PresolveSwitches
 from lpcore.clock import Clock
@@ -35,10 +35,10 @@ def assert_claims_hold(problem, points):
         assert steps == pytest.approx(np.rint(steps), abs=1e-6)
 
 
-def check(problem, options, effort="full"):
+def check(problem, options, effort="full", statistics=None):
     lp, points = problem.lp, solutions(problem)
     known = points[np.argmin(points @ lp.cost)] if len(points) else None
-    presolved = presolve(problem, options, Clock(), Statistics(), effort, known)
+    presolved = presolve(problem, options, Clock(), statistics or Statistics(), effort, known)
     if presolved.status != "reduced":
         assert presolved.status == "infeasible" and known is None
         return presolved
@@ -112,3 +112,28 @@ def check_rescaled(seed):
 def test_rescaling_rows_and_columns_changes_no_optimum():
     for seed in range(500):
         check_rescaled(seed)
+
+
+def rare_structure(rng):
+    """Columns that the general families seldom give: between two rows, singletons, and switches of one flow."""
+    matrix, cost = np.zeros((4, 7)), rng.integers(-4, 5, 7).astype(float)
+    matrix[:2, 0], cost[0] = rng.choice([1, -1]) * np.array([-1, rng.choice([1, 2])]), 0
+    matrix[:2, 1:5] = rng.choice([0, 0, 0, 1, -1, 2, -3], (2, 4))
+    if rng.random() < 0.5:
+        matrix[2:, 1], matrix[[2, 3], [5, 6]] = rng.choice([1, -1]), rng.choice([-4, -2, 3], 2)
+    else:
+        matrix[:2, 1:3], matrix[2, 1:] = 0, rng.choice([1, 2, -1, 0.5], 6)
+    upper = np.append(rng.integers(1, 5, 3), np.ones(4))
+    sides, flipped = rng.choice([0, 0, 0, 1, 3], 4), rng.choice([1, -1], 4)
+    limits = np.where(flipped > 0, -np.inf, -sides), np.where(flipped > 0, sides, np.inf)
+    lower = np.append(-rng.integers(2, size=3), np.zeros(4))
+    return Problem(program(cost, flipped[:, None] * matrix, *limits, lower, upper), np.arange(7) >= 3)
+
+
+@pytest.mark.parametrize("technique", ["projection", "stuffing", "dual_substitution"])
+def test_techniques_for_rare_structures(technique):
+    options = Options(presolve=PresolveSwitches(**{name: name == technique for name in SWITCHES}))
+    rng, statistics = np.random.default_rng(5), Statistics()
+    for _ in range(120):
+        check(rare_structure(rng), options, statistics=statistics)
+    assert statistics.tallies[f"presolve.{technique}"].found > 0
