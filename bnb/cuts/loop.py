@@ -31,6 +31,7 @@ BASE_LENGTH, LENGTH_SHARE = 200, 0.1  # the longest cut, and the share of the co
 # A separator's work in a round: a base, and so much for each entry of the model, which is less on a large model.
 BASE_WORK, WORK_PER_ENTRY = 2e5, 30
 LARGE_WORK, LARGE_WORK_PER_ENTRY = 2e6, 2
+SELECTION_BUDGETS = 10
 SIMPLEX_WORK_PER_WORK = 4  # a unit of separation takes as long as this many of the simplex
 
 
@@ -131,7 +132,7 @@ class CutLoop:
     def _select(self, ran: list[Slot]) -> int:
         """Choose the round's cuts, credit their separators, and return how many there are."""
         with self.statistics.measure("cuts.selection"):
-            added = self.selector.select(MAX_NEW_CUTS, SPARE_ENTRIES + self.size)
+            added = self.selector.select(MAX_NEW_CUTS, SPARE_ENTRIES + self.size, SELECTION_BUDGETS * self.budget)
         origins = self.relaxation.rows.origins(self.relaxation.rows.count - added)
         taken = np.bincount(origins[origins >= 0], minlength=len(self.schedule.slots)).tolist()
         for slot in self.schedule.slots:

@@ -50,7 +50,7 @@ class CutSelector:
         self.unit_value = self.arena.doubles(0)
         self.products = self.arena.doubles(self.lp.max_rows)
 
-    def select(self, max_cuts: int, max_entries: int) -> int:
+    def select(self, max_cuts: int, max_entries: int, budget: float) -> int:
         """Move the best cuts from the pool to the relaxation, age the others, and say how many moved."""
         cut_limit = cython.cast(cython.int, min(max_cuts, self.lp.max_rows - self.lp.rows.count))
         entry_limit = cython.cast(cython.int, max_entries)
@@ -62,8 +62,10 @@ class CutSelector:
         self.num_chosen, self.num_entries = 0, 0
         for col in range(self.lp.num_cols):
             self.head[col] = -1
-        for k in range(self.rank()):
-            if self.num_chosen >= cut_limit:
+        count = self.rank()
+        self.lp.work_limit = self.lp.work + budget
+        for k in range(count):
+            if self.num_chosen >= cut_limit or self.lp.exhausted():
                 break
             cut = self.order[k]
             if self.num_entries + self.cuts.length(cut) > entry_limit:
