@@ -42,7 +42,8 @@ class Analysis:
         self.failed = [run for run in finished if answers[run.id].status in FAILED and run.instance.known != "error"]
         cases: defaultdict[tuple[str, int], list[Run]] = defaultdict(list)
         for run in finished:
-            cases[run.instance.name, run.seed].append(run)
+            if run.instance.known != "error":  # a file that must be refused has no time to compare
+                cases[run.instance.name, run.seed].append(run)
         self.cases = [runs for runs in cases.values() if len(runs) == len(plan.settings)]
         self.models = [runs[0].instance.name for runs in self.cases]
         self.solved = self._matrix(self._is_solved) > 0

@@ -8,7 +8,7 @@ from cluster.experiments.analysis import Analysis
 from cluster.experiments.contradictions import find_contradictions
 from cluster.experiments.messages import Point
 from cluster.experiments.statistics import Bootstrap, performance_profile, primal_dual_integral, shifted_geometric_mean
-from tests.support.experiments import KNAPSACK, answer, planned
+from tests.support.experiments import KNAPSACK, answer, planned, two_models
 
 
 def test_shifted_geometric_mean():
@@ -68,6 +68,15 @@ def test_scores_count_unsolved_and_wrong_runs_at_the_limit(tmp_path):
     assert (one.ratio.value, two.ratio.value) == approx((1, 3 / 7))
     assert (one.nodes, two.nodes) == approx((90, 30))
     assert [(workers, gain.value) for workers, gain in analysis.speed_ups()["bnb"]] == [(1, 1), (2, approx(7 / 3))]
+
+
+def test_a_file_that_must_be_refused_is_neither_a_failure_nor_a_case(tmp_path):
+    two_models(tmp_path)
+    (tmp_path / "models/expected.csv").write_text("file,status,objective\nb.lp,error,\n")
+    plan = planned(tmp_path, 'models = ["models"]\nseeds = [0, 1]')
+    results = answer("optimal", 1, 1), answer("error"), answer("optimal", 1, 1), answer("optimal", 1, 1)
+    analysis = Analysis(plan, {run.id: result for run, result in zip(plan.runs, results, strict=True)})
+    assert (analysis.models, analysis.failed, analysis.flagged) == (["a", "a"], [], plan.runs[3:])
 
 
 def flagged(folder, results, known=None, sign=1, grid=""):
