@@ -65,7 +65,7 @@ def describe_analysis(analysis: Analysis) -> str:
         for score in analysis.scores
     ]
     parts = [
-        printable(f"{plan.title}: {describe_size(plan)}"),
+        f"{printable(plan.title)}\n{describe_size(plan)}",
         table(("setting", "solved", "seconds", level, "ratio", level, "nodes"), rows),
         f"Seconds are geometric means with a shift of {plan.config.shift:g} s; an unsolved run counts at its limit.\n"
         "A ratio below 1 is faster than the baseline. Nodes are over what every setting solved.",
