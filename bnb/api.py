@@ -52,7 +52,8 @@ def solve(
     if options is not None and not isinstance(options, Options):
         raise InputError(f"options must be a bnb.Options, not {type(options).__name__}; or pass them as keywords")
     options = make_options(options.model_dump(exclude_unset=True) if options else {}, settings)
-    model = read(model) if isinstance(model, str | os.PathLike) else _sound(model)
+    given = read(model) if isinstance(model, str | os.PathLike) else model
+    model = _sound(given) if given is model else given
     if options.spill_dir is not None and not options.spill_dir.is_dir():
         raise InputError(f"{options.spill_dir}: spill_dir is not a folder")
 
@@ -68,7 +69,7 @@ def solve(
             result = _solve_linear(model, problem, run)
     if signal.SIGTERM in caught:
         signal.raise_signal(signal.SIGTERM)  # it was put off only for the checkpoint
-    return result
+    return result._of(given, model)
 
 
 def _sound(model: Model) -> Model:

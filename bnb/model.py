@@ -1,13 +1,23 @@
 """A model as its author wrote it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from html import escape
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from bnb.errors import InputError
+from bnb.modelling import Comparison, Constraint, Variable, VariableBlock, display
+from bnb.modelling.editing import Editable
+from bnb.modelling.terms import spread
 from lpcore.arrays import BoolArray, FloatArray, IntArray
+
+if TYPE_CHECKING:
+    from bnb.options import Options
+    from bnb.result import Result
 
 INFINITE = 1e20
 """In a file, a bound or side of this size or more means that there is none."""
@@ -32,11 +42,12 @@ class Indicator:
     value: int
 
 
-@dataclass(eq=False, kw_only=True)
-class Model:
+@dataclass(eq=False, kw_only=True, repr=False)
+class Model(Editable):
     """Optimise `cost . x + offset` subject to `row_lower <= matrix @ x <= row_upper` and the columns' bounds.
 
     A column marked in `semicontinuous` is zero or within its bounds. `warnings` are the reader's remarks on the file.
+    Give the arrays, or start empty and call `add_variable`, `add_variables`, `add` and `set_objective`.
     """
 
     name: str = ""
@@ -59,11 +70,56 @@ class Model:
 
     @property
     def num_rows(self) -> int:
-        return len(self.row_lower)
+        return len(self._vector("row_lower") if "_draft" in self.__dict__ else self.row_lower)
 
     @property
     def num_cols(self) -> int:
-        return len(self.cost)
+        return len(self._vector("cost") if "_draft" in self.__dict__ else self.cost)
+
+    def add_sos(
+        self,
+        variables: VariableBlock | Iterable[Variable],
+        kind: int = 1,
+        weights: ArrayLike | None = None,
+        name: str = "",
+    ) -> None:
+        """Let at most one of the variables (kind 1), or two neighbours in order of weight (kind 2), be nonzero."""
+        members = variables.reshape(-1) if isinstance(variables, VariableBlock) else variables
+        columns = np.array([self._own(each, Variable).index for each in members], dtype=np.int32)
+        order = spread(np.arange(1, len(columns) + 1) if weights is None else weights, columns.shape, "a weight")
+        if kind not in (1, 2) or not len(set(columns.tolist())) == len(set(order.tolist())) == len(columns):
+            raise InputError("a set needs the kind 1 or 2, distinct variables and distinct weights")
+        self._private_list("sos").append(SosSet(name or f"s{len(self.sos) + 1}", kind, columns, order))
+
+    def add_indicator(self, switch: Variable, comparison: Comparison, *, value: int = 1, name: str = "") -> Constraint:
+        """Add rows that must hold only where the binary variable `switch` equals `value`."""
+        column = self._own(switch, Variable).index
+        if not (self._vector("integer")[column] and switch.lower >= 0 and switch.upper <= 1) or value not in (0, 1):
+            raise InputError("an indicator needs a variable made with binary=True, and the value 0 or 1")
+        rows = self.add(comparison, name)
+        self._private_list("indicators").extend(Indicator(k, column, int(value)) for k in np.ravel(rows.index).tolist())
+        return rows
+
+    def solve(self, options: "Options | None" = None, **keywords: Any) -> "Result":
+        """As `bnb.solve`, but starting from the basis or the solution with which the last call ended."""
+        from bnb.api import solve
+
+        return solve(self, options, **keywords)
+
+    def __repr__(self) -> str:
+        return f"<{display.model_summary(self)}>"
+
+    def __str__(self) -> str:
+        return display.model_text(self)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(str(self))}</pre>"
+
+    def _private_list(self, name: str) -> list[Any]:
+        """The list to append to. Copies of a model share their lists, so the first edit takes a new one."""
+        if self.__dict__.get(f"_own_{name}") is not getattr(self, name):
+            self.__dict__[name] = self.__dict__[f"_own_{name}"] = list(getattr(self, name))
+        return getattr(self, name)
 
     def checked(self) -> "Model":
         """A copy in the form that the readers give, for a model built by hand. Raises InputError if it is not sound.
@@ -89,6 +145,8 @@ class Model:
             semicontinuous=_vector("semicontinuous", self.semicontinuous, columns, default=0.0) != 0,
             col_names=_names("col_names", self.col_names, columns, "x"),
             row_names=_names("row_names", self.row_names, rows, "c"),
+            sos=list(self.sos),
+            indicators=list(self.indicators),
         )
         model._check_numbers()
         model._check_sets_and_indicators()

@@ -2,12 +2,16 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
-from bnb.errors import SolveError
+from bnb.errors import InputError, SolveError
 from bnb.statistics import Statistics
 from lpcore import tolerances
 from lpcore.arrays import FloatArray
+
+if TYPE_CHECKING:
+    from bnb.modelling import Constraint, Expression, ExpressionBlock, Variable, VariableBlock
+    from bnb.modelling.lookup import Lookup
 
 Status: TypeAlias = Literal[
     "optimal", "infeasible", "unbounded", "time_limit", "node_limit", "memory_limit", "interrupted", "numerical_trouble"
@@ -47,6 +51,63 @@ class Result:
     certificate: dict[str, Any] | None = field(default=None, repr=False)
     sensitivity: dict[str, dict[str, dict[str, Any]]] | None = field(default=None, repr=False)
     statistics: Statistics = field(default_factory=Statistics, repr=False)
+
+    @overload
+    def __getitem__(self, item: "Expression | str") -> float: ...
+    @overload
+    def __getitem__(self, item: "ExpressionBlock") -> FloatArray: ...
+    def __getitem__(self, item: Any) -> Any:
+        """The value of a variable, an expression, a block or a column's name."""
+        from bnb.modelling.lookup import evaluate
+
+        if isinstance(item, str) and item in (self.solution or ()):
+            return (self.solution or {})[item]
+        found = self._lookup(item)
+        return found.of_columns(item, found.x) if isinstance(item, str) else evaluate(item, found.x, found.model)
+
+    def dual(self, constraint: "Constraint | str") -> Any:
+        """The objective's rate of change with the binding side: a number, or an array for a block."""
+        found = self._lookup(constraint)
+        return found.of_rows(constraint, found.duals)
+
+    def slack(self, constraint: "Constraint | str") -> Any:
+        """The distance from the row's value to its nearer side."""
+        found = self._lookup(constraint)
+        return found.of_rows(constraint, found.slacks)
+
+    def reduced_cost(self, variable: "Variable | VariableBlock | str") -> Any:
+        """The objective's rate of change with the bound that the variable is at."""
+        found = self._lookup(variable)
+        return found.of_columns(variable, found.reduced_costs)
+
+    def __str__(self) -> str:
+        from bnb.modelling import display
+
+        return display.tables_text(display.result_tables(self))
+
+    def _repr_html_(self) -> str:
+        from bnb.modelling import display
+
+        return display.tables_html(display.result_tables(self))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in self.__dict__.items() if key != "_models"}
+
+    def _of(self, model: Any, solved: Any) -> "Result":
+        """Tie the result to the user's model, and to the copy of it that was solved."""
+        from bnb.modelling.lookup import Lookup
+
+        self.__dict__["_models"] = Lookup(self, model, solved)
+        return self
+
+    def _lookup(self, item: Any) -> "Lookup":
+        """A result that came from elsewhere, as from a job server's client, is tied to a model by its names."""
+        if "_models" not in self.__dict__:
+            solved = item._model.checked() if hasattr(item, "_model") else None
+            if solved is None or (self.solution is not None and list(self.solution) != solved.col_names):
+                raise InputError("this result is not known to be of that model; read result.solution by name")
+            self._of(item._model, solved)
+        return self.__dict__["_models"]
 
     def to_dict(self, statistics: bool = False) -> dict[str, Any]:
         """The object that `bnb solve --json` prints. It holds no NaN and no infinity."""
