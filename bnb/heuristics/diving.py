@@ -107,7 +107,7 @@ class Diver:
                 ending = self.lp.solve()
         return ending
 
-    def push(self, choice: int, reverse: bool) -> None:
+    def push(self, choice: int, reverse: int) -> None:
         column, up = choice >> 1, (choice & 1) ^ (1 if reverse else 0)
         below = floor(self.lp.x[column])
         self.lp.propagator.tighten(2 * column + 1 - up, below + 1.0 if up else -below, DECIDED)

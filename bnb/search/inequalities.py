@@ -28,6 +28,7 @@ else:
 
 # A continuous bound is worth changing only if at most this share of its range remains.
 USEFUL_SHARE = cython.declare(cython.double, 0.8)
+CLIQUE_TERMS_PER_ROW_TERM = cython.declare(cython.double, 0.5)
 HASH_FACTOR = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)
 
 
@@ -105,7 +106,11 @@ class Inequalities:
         for row in range(1, self.count):
             known.add(self.fingerprint(row))
         count = cython.cast(cython.int, len(cliques.start) - 1)
+        # Probing can find very many pairs, which would cost more to propagate than the rows that imply them.
+        shortest = 2 if start[count] <= CLIQUE_TERMS_PER_ROW_TERM * self.rows.start[self.count] else 3
         for clique in range(count):
+            if start[clique + 1] - start[clique] < shortest:
+                continue
             side = 1.0
             for k in range(start[clique + 1] - start[clique]):
                 literal = literals[start[clique] + k]

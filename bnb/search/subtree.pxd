@@ -36,6 +36,7 @@ cdef class Subtree:
     cdef int prefers_up(self, Split split) noexcept nogil
     cdef int branch(self, Mark mark, Split split, double down_bound, double up_bound, double estimate) noexcept nogil
     cdef int solve_child(self) noexcept nogil
+    cdef bint must_stop(self) noexcept nogil
     cdef bint next_child(self) noexcept nogil
     cdef void hand_back(self) noexcept
     cdef void hand_back_waiting(self) noexcept

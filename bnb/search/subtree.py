@@ -112,19 +112,21 @@ class Subtree:
         while fate != UNFINISHED:
             if fate == CLOSED and not self.next_child():
                 break
-            spent = cython.cast(cython.bint, self.lp.work() >= self.work_limit)
-            far = self.top_bound + PLUNGE_SHARE * (self.lp.solutions.cutoff - self.top_bound)
-            if self.nodes >= self.node_budget or self.split_requested or (spent and self.current.bound > far):
-                fate = UNFINISHED
-                break
-            if self.current.depth > 2 * self.lp.columns + SPARE_DEPTH or (self.nodes % 64 == 0 and self.lp.clock.expired()):
-                fate = UNFINISHED
-            else:
-                fate = self.settle(self.solve_child())
+            fate = UNFINISHED if self.must_stop() else self.settle(self.solve_child())
         with cython.gil:
             if fate == UNFINISHED:
                 self.hand_back()
             self.hand_back_waiting()
+
+    def must_stop(self) -> bool:
+        if self.nodes >= self.node_budget or self.split_requested:
+            return True
+        far = self.top_bound + PLUNGE_SHARE * (self.lp.solutions.cutoff - self.top_bound)
+        if self.current.bound > far and self.lp.work() >= self.work_limit:
+            return True
+        if self.current.depth > 2 * self.lp.columns + SPARE_DEPTH:
+            return True
+        return self.nodes % 64 == 0 and self.lp.clock.expired()
 
     def next_child(self) -> bool:
         """Move to the latest waiting child. With the budget spent, only a sibling of the closed node is taken."""
