@@ -21,3 +21,12 @@ def prune_level(incumbent_value: float, problem: Problem, gap: float) -> float:
         wanted = offset + step * math.floor((min(level + noise, incumbent_value - margin) - offset) / step)
         return min(level, wanted + margin) if level > wanted + noise else wanted + margin
     return level
+
+
+def round_bound(bound: float, problem: Problem) -> float:
+    """Raise a bound to the next value that the objective can take."""
+    step, offset = problem.objective_step, problem.lp.offset
+    if step <= 0 or not math.isfinite(bound):
+        return bound
+    slack = tolerances.ABSOLUTE_GAP + tolerances.CERTIFICATE * abs(bound)
+    return max(bound, offset + step * math.ceil((bound - slack - offset) / step))

@@ -28,6 +28,7 @@ from bnb.driver.records import read_records, write_records
 from bnb.driver.run import Run
 from bnb.driver.state import Driver
 from bnb.errors import InputError
+from bnb.gap import round_bound
 from bnb.presolve import Postsolve
 from bnb.problem import Cliques, Implications, OrderedSets, Problem
 from bnb.search.messages import Instance, Knowledge, Node
@@ -161,7 +162,8 @@ def _tree_arrays(driver: Driver) -> Arrays:
             "conflict_ends": np.cumsum([len(conflict) for conflict in known.conflicts], dtype=np.int64),
         },
     }
-    closed = [min(driver.closed_bound, driver.queue.closed_bound), driver.abandoned_bound, driver.doubted_value]
+    dropped = round_bound(driver.queue.closed_bound, driver.instance.problem)
+    closed = [min(driver.closed_bound, dropped), driver.abandoned_bound, driver.doubted_value]
     arrays = {f"{group}/{name}": array for group in groups for name, array in groups[group].items()}
     arrays |= {"model_rows": driver.instance.model_rows, "closed": closed, "work": driver.work}
     return {name: array for name, array in arrays.items() if array is not None}

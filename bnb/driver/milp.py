@@ -9,11 +9,11 @@ from bnb.driver.checkpoint import Checkpoints, SavedTree
 from bnb.driver.incumbent import Incumbent
 from bnb.driver.race import race_root
 from bnb.driver.run import Run, Standing
-from bnb.driver.state import Driver, round_bound
+from bnb.driver.state import Driver
 from bnb.driver.tree import TreeSearch
 from bnb.driver.unbounded import split_on_a_set
 from bnb.errors import SolveError
-from bnb.gap import prune_level
+from bnb.gap import prune_level, round_bound
 from bnb.options import Options
 from bnb.problem import Problem
 from bnb.result import Status
@@ -66,8 +66,7 @@ def _search(
         if root.status == "open":
             assert root.instance is not None and root.postsolve is not None and root.node is not None
             driver = Driver(root.instance, root.postsolve, root.knowledge, incumbent, options)
-            # The root may have fixed columns against solutions that lie within the gap.
-            driver.closed_bound = driver.queue.level
+            driver.closed_bound = root.closed_bound
             node = root.node._replace(bound=max(root.node.bound, root.bound))
             return _search_tree(SavedTree(driver, iter([[node]])), run, checkpoints)
     finally:

@@ -13,24 +13,13 @@ from bnb.driver.incumbent import Incumbent
 from bnb.driver.node_queue import NodeQueue
 from bnb.driver.referee import Referee
 from bnb.driver.shared import SharedKnowledge
-from bnb.gap import prune_level
+from bnb.gap import prune_level, round_bound
 from bnb.options import Options
 from bnb.presolve import Postsolve
-from bnb.problem import Problem
 from bnb.search.messages import Instance, Knowledge, Node, Outcome
-from lpcore import tolerances
 from lpcore.arrays import FloatArray
 
 UNLIMITED_NODES = 2**31 - 1
-
-
-def round_bound(bound: float, problem: Problem) -> float:
-    """Raise a bound to the next value that the objective can take."""
-    step, offset = problem.objective_step, problem.lp.offset
-    if step <= 0 or not math.isfinite(bound):
-        return bound
-    slack = tolerances.ABSOLUTE_GAP + tolerances.CERTIFICATE * abs(bound)
-    return max(bound, offset + step * math.ceil((bound - slack - offset) / step))
 
 
 class Driver:
@@ -73,9 +62,10 @@ class Driver:
     @property
     def bound(self) -> float:
         in_flight = min((node.bound for node in self.nodes_in_flight()), default=math.inf)
-        closed = min(self.closed_bound, self.queue.closed_bound, self.abandoned_bound, self.doubt)
+        closed = min(self.queue.closed_bound, self.abandoned_bound, self.doubt)
         least = min(self.queue.least_bound(), in_flight, closed)
-        return min(round_bound(least, self.instance.problem), self.incumbent.value)
+        # `closed_bound` is rounded already, by the step that held where each part was closed.
+        return min(round_bound(least, self.instance.problem), self.closed_bound, self.incumbent.value)
 
     def nodes_in_flight(self) -> list[Node]:
         return [node for task in self.in_flight.values() for node in task.nodes]

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from bnb.errors import InputError
+from lpcore import tolerances
 from lpcore.arrays import BoolArray, ByteArray, FloatArray, IntArray
 from lpcore.presolve.undo import Replay
 
@@ -60,6 +62,25 @@ class Postsolve:
             stage.replay().reduce_values(x)
             x = x[stage.columns]
         return x
+
+    def reduce_rows(self, rows: sparse.csr_array, upper: FloatArray) -> tuple[sparse.csr_array, FloatArray]:
+        """Inequalities `rows x <= upper` on the input, in the reduced columns. Those that cannot be are left out."""
+        replays = [stage.replay() for stage in self.stages]
+        start, columns, values, sides = [0], [np.zeros(0, np.int32)], [np.zeros(0)], []
+        for first, last, side in zip(rows.indptr[:-1], rows.indptr[1:], upper, strict=True):
+            weights = np.zeros(rows.shape[1])
+            weights[rows.indices[first:last]] = rows.data[first:last]
+            for stage, replay in zip(self.stages, replays, strict=True):
+                constant = replay.reduce_function(weights)
+                side += tolerances.CUT_NOISE * abs(constant) - constant
+                weights = weights[stage.columns]
+            if np.isfinite(side):
+                columns.append(np.flatnonzero(weights).astype(np.int32))
+                values.append(weights[columns[-1]])
+                start.append(start[-1] + len(values[-1]))
+                sides.append(side)
+        shape = (len(sides), len(self.stages[-1].columns))
+        return sparse.csr_array((np.concatenate(values), np.concatenate(columns), start), shape=shape), np.array(sides)
 
     def then(self, later: Postsolve) -> Postsolve:
         """The way back through `later`, a presolve of this one's result, and then through this one."""

@@ -1,5 +1,6 @@
 """What the root takes and gives."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
@@ -21,8 +22,11 @@ class IncumbentStore(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Root:
-    """`open`: a tree remains, and the last four fields describe it. `closed`: nothing beats the incumbent, if there
-    is one. `unbounded`: the relaxation is, or else the problem is infeasible. `stopped`: by the clock."""
+    """`open`: a tree remains, and the fields from `instance` on describe it. `closed`: nothing beats the incumbent,
+    if there is one. `unbounded`: the relaxation is, or else the problem is infeasible. `stopped`: by the clock.
+
+    `closed_bound` bounds the solutions that fixing against the cutoff has removed.
+    """
 
     status: RootStatus
     bound: float
@@ -32,3 +36,4 @@ class Root:
     postsolve: Postsolve | None = None
     node: Node | None = None
     knowledge: Knowledge = field(default_factory=Knowledge)
+    closed_bound: float = math.inf

@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
+from scipy import sparse
 
+from bnb.gap import round_bound
 from bnb.options import Options
 from bnb.presolve import Postsolve, presolve
 from bnb.problem import Problem
@@ -21,7 +24,7 @@ from lpcore.clock import Clock
 
 MOST_RESTARTS = 10
 PRESOLVE_WORK = 1_500_000  # what presolve and the set-up cost on any problem,
-PRESOLVE_WORK_PER_ENTRY = 300  # and for each of its entries
+PRESOLVE_WORK_PER_ENTRY = {"full": 300, "quick": 100}  # and for each of its entries
 
 
 def solve_root(
@@ -69,6 +72,8 @@ class RootSolver:
         self.known: FloatArray | None = None
         self.work_budget = math.inf
         self.bound = -math.inf
+        self.closed_bound = math.inf
+        self.old_cuts: tuple[sparse.csr_array, FloatArray] | None = None
         self.work = self.iterations = self.restarts = self.nodes = 0
         self.doubted = False
 
@@ -87,11 +92,12 @@ class RootSolver:
             ending = stage.run(may_restart and self.restarts < MOST_RESTARTS)
             self.work += stage.heuristics.work
             self.iterations += stage.simplex.iterations
+            self.closed_bound = min(self.closed_bound, round_bound(stage.node.solutions.cutoff, self.problem))
             if ending != "restart":
                 return self._open(stage) if ending == "open" else self._answer(ending)
             self.restarts += 1
             self.statistics.add("search.restarts")
-            self.problem = stage.tightened_problem()
+            self.problem, self.old_cuts = stage.tightened_problem(), stage.cut_rows()
 
     def offer(self, x: FloatArray) -> None:
         """Pass on a solution of the present problem, by which the root has already pruned."""
@@ -109,23 +115,22 @@ class RootSolver:
 
     def _presolve(self) -> RootStatus | None:
         lp = self.problem.lp
-        self.work += PRESOLVE_WORK + PRESOLVE_WORK_PER_ENTRY * (lp.matrix.nnz + lp.num_cols) // (
-            3 if self.nesting else 1
-        )
         known = None if self.restarts or self.nodes else self.known
-        effort = "quick" if self.nesting else "full"
-        presolved = presolve(self.problem, self.options, self.clock, self.statistics, effort, known)  # type: ignore[arg-type]
+        effort: Literal["full", "quick"] = "quick" if self.nesting else "full"
+        self.work += PRESOLVE_WORK + PRESOLVE_WORK_PER_ENTRY[effort] * (lp.matrix.nnz + lp.num_cols)
+        presolved = presolve(self.problem, self.options, self.clock, self.statistics, effort, known)
         if presolved.status == "infeasible":
             return "closed"
         if presolved.status == "unbounded_or_infeasible":
             return "closed" if self.restarts else "unbounded"
         self.problem, self.postsolve = presolved.problem, self.postsolve.then(presolved.postsolve)
+        if self.old_cuts is not None:
+            self.old_cuts = presolved.postsolve.reduce_rows(*self.old_cuts)
         if self.clock.expired():
             return "stopped"
         if self.problem.lp.num_cols == 0 and self.problem.lp.num_rows == 0:
             if self.problem.lp.offset < min(self.incumbent.value, self.cutoff):
                 self.offer(np.zeros(0))
-            self.raise_bound(self.problem.lp.offset)
             return "closed"
         return None
 
@@ -150,7 +155,8 @@ class RootSolver:
     def _answer(self, status: RootStatus) -> Root:
         if self.doubted:
             return Root("stopped" if status == "stopped" else "trouble", -math.inf, self.nodes, self.iterations)
-        return Root(status, min(self.bound, self.incumbent.value), self.nodes, self.iterations)
+        bound = min(math.inf if status == "closed" else self.bound, self.closed_bound, self.incumbent.value)
+        return Root(status, bound, self.nodes, self.iterations)
 
     def _open(self, stage: RootStage) -> Root:
         if self.doubted:
@@ -160,4 +166,4 @@ class RootSolver:
         knowledge = Knowledge(incumbent=stage.node.solutions.best, conflicts=stage.node.propagator.new_conflicts())
         # The tree's first task solves the root node again, and counts it.
         bound = min(self.bound, self.incumbent.value)
-        return Root("open", bound, 0, self.iterations, instance, self.postsolve, node, knowledge)
+        return Root("open", bound, 0, self.iterations, instance, self.postsolve, node, knowledge, self.closed_bound)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
+from scipy import sparse
 
 from bnb.cuts.loop import CutLoop
 from bnb.heuristics.scheduler import Heuristics
@@ -14,6 +15,7 @@ from bnb.search.cost_fixing import ObjectiveProof
 from bnb.search.debugging import check_learnt
 from bnb.search.node_lp import NodeLp
 from bnb.search.pseudocosts import Pseudocosts
+from lpcore.arrays import FloatArray
 from lpcore.program import LinearProgram
 from lpcore.simplex.solver import Ending, Simplex
 
@@ -67,8 +69,6 @@ class RootStage:
             self._consider_restart(LATE_RESTART_SHARE)
         except Ended as end:
             self._exchange_solutions()
-            if end.ending == "closed":
-                self.root.raise_bound(self.node.solutions.cutoff)
             if end.ending != "open":
                 return end.ending
         if self.cuts is not None:
@@ -78,6 +78,13 @@ class RootStage:
     def tightened_problem(self) -> Problem:
         """The problem within the bounds found for its integer columns, with no cuts."""
         return replace(self.problem, lp=self._tightened(self.problem.lp))
+
+    def cut_rows(self) -> tuple[sparse.csr_array, FloatArray] | None:
+        """The cuts in the LP, as `rows x <= upper`, for the pass after a restart."""
+        if self.cuts is None:
+            return self.root.old_cuts
+        lp, first = self.cuts.active.program(), self.problem.lp.num_rows
+        return lp.matrix.tocsr()[first:], lp.row_upper[first:]
 
     def problem_for_tree(self) -> Problem:
         return replace(self.problem, lp=self._tightened(self.with_cuts))
@@ -201,6 +208,9 @@ class RootStage:
             return
         effort: Literal["full", "quick"] = "quick" if root.nesting else "full"
         self.cuts = CutLoop(self.problem, self.simplex, self.options, root.clock, self.statistics, self.known, effort)
+        if root.old_cuts is not None:
+            rows, upper = root.old_cuts
+            self.cuts.seed(rows, np.full(len(upper), -np.inf), upper)
         rounds = 0
         while self._may_cut() and self.cuts.round(*self.node.domain.global_bounds()):
             rounds += 1

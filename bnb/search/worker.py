@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from bnb.gap import round_bound
 from bnb.heuristics.scheduler import Heuristics
 from bnb.options import Options
 from bnb.search.cost_fixing import ObjectiveProof
@@ -84,7 +85,7 @@ class Worker:
             open_nodes=open_nodes,
             solutions=lp.solutions.take(),
             certificate=certificate,
-            closed_bound=lp.solutions.cutoff,
+            closed_bound=round_bound(lp.solutions.cutoff, self.instance.problem),
             abandoned_bound=self.subtree.abandoned_bound,
             nodes=self.subtree.nodes,
             iterations=lp.simplex.iterations - iterations,

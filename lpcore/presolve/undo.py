@@ -10,7 +10,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.libc.math import ceil, fabs, floor, isinf
+from cython.cimports.libc.math import NAN, ceil, fabs, floor, isinf
 from cython.cimports.lpcore.presolve.structs import (
     BOUND_FROM_ROW,
     FIXED,
@@ -123,6 +123,28 @@ class Replay:
                 values[step.col] += step.pivot * values[step.other]
             elif step.kind == RESCALED:
                 values[step.col] = (values[step.col] - step.lower - self.row_sum(step)) / step.pivot
+
+    def reduce_function(self, weights: FloatArray) -> float:
+        """Rewrite a linear function of the input's columns in those that remain, and return its constant.
+
+        That is NaN if the function needs a column whose value postsolve chooses.
+        """
+        weight, constant = doubles_of(weights), 0.0
+        for k in range(self.count):
+            step = self.steps + k
+            if step.kind == MERGED:
+                if weight[step.col] != 0.0 or weight[step.other] != 0.0:
+                    return NAN
+            elif step.kind in (SLACK, OUTRUN_ROW):
+                if weight[step.col] != 0.0:
+                    return NAN
+            elif step.kind in (FIXED, SUBSTITUTED, RESCALED) and weight[step.col] != 0.0:
+                factor = weight[step.col] / (step.pivot if step.kind == SUBSTITUTED else 1.0)
+                constant += factor * step.lower
+                weight[step.col] = factor * step.pivot if step.kind == RESCALED else 0.0
+                for place in range(step.first, step.middle if step.kind != FIXED else step.first):
+                    weight[self.index[place]] += (factor if step.kind == RESCALED else -factor) * self.value[place]
+        return constant
 
     def row_sum(self, step: Pointer) -> float:
         total = 0.0

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from bnb.options import Options
 from bnb.presolve import presolve
@@ -137,3 +138,18 @@ def test_techniques_for_rare_structures(technique):
     for _ in range(120):
         check(rare_structure(rng), options, statistics=statistics)
     assert statistics.tallies[f"presolve.{technique}"].found > 0
+
+
+def test_rows_carried_through_presolve_keep_their_slack():
+    carried = 0
+    for seed in range(2000):
+        problem = tiny_milp(seed)
+        presolved = presolve(problem, Options(), Clock(), Statistics())
+        if presolved.status != "reduced" or abs(problem.lp.matrix.data).max(initial=0) > 1e3:
+            continue
+        row = np.random.default_rng(seed).integers(-3, 4, (1, problem.lp.num_cols)) * 1.0
+        rows, upper = presolved.postsolve.reduce_rows(sparse.csr_array(row), np.array([2.5]))
+        for point in feasible_points(presolved.problem)[: 5 * len(upper)] if rows.shape[1] else []:
+            assert upper - rows @ point == pytest.approx(2.5 - row @ presolved.postsolve.restore(point), abs=1e-6)
+            carried += 1
+    assert carried > 100

@@ -115,3 +115,11 @@ def test_the_prune_level_keeps_what_beats_the_gap_and_closes_the_incumbent(step,
         level = prune_level(value, problem, gap)
         worse = value - (step or 2e-6) * (1 + gap * abs(value) // (step or 2e-6))
         assert worse < level + 1e-9 * abs(value) and level < value
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_wide_gap_never_lifts_the_bound_past_the_optimum(seed):
+    model = as_model(knapsack(seed, items=22))
+    exact, loose = (bnb.solve(model, gap=gap, workers=1) for gap in (0, 0.03))
+    assert exact.bound == exact.objective
+    assert loose.bound <= exact.objective + 1e-9
