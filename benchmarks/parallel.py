@@ -33,6 +33,7 @@ from bnb.driver import tree
 
 Answer = dict[str, Any]
 BACKENDS = ("process", "ray")
+START_UP = {"process": 0.3, "ray": 2.0}  # processor seconds after which a worker is surely searching
 
 app = typer.Typer(help=__doc__, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -108,7 +109,9 @@ def busiest_worker(process: psutil.Popen, backend: str) -> psutil.Process:
         with suppress(psutil.Error):
             family = process.children(recursive=True)
             workers = [each for each in family if backend == "process" or "ray::BnbWorker" in " ".join(each.cmdline())]
-            if busy := [each for each in workers if each.cpu_percent(0.5) > 10 and each.cpu_times().user > 3]:
+            if busy := [
+                each for each in workers if each.cpu_times().user > START_UP[backend] and each.cpu_percent(0.2)
+            ]:
                 return busy[0]
         time.sleep(0.1)
     raise SystemExit("the solve ended before a worker was seen busy")

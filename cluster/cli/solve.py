@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 import threading
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -75,7 +76,8 @@ def solve(
 
     aborted = None
     try:
-        result = _run(loaded, options, None if quiet else report.LiveTable(log))
+        with redirect_stdout(log):  # whatever a library prints must not spoil the JSON
+            result = _run(loaded, options, None if quiet else report.LiveTable(log))
     except bnb.SolveAborted as error:
         aborted, result = error, error.result
     try:

@@ -56,6 +56,11 @@ def _actor_class() -> type:
     return BnbWorker
 
 
+def _cause(error: Exception) -> str:
+    """Ray's account of a death ends with its cause, and then general advice."""
+    return str(error).strip().rpartition("\n")[2].partition(" Some common causes")[0][:300] or type(error).__name__
+
+
 @dataclass
 class Actor:
     handle: Any
@@ -152,7 +157,7 @@ class RayPool:
             answer = self._ray.get(actor.call)
         except self._ray.exceptions.RayError as error:
             self.discard(worker)
-            return [Lost(" ".join(str(error).strip().splitlines()[-1].split()[:40]))]
+            return [Lost(_cause(error))]
         reports = [pickle.loads(item) for item in answer] if actor.greeted else []
         if not actor.greeted and answer[2] is not None:
             self._refuse(*answer)

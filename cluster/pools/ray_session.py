@@ -62,6 +62,9 @@ def _connect(address: str | None, workers: int, stack: ExitStack) -> bool:
 
     if ray.is_initialized():
         return False
+    # Ray would print each worker's death to standard output; the pool reports those through the log.
+    stack.enter_context(_environment({"RAY_IGNORE_UNHANDLED_ERRORS": "1"}))
+    _override(ray._private.worker, "_worker_logs_enabled", False, stack)
     logger = logging.getLogger("ray")
     stack.callback(logger.setLevel, logger.level)
     logger.setLevel(logging.ERROR)
@@ -108,8 +111,7 @@ def _start_private(workers: int, stack: ExitStack) -> None:
     tokens.reset_cache()
     stack.callback(tokens.reset_cache)
     stack.enter_context(_environment({"RAY_AUTH_TOKEN": secrets.token_hex(32)}))
-    stack.callback(setattr, ray_constants, "ENABLE_RAY_CLUSTER", ray_constants.ENABLE_RAY_CLUSTER)
-    ray_constants.ENABLE_RAY_CLUSTER = False
+    _override(ray_constants, "ENABLE_RAY_CLUSTER", False, stack)
     stack.callback(_shut_down, home)
     for_children = {
         "HOME": str(home),
@@ -146,6 +148,11 @@ def _shut_down(home: Path) -> None:
     for process in family:
         with suppress(psutil.Error):
             process.kill()
+
+
+def _override(module: object, name: str, value: object, stack: ExitStack) -> None:
+    stack.callback(setattr, module, name, getattr(module, name, None))
+    setattr(module, name, value)
 
 
 @contextmanager

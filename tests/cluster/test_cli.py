@@ -125,21 +125,34 @@ def test_workers_exit_when_the_driver_is_killed_and_the_checkpoint_serves(tmp_pa
     assert bnb.solve(tmp_path / "split.mps", resume=tmp_path / "saved", node_limit=50, workers=1).nodes > 50
 
 
-def test_a_private_ray_agrees_with_processes_and_leaves_nothing_behind(tmp_path):
+KILL_AN_ACTOR = """
+import psutil, pytest
+from cluster.cli.main import main
+from tests.support.pools import interfere
+
+def kill(pool, worker):
+    for process in psutil.Process().children(recursive=True):
+        if process.status() != psutil.STATUS_ZOMBIE and "ray::BnbWorker" in "".join(process.cmdline()[:1]):
+            process.kill()
+
+interfere(pytest.MonkeyPatch(), "ray", 5, kill)
+main()
+"""
+
+
+def test_a_private_ray_survives_deaths_agrees_with_processes_and_leaves_nothing_behind(tmp_path):
     path, home = model_file(tmp_path, 18), tmp_path / "home"
     home.mkdir()
-    words = ["solve", path, "--json", "--backend", "ray", "--workers", 2, "--deterministic", "--statistics"]
-    words += ["--set", "cluster_timeout=120"]
+    settings = {"workers": 2, "deterministic": True, "nodes_per_task": 20, "cluster_timeout": 200}
+    command = [sys.executable, "-c", KILL_AN_ACTOR, "solve", str(path), "--json", "--statistics", "--backend", "ray"]
+    command += [f"--set={key}={value}" for key, value in settings.items()]
     environment = ENVIRONMENT | {"HOME": str(home), "BNB_TEST_MARK": str(tmp_path)}
-    done = subprocess.run([*BNB, *map(str, words)], capture_output=True, env=environment, timeout=300, check=True)
-    answer, local = json.loads(done.stdout), bnb.solve(path, backend="process", workers=2, deterministic=True)
-    assert answer["statistics"]["workers.busy"]["calls"] > 0
-    assert (answer["nodes"], answer["iterations"], answer["solution"]) == (
-        local.nodes,
-        local.iterations,
-        local.solution,
-    )
-    marked = [
-        each for each in psutil.process_iter(["environ"]) if str(tmp_path) in (each.info["environ"] or {}).values()
-    ]
-    assert all(map(is_gone, marked)) and not list(home.iterdir())
+    done = subprocess.run(command, capture_output=True, text=True, env=environment, timeout=400)
+    assert done.returncode == 0, done.stderr
+    answer, local = json.loads(done.stdout), bnb.solve(path, backend="process", **settings).to_dict()
+    assert answer["statistics"]["driver.lost_workers"]["calls"] > 0 and "raylet" not in done.stderr
+    assert all(answer[key] == local[key] for key in ("nodes", "iterations", "solution"))
+    everything = psutil.process_iter(["environ"])
+    marked = [each for each in everything if str(tmp_path) in (each.info["environ"] or {}).values()]
+    wait_until(lambda: all(map(is_gone, marked)))
+    assert not list(home.iterdir())
