@@ -14,8 +14,10 @@ cdef class Fixer:
     cdef double* keys
     cdef double* target
     cdef int fixed, counted
+    cdef long long give_up_at, next_clock_check
 
     cdef bint fix_all(self, const double* point, double noise, bint finish_anyway) noexcept nogil
+    cdef void allow_propagation(self) noexcept nogil
     cdef bint fix_near(self, int column, double value) noexcept nogil
     cdef void complete(self, long long work_budget) noexcept nogil
     cdef void narrow(self, const double* reference, int wanted, long long work_limit) noexcept nogil

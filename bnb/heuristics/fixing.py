@@ -28,6 +28,8 @@ else:
     from cython.cimports.lpcore.rng import Random
 
 INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
+PASS_WORK = cython.declare(cython.longlong, 2_000_000)
+PASS_WORK_PER_ENTRY = cython.declare(cython.longlong, 300)
 # Between two LPs, a neighbourhood fixes fractional columns until they have moved this far in all.
 MOVE_BETWEEN_LPS = cython.declare(cython.double, 0.5)
 # The usual neighbourhood leaves free a few columns for each where the LP differs, up to a share of all.
@@ -47,6 +49,7 @@ class Fixer:
         self.keys = self.arena.doubles(self.lp.columns)
         self.target = self.arena.doubles(self.lp.columns)
         self.fixed = self.counted = 0
+        self.give_up_at = self.next_clock_check = 0
 
     @cython.locals(noise=cython.double, work_budget=cython.longlong)
     def round(self, point: FloatArray, noise: float, work_budget: int) -> None:
@@ -83,6 +86,7 @@ class Fixer:
                 count += 1
         sort_by_key(self.keys, self.order, count)
         self.lp.own_work += 60 * count
+        self.allow_propagation()
         feasible = self.lp.propagate()
         for k in range(count):
             if not feasible and not finish_anyway:
@@ -97,9 +101,19 @@ class Fixer:
             )
         return feasible
 
+    def allow_propagation(self) -> None:
+        """Start a pass over the columns. Each fixing may scan a long row, so a pass needs a limit of its own."""
+        entries = self.lp.propagator.system.rows.nonzeros() + self.lp.columns
+        self.give_up_at = self.lp.work() + PASS_WORK + PASS_WORK_PER_ENTRY * entries
+
     def fix_near(self, column: int, value: float) -> bool:
         """Fix a column at the allowed value nearest to `value`, or else at a neighbour; if neither holds, leave it."""
         lower, upper, trail = lower_of(self.lp.domain, column), upper_of(self.lp.domain, column), self.lp.domain.size
+        if self.lp.work() >= self.next_clock_check:
+            self.next_clock_check = self.lp.work() + PASS_WORK
+            self.give_up_at = 0 if self.lp.clock.expired() else self.give_up_at
+        if self.lp.work() >= self.give_up_at:
+            return False
         value = min(max(value, lower), upper)
         if self.lp.propagator.fix(column, value):
             return True
@@ -185,6 +199,7 @@ class Fixer:
             if self.lp.read_point() == 0:
                 self.lp.solutions.try_point(self.lp.x)
                 return
+            self.allow_propagation()
             count, moved, agreed = self.order_by_distance(reference), 0.0, self.lp.domain.size
             for k in range(count):
                 column = self.order[k]
