@@ -7,7 +7,7 @@
     python benchmarks/parallel.py memory markshare2.mps.gz
     python benchmarks/parallel.py predict mas76.mps.gz
     python benchmarks/parallel.py simulate mas74.mps.gz --plot docs/scaling.svg
-    python benchmarks/parallel.py overhead mas76.mps.gz
+    python benchmarks/parallel.py overhead mas74.mps.gz
 
 Timings need an otherwise idle machine with two cores or more. The plot needs matplotlib.
 """
@@ -178,7 +178,7 @@ def memory(model: Path, seconds: float = 300, limit: float = 500, workers: int =
 
 
 @app.command()
-def overhead(model: Path, seconds: float = 10) -> None:
+def overhead(model: Path, seconds: float = 30) -> None:
     """The share of processor time that goes to anything but the workers' search, and the driver's time for a task."""
     loaded, shares = bnb.read(model), []
     for backend in BACKENDS:
@@ -208,6 +208,8 @@ def tree_timed() -> Iterator[dict[str, float]]:
 
         def run(self, stopped: Any) -> Any:
             status = super().run(stopped)
+            if not spent:
+                raise SystemExit("no worker got a task: take a harder model or more time")
             spent.update(wall=spent["wall"] + time.perf_counter(), cpu=spent["cpu"] + time.process_time())
             spent["work"] = self.driver.work
             return status

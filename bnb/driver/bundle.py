@@ -45,9 +45,7 @@ class BundleWorker:
     def run(self, task: Bundle) -> Outcome:
         self._splitting = False
         outcomes = [last := self._worker.run(task)]
-        if not task.spares:
-            return last
-        if task.fresh:
+        if task.fresh and task.spares:
             # The heuristics have forgotten what they have cost, and would run again in every task.
             self._worker.heuristics.arms.clear()
         work, nodes = task.work_budget - last.work, task.node_budget - last.nodes
@@ -56,18 +54,24 @@ class BundleWorker:
                 break
             outcomes.append(last := self._worker.run(Task(task.id, node, task.incumbent_value, work, nodes, NO_NEWS)))
             work, nodes = work - last.work, nodes - last.nodes
-        return _merged(outcomes, task.spares[len(outcomes) - 1 :])
+        # The worker lists its nodes from the deepest up; the driver wants the one to go on with last.
+        last.open_nodes.extend(task.spares[len(outcomes) - 1 :])
+        last.open_nodes.reverse()
+        return merged(outcomes)
 
 
-def _merged(outcomes: list[Outcome], untouched: tuple[Node, ...]) -> Outcome:
+def merged(outcomes: list[Outcome]) -> Outcome:
+    """One outcome for a series, of which the last holds all that is still open."""
     first = outcomes[0]
+    if len(outcomes) == 1:
+        return first
     for later in outcomes[1:]:
         first.statistics.merge(later.statistics)
     learnt = [outcome.knowledge for outcome in outcomes]
     pseudocosts = [news.pseudocosts for news in learnt if news.pseudocosts is not None]
     return replace(
         first,
-        open_nodes=[*untouched[::-1], *outcomes[-1].open_nodes],
+        open_nodes=outcomes[-1].open_nodes,
         solutions=[x for outcome in outcomes for x in outcome.solutions],
         closed_bound=min(outcome.closed_bound for outcome in outcomes),
         abandoned_bound=min(outcome.abandoned_bound for outcome in outcomes),

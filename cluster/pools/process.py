@@ -18,8 +18,8 @@ PATIENCE_PER_WORKER = 0.005
 
 
 class ProcessPool:
-    message_seconds = 4e-4
-    driver_seconds = 2e-4
+    message_seconds = 8e-4
+    driver_seconds = 4e-4
 
     def __init__(self, options: Options, statistics: Statistics) -> None:
         self._selector = selectors.DefaultSelector()

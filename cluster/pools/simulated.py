@@ -1,8 +1,8 @@
 """A cluster on a virtual clock: the node solves are real, and time is charged by `Options.simulation`.
 
 A task takes its counted work times `work_seconds`. A message travels for `message_seconds`, and each outcome costs
-the worker and the driver a fixed time; the driver handles one at a time. A task is computed in one piece when it
-starts, so a cutoff or a request to split reaches only the tasks still waiting: real workers do better there.
+the worker and the driver a fixed time; the driver handles one at a time. A long task is computed in slices, and hears
+of cutoffs and requests to split only between them: real workers listen more often.
 
 Faults are drawn from the seed. Any task may crash its worker, and its outcome may be lost, delayed or repeated.
 """
@@ -16,13 +16,17 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from bnb.driver.bundle import NO_NEWS, Bundle, merged
 from bnb.driver.machine import usable_cores
-from bnb.driver.protocol import Assign, Cutoff, Done, Heartbeat, Joined, Load, Lost, Order, Race, Report, Split
+from bnb.driver.protocol import Assign, Cutoff, Done, Found, Heartbeat, Joined, Load, Lost, Order, Race, Report, Split
+from bnb.driver.schedule import TASK_TO_OVERHEAD
 from bnb.options import Options
+from bnb.search.messages import Outcome
 from bnb.statistics import Statistics
 from cluster.pools.station import Searcher
 from lpcore.clock import Clock
 
+SLICE = 1.25  # in tasks of a small cluster, which are thus computed in one piece
 LONGEST_DELAY = 1.5  # in worker timeouts, so that some late outcomes count and some come too late
 
 log = logging.getLogger("bnb")
@@ -33,7 +37,9 @@ class Machine:
     load: Load | None = None
     searcher: Searcher | None = None
     waiting: deque[Assign] = field(default_factory=deque)
-    busy: bool = False
+    running: Bundle | None = None
+    slices: list[Outcome] = field(default_factory=list)
+    splitting: bool = False
     cutoff: float = math.inf
     link_free: float = 0.0  # when its last report arrives; later ones cannot overtake it
 
@@ -44,6 +50,7 @@ class SimulatedPool:
         self.driver_seconds = costs.driver_seconds
         self.message_seconds = max(costs.driver_seconds + costs.worker_seconds, costs.message_seconds)
         self._statistics = statistics
+        self._slice_work = int(TASK_TO_OVERHEAD * self.message_seconds / costs.work_seconds * SLICE)
         self._timeout = options.worker_timeout
         self._random = random.Random(options.seed)
         self._clock = Clock(options.time_limit)
@@ -121,36 +128,61 @@ class SimulatedPool:
         if isinstance(order, Cutoff):
             machine.cutoff = min(machine.cutoff, order.value)
         elif isinstance(order, Split):
+            machine.splitting |= machine.running is not None and machine.running.id == order.task_id
             for place, job in enumerate(machine.waiting):
                 if job.task.id == order.task_id:
                     machine.waiting[place] = job._replace(task=replace(job.task, work_budget=0))
         elif isinstance(order, Assign):
             machine.waiting.append(order)
-            if not machine.busy:
+            if machine.running is None:
                 self._start_task(worker, now)
 
     def _start_task(self, worker: int, now: float) -> None:
-        machine, costs = self._machines.get(worker), self.costs
-        if machine is None:
+        if (machine := self._machines.get(worker)) is None:
             return
-        machine.busy = bool(machine.waiting)
-        if not machine.busy:
-            return
+        machine.running, machine.slices, machine.splitting = None, [], False
+        if machine.waiting:
+            order = machine.waiting.popleft()
+            machine.running = order.task
+            self._run_slice(worker, order, now)
+
+    def _run_slice(self, worker: int, order: Assign, now: float) -> None:
+        machine, task = self._machines[worker], order.task
         assert machine.load is not None
         machine.searcher = machine.searcher or Searcher(machine.load, worker, self._clock)
         machine.searcher.cutoff = machine.cutoff
-        outcome = machine.searcher.run(machine.waiting.popleft())
+        if not task.fresh:
+            order = order._replace(task=replace(task, work_budget=min(task.work_budget, self._slice_work)))
+        outcome = machine.searcher.run(order)
         if self._clock.error is not None:
             raise self._clock.error
-        seconds = outcome.work * costs.work_seconds
-        end = now + seconds + costs.worker_seconds
+        machine.slices.append(outcome)
+        seconds = outcome.work * self.costs.work_seconds
+        for beat in range(1, int(4 * seconds / self._timeout) + 1):
+            self._report(worker, Heartbeat(), now + beat * self._timeout / 4)
+        self._at(now + seconds, lambda moment: self._end_slice(worker, task, moment))
+
+    def _end_slice(self, worker: int, task: Bundle, now: float) -> None:
+        if (machine := self._machines.get(worker)) is None:
+            return
+        last = machine.slices[-1]
+        work, nodes = task.work_budget - last.work, task.node_budget - last.nodes
+        if task.fresh or machine.splitting or min(work, nodes) <= 0 or not last.open_nodes or self._clock.expired():
+            self._end_task(worker, merged(machine.slices), now)
+            return
+        self._report(worker, Found(last.solutions) if last.solutions else Heartbeat(), now)
+        node, *spares = reversed(last.open_nodes)
+        rest = Bundle(task.id, node, task.incumbent_value, work, nodes, NO_NEWS, spares=tuple(spares))
+        self._run_slice(worker, Assign(rest), now)
+
+    def _end_task(self, worker: int, outcome: Outcome, now: float) -> None:
+        machine, costs = self._machines[worker], self.costs
+        seconds, end = outcome.work * costs.work_seconds, now + costs.worker_seconds
         if self._happens(costs.crash):
-            self._report(worker, Lost("a simulated crash"), self._random.uniform(now, end))
+            self._report(worker, Lost("a simulated crash"), end)
             del self._machines[worker]
             self._add_machine(end)
             return
-        for beat in range(1, int(4 * seconds / self._timeout) + 1):
-            self._report(worker, Heartbeat(), now + beat * self._timeout / 4)
         done = Done(outcome, seconds)
         if not self._happens(costs.lose):
             self._report(worker, done, end + (self._delay() if self._happens(costs.delay) else 0.0))
