@@ -20,7 +20,7 @@ from lpcore.clock import Clock
 
 REPORT_SECONDS = 1.0
 MEMORY_SECONDS = 0.25
-SHORTEST_PATIENCE = 0.02  # a solve that ends sooner does not even import a local pool
+SHORTEST_PATIENCE = 0.08  # a solve that ends sooner does not even import a local pool
 
 
 class Standing(NamedTuple):

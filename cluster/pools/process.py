@@ -12,7 +12,7 @@ from bnb.statistics import Statistics
 from cluster.pools.child import Child, can_fork
 from cluster.pools.wire import encode
 
-FORK_PATIENCE = 0.03
+FORK_PATIENCE = 0.08
 SPAWN_PATIENCE = 0.5
 PATIENCE_PER_WORKER = 0.005
 

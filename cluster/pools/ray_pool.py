@@ -91,7 +91,7 @@ class RayPool:
         self._next_number = 0
         self._shared: tuple[object, Any] = (None, None)
         self._deserted_since = self._next_survey = self.now()
-        self._warned = False
+        self._warned = self._cpu_was_free = False
         try:
             self._survey()
         except BaseException:
@@ -186,19 +186,24 @@ class RayPool:
             cpus = sum(int(node["Resources"].get("CPU", 0)) for node in nodes)
             if self._refused and not cpus:
                 raise SolveError(f"no node can run a worker: {next(iter(self._refused.values()))}")
+            if not self._cpu_was_free and not self._has_workers():  # before our own requests take it
+                self._cpu_was_free = self._ray.available_resources().get("CPU", 0) >= 1
         # One request always stands, so that an autoscaler sees the demand.
         for _ in range((self._wanted or max(1, cpus)) - len(self._actors)):
             self._start()
-        if any(actor.greeted for actor in self._actors.values()):
-            self._deserted_since, self._warned = now, False
+        if self._has_workers():
+            self._deserted_since, self._warned, self._cpu_was_free = now, False, False
         elif now - self._deserted_since > self._timeout:
             raise SolveError(f"no worker has started in {self._timeout:g} s: {self._why_deserted(cpus)}")
         elif now - self._deserted_since > WARN_SECONDS and not self._warned and not self._private:
             self._warned = True
             log.warning("waiting up to %g s for a worker: %s", self._timeout, self._why_deserted(cpus))
 
+    def _has_workers(self) -> bool:
+        return any(actor.greeted for actor in self._actors.values())
+
     def _why_deserted(self, cpus: int) -> str:
-        if self._private or self._ray.available_resources().get("CPU", 0) >= 1:
+        if self._private or self._cpu_was_free:
             return "Ray is slow to start one; the option cluster_timeout allows more time"
         return f"the Ray cluster has no free CPU (of {cpus} in all)"
 
