@@ -5,27 +5,43 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from bnb.api import solve
+    from bnb.checker import Verification, verify
     from bnb.errors import InputError, SolveError
     from bnb.formats import read, write
+    from bnb.infeasibility import Conflict, Limit, Violation, iis, least_violation
     from bnb.model import Model
     from bnb.options import Options
     from bnb.result import Progress, Result, SolveAborted
 
 __all__ = [
+    "Conflict",
     "InputError",
+    "Limit",
     "Model",
     "Options",
     "Progress",
     "Result",
     "SolveAborted",
     "SolveError",
+    "Verification",
+    "Violation",
+    "iis",
+    "least_violation",
     "read",
     "solve",
+    "verify",
     "write",
 ]
 
 # Each name is imported on first use, so that commands which solve nothing need not wait for SciPy.
 _HOMES = {
+    "Conflict": "bnb.infeasibility",
+    "Limit": "bnb.infeasibility",
+    "Violation": "bnb.infeasibility",
+    "iis": "bnb.infeasibility",
+    "least_violation": "bnb.infeasibility",
+    "Verification": "bnb.checker",
+    "verify": "bnb.checker",
     "InputError": "bnb.errors",
     "Model": "bnb.model",
     "Options": "bnb.options",

@@ -63,7 +63,9 @@ def solve(
         if stop is not None and stop.is_set():
             run.halt("interrupted")
         problem = to_problem(model, relax=options.relax)
-        if problem.integer.any() or len(problem.sos.kinds):
+        if options.proof is not None:
+            result = _solve_proven(model, problem, run)
+        elif problem.integer.any() or len(problem.sos.kinds):
             result = _solve_discrete(model, problem, run)
         else:
             result = _solve_linear(model, problem, run)
@@ -135,6 +137,26 @@ def _solve_discrete(model: Model, problem: Problem, run: Run) -> Result:
     run.incumbent, run.clock.deadline, run.clock.interrupted, run.halted = None, math.inf, False, None
     fixed = incumbent.check.fixed_program(incumbent.x[: model.num_cols])
     return _with_sensitivity(result, model, run, fixed, solve_program(fixed, clock=run.clock, seed=options.seed))
+
+
+def _solve_proven(model: Model, problem: Problem, run: Run) -> Result:
+    from bnb.proof.prover import Prover
+
+    prover = Prover(model, problem, run)
+    ordinary = _solve_discrete if problem.integer.any() else _solve_linear
+    try:
+        verdict, scouted = prover.prove(lambda: ordinary(model, problem, run))
+    except SolveAborted:
+        raise
+    except SolveError as error:
+        partial = _conclude(model, run, prover.incumbent, Verdict("interrupted", run.standing().bound))
+        raise SolveAborted(str(error), partial) from error
+    if scouted is not None and verdict.status == "unbounded":
+        return scouted
+    result = _conclude(model, run, prover.incumbent, verdict)
+    if scouted is not None and scouted.status == result.status:
+        result = replace(result, certificate=scouted.certificate, sensitivity=scouted.sensitivity)
+    return result
 
 
 def _with_sensitivity(result: Result, model: Model, run: Run, lp: LinearProgram, answer: LpSolution) -> Result:

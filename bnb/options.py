@@ -58,6 +58,7 @@ class Options(BaseModel):
     checkpoint: Path | None = None
     checkpoint_every: float = Field(default=60.0, gt=0)
     resume: Path | None = None
+    proof: Path | None = None
     spill_dir: Path | None = None
     debug_solution: Path | None = None
 

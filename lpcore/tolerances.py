@@ -200,3 +200,23 @@ REDUCED_COST_MARGIN = 1e-6
 """Fixing by reduced cost widens the gap by this share, for the duals' own error."""
 SOS_ZERO = 1e-9
 """A member of an ordered set counts as zero up to this size."""
+
+# --- Proofs. These decide only whether an exact step is found, never whether one is valid. ---
+
+PROOF_LP = 1e-9
+"""The simplex tolerance where the answer is to be made exact."""
+PROOF_LAST_RESORT = 1e-12
+"""The dual tolerance once that has failed, and the size below which a tableau entry is left out of a split."""
+PROOF_COST_SHIFT = 1e-8
+"""The share by which the cost of a column with one bound is moved, so that its residue keeps the useful sign."""
+PROOF_NOISE = 1e-9
+"""A sum this small beside its terms is taken to be zero in truth."""
+PROOF_PROPAGATION = 1e-11
+"""The share of a row's magnitude by which propagation widens it, far above the rounding of its sum."""
+PROOF_EFFICACY = 1e-5
+"""The least distance by which a proven cut must cut off the LP solution."""
+
+# --- Infeasible subsets. ---
+
+IIS_SUPPORT = 1e-11
+"""A limit whose share of a Farkas ray is below this is not part of the conflict."""

@@ -5,12 +5,16 @@ carries spare nodes. The worker goes on to them while its budget lasts, and retu
 """
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from bnb.options import Options
 from bnb.search.messages import Instance, Knowledge, Node, Outcome, Task
 from bnb.search.worker import Worker
 from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
+
+if TYPE_CHECKING:
+    from bnb.proof.worker import ProofWorker
 
 NO_NEWS = Knowledge()
 
@@ -58,6 +62,14 @@ class BundleWorker:
         last.open_nodes.extend(task.spares[len(outcomes) - 1 :])
         last.open_nodes.reverse()
         return merged(outcomes)
+
+
+def make_worker(instance: Instance, options: Options, clock: Clock) -> "BundleWorker | ProofWorker":
+    if options.proof is None:
+        return BundleWorker(instance, options, clock)
+    from bnb.proof.worker import ProofWorker  # late, so that an ordinary solve does not load the rationals
+
+    return ProofWorker(instance, options, clock)
 
 
 def merged(outcomes: list[Outcome]) -> Outcome:

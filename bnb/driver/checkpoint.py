@@ -76,12 +76,11 @@ class Checkpoints:
         if path is None:
             return None
         records = read_records(path)
-        with _as_damage(path):
+        with as_damage(path):
             summary = json.loads(next(records)[1])
-            if summary["fingerprint"] != self.fingerprint:
-                raise InputError(f"{path}: this checkpoint is for another model ({summary['model'] or 'unnamed'})")
-            if summary["tree"] and run.options.gap < summary["gap"]:
-                raise InputError(f"{path}: the search so far used a gap of {summary['gap']:g}; resume with no less")
+            if "proof" in summary:
+                raise InputError(f"{path}: this search keeps a proof; resume it with the option proof")
+            self.check_summary(path, summary)
             arrays = {}
             for _ in range(summary["arrays"]):
                 name, content = next(records)
@@ -92,22 +91,30 @@ class Checkpoints:
             self.incumbent.offer(arrays["incumbent"])
             if not self.incumbent.matches(self.incumbent.worth(arrays["incumbent"])):
                 raise InputError(f"{path}: the checkpoint's solution is not feasible for this model")
-        with _as_damage(path):
+        with as_damage(path):
             return SavedTree(self._driver(arrays), _nodes(path, records)) if summary["tree"] else None
 
-    def _records(self, driver: Driver | None) -> Iterator[tuple[str, bytes]]:
-        arrays = _tree_arrays(driver) if driver else {}
-        if self.incumbent.x is not None:
-            arrays["incumbent"] = self.incumbent.x
-        summary = {
+    def summary(self, driver: Driver | None) -> dict[str, Any]:
+        return {
             "model": self.incumbent.model.name,
             "fingerprint": self.fingerprint,
             "gap": self.run.options.gap,
             "nodes": self.run.nodes + (driver.nodes if driver else 0),
             "iterations": self.run.iterations + (driver.iterations if driver else 0),
             "tree": driver is not None,
-            "arrays": len(arrays),
         }
+
+    def check_summary(self, path: Path, summary: dict[str, Any]) -> None:
+        if summary["fingerprint"] != self.fingerprint:
+            raise InputError(f"{path}: this checkpoint is for another model ({summary['model'] or 'unnamed'})")
+        if summary["tree"] and self.run.options.gap < summary["gap"]:
+            raise InputError(f"{path}: the search so far used a gap of {summary['gap']:g}; resume with no less")
+
+    def _records(self, driver: Driver | None) -> Iterator[tuple[str, bytes]]:
+        arrays = _tree_arrays(driver) if driver else {}
+        if self.incumbent.x is not None:
+            arrays["incumbent"] = self.incumbent.x
+        summary = self.summary(driver) | {"arrays": len(arrays)}
         yield "summary", json.dumps(summary).encode()
         for name, array in arrays.items():
             np.save(buffer := io.BytesIO(), array, allow_pickle=False)
@@ -134,7 +141,7 @@ class Checkpoints:
 
 
 @contextmanager
-def _as_damage(path: Path) -> Iterator[None]:
+def as_damage(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError:
@@ -144,7 +151,7 @@ def _as_damage(path: Path) -> Iterator[None]:
 
 
 def _nodes(path: Path, records: Iterator[tuple[str, bytes]]) -> Iterator[list[Node]]:
-    with _as_damage(path):
+    with as_damage(path):
         for _, block in records:
             yield unpack_nodes(block)
 

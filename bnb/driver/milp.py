@@ -59,7 +59,7 @@ def _search(
             if run.backend == "process":
                 with run.or_alone():
                     run.hire()  # before the queue is read, so that forked workers hold no copy of it
-            return _search_tree(saved, run, checkpoints)
+            return search_tree(saved, run, checkpoints)
         root = race_root(problem, options, incumbent, run)
         run.standing = lambda: Standing(bound=root.bound)
         stopped = run.stopped()
@@ -68,7 +68,7 @@ def _search(
             driver = Driver(root.instance, root.postsolve, root.knowledge, incumbent, options)
             driver.closed_bound = root.closed_bound
             node = root.node._replace(bound=max(root.node.bound, root.bound))
-            return _search_tree(SavedTree(driver, iter([[node]])), run, checkpoints)
+            return search_tree(SavedTree(driver, iter([[node]])), run, checkpoints)
     finally:
         run.dismiss()
     if checkpoints is not None:
@@ -81,7 +81,7 @@ def _search(
     return Verdict(stopped or "numerical_trouble", root.bound)
 
 
-def _search_tree(tree: SavedTree, run: Run, checkpoints: Checkpoints | None) -> Verdict:
+def search_tree(tree: SavedTree, run: Run, checkpoints: Checkpoints | None) -> Verdict:
     driver = tree.driver
     save = checkpoints.save if checkpoints else None
     try:

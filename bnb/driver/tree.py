@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable
 
 from bnb.driver import machine
-from bnb.driver.bundle import BundleWorker
+from bnb.driver.bundle import make_worker
 from bnb.driver.dispatch import Dispatcher
 from bnb.driver.run import Run, Standing
 from bnb.driver.schedule import OrderedSchedule, Schedule
@@ -63,7 +63,7 @@ class TreeSearch:
 
     def _work_alone(self, schedule: Schedule) -> Status | None:
         driver, run = self.driver, self.run
-        worker = BundleWorker(driver.instance, driver.options, run.clock)
+        worker = make_worker(driver.instance, driver.options, run.clock)
 
         def during_task() -> None:
             self._keep_house()

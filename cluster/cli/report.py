@@ -82,6 +82,11 @@ def describe_result(result: Result) -> str:
     lines += [("nodes", f"{result.nodes:,}"), ("iterations", f"{result.iterations:,}")]
     lines.append(("time", f"{result.seconds:.3f} s"))
     text = "\n".join(f"{name:<11} {value}" for name, value in lines)
+    if result.status == "infeasible":
+        text += (
+            "\n\n`bnb iis MODEL` names rows and bounds that conflict, and"
+            "\n`bnb iis MODEL --least-violation` the least change that makes the model feasible."
+        )
     if result.status == "optimal" and result.gap != 0:
         text += (
             f"\n\nHere optimal means within the gap: a solution as good as {number(result.bound, 12)} is not ruled out."

@@ -48,6 +48,7 @@ def solve(
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set any option; see `bnb options`. Repeatable.")
     ] = None,
     solution: Annotated[Path | None, _flag("FILE", "Write the best solution here.")] = None,
+    proof: Annotated[str | None, _flag("FILE", "Write an exact proof here (VIPR; *.gz is packed).")] = None,
     checkpoint: Annotated[str | None, _flag("FILE", "Save the search here, now and then and at the end.")] = None,
     checkpoint_every: Annotated[str | None, _flag("SECONDS", "Time between checkpoints. Default: 60.")] = None,
     resume: Annotated[str | None, _flag("FILE", "Go on from this checkpoint.")] = None,

@@ -18,6 +18,7 @@ DEFAULT_VARIANT = "default"
 _NOT_FOR_EXPERIMENTS = {
     "seed": "list the seeds in the top-level key seeds",
     "checkpoint": "all runs would share the file",
+    "proof": "all runs would share the file",
     "resume": "all runs would share the file",
     "debug_solution": "it fits only one model",
 }

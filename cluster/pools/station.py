@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from bnb.driver import protocol
-from bnb.driver.bundle import Bundle, BundleWorker
+from bnb.driver.bundle import Bundle, make_worker
 from bnb.driver.incumbent import Incumbent
 from bnb.driver.protocol import Assign, Cutoff, Done, Found, Load, Order, Race, Report, RootDone, RootSolution, Split
 from bnb.options import Options
@@ -62,7 +62,7 @@ class Searcher:
     """A worker, with the news that has come since its next task was made."""
 
     def __init__(self, load: Load, number: int, clock: Clock) -> None:
-        self.worker = BundleWorker(load.instance, own_options(load.options, number), clock)
+        self.worker = make_worker(load.instance, own_options(load.options, number), clock)
         self.cutoff = math.inf
         self._last: tuple[int, FloatArray] | None = None
 
