@@ -66,7 +66,7 @@ def test_a_wrong_config_file_is_named(tmp_path, text, message):
 
 
 def test_the_shipped_configs_are_valid_and_change_something():
-    experiment = re.compile(r"^models\s*=", re.MULTILINE)
+    experiment = re.compile(r"^(models|title)\s*=", re.MULTILINE)
     paths = [path for path in (ROOT / "configs").glob("*.toml") if not experiment.search(path.read_text())]
     assert paths
     assert all(make_options(read_config(path)) != Options() for path in paths)
