@@ -52,7 +52,7 @@ def solve(
     if options is not None and not isinstance(options, Options):
         raise InputError(f"options must be a bnb.Options, not {type(options).__name__}; or pass them as keywords")
     options = make_options(options.model_dump(exclude_unset=True) if options else {}, settings)
-    given = read(model) if isinstance(model, str | os.PathLike) else model
+    given = read(model, exact=options.proof is not None) if isinstance(model, str | os.PathLike) else model
     model = _sound(given) if given is model else given
     if options.spill_dir is not None and not options.spill_dir.is_dir():
         raise InputError(f"{options.spill_dir}: spill_dir is not a folder")

@@ -67,6 +67,9 @@ class Model(Editable):
     row_names: list[str] = field(default_factory=list)
     objective_name: str = ""
     warnings: list[str] = field(default_factory=list)
+    # What doubles lose of a file's numbers; see `bnb.formats.decimals`.
+    decimals: dict[float, str] = field(default_factory=dict)
+    range_parts: dict[tuple[int, float], tuple[float, float]] = field(default_factory=dict)
 
     @property
     def num_rows(self) -> int:

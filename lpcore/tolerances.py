@@ -218,5 +218,7 @@ PROOF_EFFICACY = 1e-5
 
 # --- Infeasible subsets. ---
 
+IIS_SLACK = 1e-7
+"""A conflict is clear if it remains with every side widened by this much."""
 IIS_SUPPORT = 1e-11
 """A limit whose share of a Farkas ray is below this is not part of the conflict."""

@@ -1,11 +1,14 @@
 """Linear constraints over the rationals, and a model as a set of them."""
 
 import math
-from functools import lru_cache
+from collections.abc import Callable
+from decimal import Decimal
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
+from bnb.formats.decimals import exact_number, exact_side
 from bnb.model import Model
 
 Terms: TypeAlias = dict[int, mpq]
@@ -45,36 +48,35 @@ def activity(terms: Terms, point: Terms) -> mpq:
     return sum((value * point[column] for column, value in terms.items() if column in point), ZERO)
 
 
-@lru_cache(maxsize=2**16)
 def written(value: float) -> mpq:
     """The shortest decimal that reads as this double."""
-    digits, _, exponent = repr(float(value)).partition("e")
-    whole, _, fraction = digits.partition(".")
-    return mpq(int(whole + fraction)) * mpq(10) ** (int(exponent or 0) - len(fraction))
+    return mpq(*Decimal(repr(float(value))).as_integer_ratio())
+
+
+def as_written(model: Model) -> Callable[[float], mpq]:
+    return cache(lambda value: mpq(exact_number(model, value)))
 
 
 def objective_of(model: Model) -> Terms:
-    return {column: written(cost) for column, cost in enumerate(model.cost.tolist()) if cost}
+    exact = as_written(model)
+    return {column: exact(cost) for column, cost in enumerate(model.cost.tolist()) if cost}
 
 
 def rows_of(model: Model) -> list[Limit]:
-    matrix = model.matrix.tocsr()
-    starts, columns, values = matrix.indptr.tolist(), matrix.indices.tolist(), list(map(written, matrix.data.tolist()))
-    return [
-        Limit(f"row {name!r}", dict(zip(columns[start:end], values[start:end], strict=True)), _side(low), _side(high))
-        for name, start, end, low, high in zip(
-            model.row_names, starts, starts[1:], model.row_lower.tolist(), model.row_upper.tolist(), strict=False
-        )
-    ]
+    matrix, limits = model.matrix.tocsr(), []
+    starts, columns = matrix.indptr.tolist(), matrix.indices.tolist()
+    values = list(map(as_written(model), matrix.data.tolist()))
+    for row, sides in enumerate(zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True)):
+        span = slice(starts[row], starts[row + 1])
+        lower, upper = (mpq(exact_side(model, row, side)) if math.isfinite(side) else None for side in sides)
+        terms = dict(zip(columns[span], values[span], strict=True))
+        limits.append(Limit(f"row {model.row_names[row]!r}", terms, lower, upper))
+    return limits
 
 
 def bounds_of(model: Model) -> list[Limit]:
-    sides = zip(model.col_names, model.col_lower.tolist(), model.col_upper.tolist(), strict=True)
-    return [
-        Limit(f"a bound of column {name!r}", {column: mpq(1)}, _side(low), _side(high))
-        for column, (name, low, high) in enumerate(sides)
-    ]
-
-
-def _side(value: float) -> mpq | None:
-    return written(value) if math.isfinite(value) else None
+    exact, limits = as_written(model), []
+    for column, sides in enumerate(zip(model.col_lower.tolist(), model.col_upper.tolist(), strict=True)):
+        lower, upper = (exact(side) if math.isfinite(side) else None for side in sides)
+        limits.append(Limit(f"a bound of column {model.col_names[column]!r}", {column: mpq(1)}, lower, upper))
+    return limits

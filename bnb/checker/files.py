@@ -12,7 +12,7 @@ from typing import IO, Literal, cast
 from gmpy2 import mpq
 
 from bnb.checker.answers import Answers
-from bnb.checker.constraints import ZERO, written
+from bnb.checker.constraints import ZERO, as_written
 from bnb.checker.statement import check_statement
 from bnb.checker.vipr import Proof
 from bnb.checker.words import Invalid
@@ -45,7 +45,7 @@ def verify(model: Model | str | os.PathLike[str] | None, file: str | os.PathLike
 
     With no model, a proof is checked against its own statement. Raises `InputError` if a file cannot be read.
     """
-    loaded = None if model is None else model.checked() if isinstance(model, Model) else read(model)
+    loaded = None if model is None else model.checked() if isinstance(model, Model) else read(model, exact=True)
     kind: Kind = "proof"
     try:
         with open(file, "rb") as raw:
@@ -86,7 +86,7 @@ def _check_proof(stream: IO[bytes], model: Model | None) -> Verification:
     effort = f"exactly, in {proof.steps:,} step{'s' * (proof.steps != 1)}"
     if claim.infeasible:
         return Verification(valid=True, kind="proof", message=f"{subject} is infeasible ({effort})", infeasible=True)
-    offset = ZERO if model is None else written(model.offset)
+    offset = ZERO if model is None else as_written(model)(model.offset)
     lower, upper = (None if end is None else _fraction(end + offset) for end in (claim.low, claim.high))
     if lower is not None and lower == upper:
         finding = f"is {_decimal(lower)}"

@@ -35,17 +35,29 @@ def output_format(path: FilePath, format: str | None) -> str:
     return chosen
 
 
-def read(path: FilePath, *, size_limit: int = SIZE_LIMIT) -> Model:
-    """Read an MPS or LP file, plain or packed; `-` is standard input. The content tells the format."""
+def read(path: FilePath, *, size_limit: int = SIZE_LIMIT, exact: bool = False) -> Model:
+    """Read an MPS or LP file, plain or packed; `-` is standard input. The content tells the format.
+
+    With `exact`, the model also keeps the digits that doubles lose, for a proof.
+    """
     try:
-        return _parse(load(path, size_limit))
+        return _read(load(path, size_limit), exact)
     except MemoryError:
         raise InputError(f"{os.fspath(path)}: there is not enough memory to read the file") from None
 
 
-def read_bytes(content: bytes, name: str = "model", *, size_limit: int = SIZE_LIMIT) -> Model:
+def read_bytes(content: bytes, name: str = "model", *, size_limit: int = SIZE_LIMIT, exact: bool = False) -> Model:
     """Read the content of a model file; messages call it `name`."""
-    return _parse(decode(content, name, size_limit))
+    return _read(decode(content, name, size_limit), exact)
+
+
+def _read(source: Source, exact: bool) -> Model:
+    model = _parse(source)
+    if exact:
+        from bnb.formats.decimals import long_decimals
+
+        model.decimals = long_decimals(source.data)
+    return model
 
 
 def write(model: Model, path: FilePath, *, format: str | None = None) -> list[str]:

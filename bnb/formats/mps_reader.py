@@ -1,5 +1,7 @@
 """The meaning of an MPS file's records. `docs/formats.md` lists the conventions."""
 
+import math
+
 import numpy as np
 
 from bnb.errors import InputError
@@ -119,6 +121,10 @@ def _set_sides(draft: Draft, sections: MpsSections, places: IntArray) -> None:
     upward = ranged & ~downward
     model.row_lower[downward] = side[downward] - np.abs(width[downward])
     model.row_upper[upward] = side[upward] + np.abs(width[upward])
+    for row in np.flatnonzero(np.isfinite(width) & ((width != np.rint(width)) | (side != np.rint(side)))).tolist():
+        near, reach = float(side[row]), math.copysign(width[row], 1 if upward[row] else -1)
+        if near + reach != near:
+            model.range_parts[row, near + reach] = near, reach
     draft.check_sides(sides)
 
 

@@ -17,6 +17,7 @@ from bnb.driver.signals import catching
 from bnb.infeasibility.limits import Limit, ModelSource, describe, load, removable, restricted, side_values
 from bnb.infeasibility.oracles import Answer, DiscreteOracle, LinearOracle
 from bnb.model import Model
+from lpcore import tolerances
 from lpcore.arrays import BoolArray
 from lpcore.clock import Clock
 
@@ -64,6 +65,7 @@ class Deletion:
         self.members = removable(model)
         self.needed = np.zeros_like(self.members)
         self.undecided = np.zeros_like(self.members)
+        self.slack = 0.0
 
     def run(self) -> Conflict:
         model = self.model
@@ -72,6 +74,7 @@ class Deletion:
         relaxed_verdict, oracle = answer.verdict, DiscreteOracle(model, self.clock, self.stop)
         if answer.verdict == "infeasible":
             self._filter_linear(answer)
+            self._prefer_a_clear_conflict()
         elif discrete:
             answer = oracle.test(self.members)
         if answer.verdict != "infeasible":
@@ -103,7 +106,7 @@ class Deletion:
         return rest
 
     def _filter_linear(self, answer: Answer) -> None:
-        oracle = self._shrink(answer) or LinearOracle(self.model, self.members, self.clock)
+        oracle = self._shrink(answer) or LinearOracle(self.model, self.members, self.clock, self.slack)
         while len(side := self._untried()[:1]):
             answer = oracle.test(rest := self._without(side))
             if answer.verdict == "infeasible":
@@ -112,13 +115,24 @@ class Deletion:
             else:
                 (self.needed if answer.verdict == "feasible" else self.undecided)[side] = True
 
+    def _prefer_a_clear_conflict(self) -> None:
+        """A conflict within the tolerance of solvers explains nothing, if the model also holds a clear one."""
+        model, slack, everything = self.model, tolerances.IIS_SLACK, removable(self.model)
+        if LinearOracle(model, self.members, self.clock, slack).test(self.members).verdict != "feasible":
+            return
+        answer = LinearOracle(model, everything, self.clock, slack).test(everything)
+        if answer.verdict == "infeasible":
+            self.members, self.slack = everything, slack
+            self.needed[:] = self.undecided[:] = False
+            self._filter_linear(answer)
+
     def _shrink(self, answer: Answer) -> LinearOracle | None:
         """Keep only the ray's sides, once they are confirmed to conflict. Returns the oracle for that smaller LP."""
         assert answer.support is not None
         support = answer.support | self.needed
         if np.array_equal(support, self.members):
             return None
-        oracle = LinearOracle(self.model, support, self.clock)
+        oracle = LinearOracle(self.model, support, self.clock, self.slack)
         if oracle.test(support).verdict != "infeasible":
             return None
         self.members = support

@@ -30,7 +30,8 @@ class Answer(NamedTuple):
 class LinearOracle:
     """Judges the LP relaxation of the sides in `members`, each subset from the basis of the last."""
 
-    def __init__(self, model: Model, members: BoolArray, clock: Clock) -> None:
+    def __init__(self, model: Model, members: BoolArray, clock: Clock, slack: float = 0.0) -> None:
+        """Every side is widened by `slack`."""
         self.clock = clock
         binding = np.ones(model.num_rows, dtype=bool)
         binding[[indicator.row for indicator in model.indicators]] = False
@@ -43,6 +44,7 @@ class LinearOracle:
         self.sides = np.column_stack((2 * variables, 2 * variables + 1)).ravel()
         values, semi = side_values(model), np.flatnonzero(model.semicontinuous)
         values[2 * semi], values[2 * semi + 1] = np.minimum(values[2 * semi], 0), np.maximum(values[2 * semi + 1], 0)
+        values += np.tile((-slack, slack), len(values) // 2)
         self.values, self.always = values[self.sides], ~removable(model)[self.sides]
         self.absent = np.tile((-np.inf, np.inf), len(variables))
         self.loaded = self.values

@@ -16,7 +16,7 @@ from bnb.problem import Problem
 from bnb.proof.assembly import Spool
 from bnb.proof.book import Step
 from bnb.proof.messages import ProofInstance, ProofOutcome
-from bnb.proof.points import Point, exact_point, is_solution, worth
+from bnb.proof.points import Point, is_solution, repair, worth
 from bnb.proof.system import System
 from bnb.search.messages import Knowledge, Outcome
 from lpcore.arrays import FloatArray
@@ -32,7 +32,7 @@ class ExactIncumbent(Incumbent):
 
     def offer(self, x: FloatArray) -> bool:
         with self.statistics.measure("proof.exact_solution"):
-            point = exact_point(self.system, x, self.clock)
+            point = repair(self.system, x, self.clock).point
         return point is not None and self.accept(point)
 
     def accept(self, point: Point) -> bool:

@@ -110,7 +110,7 @@ class Closer:
             total = Sum(weights, target - system.combine(weights), grid * scale)
             value = None if thorough else least_value(system, total, bounds)
             if value is None:
-                total = self._corrected(total, target, y, bounds, everywhere=thorough and level is not None)
+                total = self._corrected(total, target, y, bounds, everywhere=thorough)
                 value = least_value(system, total, bounds)
             if value is not None and (value > 0 if level is None else value >= level):
                 return self._write(book, total, bounds, value, level)

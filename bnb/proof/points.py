@@ -6,7 +6,7 @@ pivots on (iterative refinement).
 """
 
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
@@ -27,6 +27,13 @@ FARTHEST = 10**9  # a magnified side beyond this is as good as absent
 LEAST_MISS = mpq(1, 10**200)
 
 
+class Repair(NamedTuple):
+    """With the integers fixed, `multipliers` for the model's rows are the duals of `point`, or else a Farkas ray."""
+
+    point: Point | None = None
+    multipliers: FloatArray | None = None
+
+
 def worth(system: System, point: Point) -> mpq:
     """The minimised objective, without its constant."""
     return mpq(sum(cost * value for cost, value in zip(system.cost, point, strict=True) if cost)) / system.cost_scale
@@ -37,37 +44,38 @@ def is_solution(system: System, point: Point) -> bool:
     return whole and _miss(_with_activities(system, point), _limits(system)) == 0
 
 
-def exact_point(system: System, x: FloatArray, clock: Clock) -> Point | None:
+def repair(system: System, x: FloatArray, clock: Clock) -> Repair:
     rounded = np.rint(x)
     limits = _limits(system)
     for column in np.flatnonzero(system.integer).tolist():
         value = int(rounded[column])
         if _miss([value], [limits[column]]):
-            return None
+            return Repair()
         limits[column] = value, value
     if system.integer.all():
         point = [lower for lower, _ in limits[: system.num_cols]]
-        return point if is_solution(system, point) else None
+        activities = _with_activities(system, point)[system.num_cols :]
+        for row, (activity, sides) in enumerate(zip(activities, limits[system.num_cols :], strict=True)):
+            if _miss([activity], [sides]):
+                ray = np.zeros(system.model_rows)
+                ray[row] = 1.0 if sides[0] is not None and activity < sides[0] else -1.0
+                return Repair(None, ray)
+        return Repair(point)
 
     lp = system.program(system.stated_bounds, system.model_rows)
     lower, upper = (np.where(system.integer, rounded, side) for side in (lp.col_lower, lp.col_upper))
     simplex = Simplex(replace(lp, col_lower=lower, col_upper=upper), clock)
-    for refinement in range(REFINEMENTS):
+    simplex.set_tolerances(tolerances.PRIMAL, tolerances.PROOF_LP)
+    for _ in range(REFINEMENTS):
         if simplex.solve_dual() != Ending.OPTIMAL:
-            break
-        if refinement == 0:
-            simplex.set_tolerances(tolerances.PROOF_LP, tolerances.PROOF_LP)
-            basis = simplex.basis()
-            basis = simplex.basis() if simplex.solve_dual() == Ending.OPTIMAL else basis
-        else:
-            basis = simplex.basis()
-        if (vertex := _vertex(system, basis.tolist(), limits, clock)) is None:
+            return Repair(None, simplex.solution().farkas)
+        if (vertex := _vertex(system, simplex.basis().tolist(), limits, clock)) is None:
             break
         values = _with_activities(system, vertex)
         if not (miss := _miss(values, limits)):
-            return vertex
+            return Repair(vertex, simplex.row_duals())
         _magnify(simplex, values, limits, max(miss, LEAST_MISS))
-    return None
+    return Repair()
 
 
 def _limits(system: System) -> Limits:

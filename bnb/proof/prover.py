@@ -119,5 +119,5 @@ class Prover:
         with self.run.statistics.measure("proof.writing"):
             assembly = Assembly(system, driver.root, driver.spool, point, driver.least)
             assembly.write(self.path, self.model.col_names)
-        log.info("the proof is in %s (%s bytes)", self.path, f"{self.path.stat().st_size:,}")
+        log.info("the proof is written: %s, %s bytes", self.path.name, f"{self.path.stat().st_size:,}")
         return Verdict("closed", np.inf if point is None else float(assembly.bound) + system.offset)

@@ -16,9 +16,10 @@ LARGEST_LATTICE = 40_000  # rows times rows times columns
 def whole_bounds(system: System, book: Book) -> Bounds:
     """The model's bounds, with those of integer columns rounded inward."""
     bounds = system.stated_bounds.copy()
-    for key in np.flatnonzero(np.repeat(system.integer, 2) & (bounds.value != np.floor(bounds.value))).tolist():
-        value = bounds.value[key] = (math.floor if key % 2 else math.ceil)(bounds.value[key])
-        bounds.ref[key] = book.derive(bound_text(key, value), "rnd", [(int(bounds.ref[key]), 1)])
+    for key in np.flatnonzero(np.repeat(system.integer, 2)).tolist():
+        if (stated := system.exact_bounds[key]).denominator != 1:
+            value = bounds.value[key] = floor(stated) if key % 2 else -floor(-stated)
+            bounds.ref[key] = book.derive(bound_text(key, value), "rnd", [(int(bounds.ref[key]), 1)])
     return bounds
 
 

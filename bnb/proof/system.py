@@ -5,9 +5,9 @@ no fractions. A *reference* is the number of a constraint: the model's come firs
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from decimal import Decimal
+from functools import cache, partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -15,6 +15,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 from scipy import sparse
 
+from bnb.formats.decimals import exact_number, exact_side
 from bnb.model import Model, canonical
 from lpcore.arrays import FloatArray
 from lpcore.program import LinearProgram
@@ -57,15 +58,15 @@ class System:
         self.integer = model.integer
         self.num_cols, self.model_rows = model.num_cols, model.num_rows
         self.offset = self.sign * model.offset
-        self._decimals: dict[float, mpq] = {}
-        self.cost, self.cost_scale = self._whole((self.sign * model.cost).tolist())
+        exact = cache(partial(_exact, model))
+        self.cost, self.cost_scale = _whole(list(map(exact, (self.sign * model.cost).tolist())))
         value = np.column_stack((model.col_lower, model.col_upper)).ravel()
         present = np.isfinite(value)
         self.stated_bounds = Bounds(value, np.where(present, np.cumsum(present) - 1, ABSENT))
-        self.exact_bounds = objects([self._decimal(bound) for bound in value.tolist()])
+        self.exact_bounds = objects(list(map(exact, value.tolist())))
         self.bounds = self.stated_bounds  # those that hold at the root
         self.stated = int(present.sum())  # the number of the model's constraints
-        self.set_rows(list(self._rows(model)))
+        self.set_rows(list(self._rows(model, exact)))
 
     def set_rows(self, rows: list[Row]) -> None:
         self.rows = rows
@@ -118,32 +119,33 @@ class System:
             return mpq(0)
         return mpq(math.gcd(*self.cost), self.cost_scale)
 
-    def _rows(self, model: Model) -> Iterator[Row]:
+    def _rows(self, model: Model, exact: Callable[[float], Any]) -> Iterator[Row]:
         matrix = model.matrix.tocsr()
-        starts, columns, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
-        for start, end, low, high in zip(starts, starts[1:], model.row_lower, model.row_upper, strict=False):
-            entries, scale = self._whole(values[start:end])
-            lower, upper = (None if math.isinf(side) else self._decimal(side) * mpq(scale) for side in (low, high))
+        starts, columns = matrix.indptr.tolist(), matrix.indices.tolist()
+        values = list(map(exact, matrix.data.tolist()))
+        for row, sides in enumerate(zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True)):
+            span = slice(starts[row], starts[row + 1])
+            entries, scale = _whole(values[span])
+            lower, upper = (None if math.isinf(side) else mpq(exact_side(model, row, side)) * scale for side in sides)
             lower_ref = ABSENT if lower is None else self.stated
             self.stated += lower is not None and lower != upper
             upper_ref = ABSENT if upper is None else self.stated
             self.stated += upper is not None
-            yield Row(columns[start:end], entries, scale, scale, lower, upper, lower_ref, upper_ref)
+            yield Row(columns[span], entries, scale, scale, lower, upper, lower_ref, upper_ref)
 
-    def _whole(self, values: list[float]) -> tuple[list[int], int]:
-        """The values times the least power of ten that makes them whole, and that power."""
-        exact = list(map(self._decimal, values))
-        denominator, scale = math.lcm(*{int(value.denominator) for value in exact}), 1
-        while scale % denominator:
-            scale *= 10
-        return [int(value * scale) for value in exact], scale
 
-    def _decimal(self, value: float) -> Any:
-        """The shortest decimal that reads as this double; an infinite bound is never used, and gives zero."""
-        if value not in self._decimals:
-            numerator, denominator = Decimal(repr(float(value))).as_integer_ratio() if math.isfinite(value) else (0, 1)
-            self._decimals[value] = numerator if denominator == 1 else mpq(numerator, denominator)
-        return self._decimals[value]
+def _whole(values: list[Any]) -> tuple[list[int], int]:
+    """The decimals times the least power of ten that makes them whole, and that power."""
+    denominator, scale = math.lcm(*{int(value.denominator) for value in values}), 1
+    while scale % denominator:
+        scale *= 10
+    return [int(value * scale) for value in values], scale
+
+
+def _exact(model: Model, value: float) -> Any:
+    """An infinite bound is never used, and gives zero."""
+    number = exact_number(model, value if math.isfinite(value) else 0.0)
+    return number.numerator if number.denominator == 1 else mpq(number)
 
 
 def objects(values: list[Any]) -> Exact:

@@ -16,7 +16,7 @@ from bnb.proof.book import GOAL, Book, bound_text
 from bnb.proof.branching import Brancher
 from bnb.proof.messages import ProofInstance, ProofOutcome
 from bnb.proof.multipliers import Leaf
-from bnb.proof.points import Point, exact_point, worth
+from bnb.proof.points import Point, repair, worth
 from bnb.proof.propagation import Propagator
 from bnb.proof.relaxation import Relaxation
 from bnb.proof.system import Bounds
@@ -151,7 +151,8 @@ class ProofWorker:
                 assert here.basis is not None
                 column, up = self.brancher.choose(fractional, x, bounds, here.basis)
                 return self._branch(here._replace(warm=simplex.objective == here.bound), column, x[column], up)
-            self._offer(x)
+            if leaf := self._take_solution(x, bounds):
+                return self._count(leaf)
         return self._settle(here, x)
 
     def _settle(self, place: Place, x: FloatArray) -> int:
@@ -198,11 +199,17 @@ class ProofWorker:
         y[broken[0]] = broken[1]
         return self.relaxation.closer.close(self.book, bounds, y, None)
 
-    def _offer(self, x: FloatArray) -> None:
-        if self.relaxation.simplex.objective < self.level and (point := exact_point(self.system, x, self.clock)):
-            if (value := float(worth(self.system, point)) + self.system.offset) < self.cutoff:
-                self.point = point
-                self.tighten_cutoff(value)
+    def _take_solution(self, x: FloatArray, bounds: Bounds) -> Leaf | None:
+        """Make `x` exact. That LP sees below the tolerances, so its multipliers may close more than ours."""
+        system = self.system
+        point, y = repair(system, x, self.clock)
+        if point is not None and (value := float(worth(system, point)) + system.offset) < self.cutoff:
+            self.point = point
+            self.tighten_cutoff(value)
+        if y is None:
+            return None
+        y = np.append(y, np.zeros(len(system.rows) - len(y)))
+        return self.relaxation.closer.close(self.book, bounds, y, None if point is None else self.level - system.offset)
 
     def _count(self, leaf: Leaf) -> int:
         self.reached_leaf = True

@@ -1,10 +1,14 @@
 """`bnb result`."""
 
+import gzip
+import io
+import shutil
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from bnb.errors import SolveError
+from bnb.errors import InputError, SolveError
 from cluster.cli import remote
 
 
@@ -14,6 +18,7 @@ def result(
     wait: Annotated[bool, Option("--wait", help="Show the progress until the job ends; Ctrl-C leaves it be.")] = False,
     as_json: remote.AsJson = False,
     solution: remote.SolutionFile = None,
+    proof: Annotated[Path | None, Option(metavar="FILE", help="Save the job's proof here; *.gz stays packed.")] = None,
     statistics: remote.Statistics = False,
     quiet: remote.Quiet = False,
     token_file: remote.TokenFile = None,
@@ -25,3 +30,14 @@ def result(
         elif (state := client.job(job).state) in ("queued", "running"):
             raise SolveError(f"job {job} is {state}, and has no result yet; --wait waits for it")
         remote.show_result(client, job, as_json, solution, statistics)
+        if proof is not None:
+            _save_proof(client.download(job, "proof"), proof)
+
+
+def _save_proof(packed: bytes, path: Path) -> None:
+    try:
+        with path.open("wb") as file:
+            content = io.BytesIO(packed)
+            shutil.copyfileobj(content if path.suffix.lower() == ".gz" else gzip.GzipFile(fileobj=content), file)
+    except OSError as error:
+        raise InputError(f"{path}: cannot save the proof: {error.strerror or error}") from None

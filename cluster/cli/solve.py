@@ -71,7 +71,7 @@ def solve(
         solution.is_dir() or not os.access(solution if solution.exists() else solution.parent, os.W_OK)
     ):
         raise InputError(f"{solution}: cannot write a solution there")
-    loaded = bnb.read(model)
+    loaded = bnb.read(model, exact=options.proof is not None)
     if not quiet:
         print(report.describe_model(loaded, Path(model).name), file=log, flush=True)
 

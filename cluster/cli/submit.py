@@ -11,7 +11,7 @@ from cluster.cli import remote
 from cluster.cli.solve import _flag
 
 FLAGS = ("workers", "time_limit", "node_limit", "memory_limit", "gap", "seed", "lp_method")
-SWITCHES = ("deterministic", "relax", "sensitivity")
+SWITCHES = ("deterministic", "relax", "sensitivity", "proof")
 
 
 def submit(
@@ -30,6 +30,7 @@ def submit(
     deterministic: Annotated[bool, Option("--deterministic", help="Repeat a parallel search exactly.")] = False,
     relax: Annotated[bool, Option("--relax", help="Solve the linear relaxation.")] = False,
     sensitivity: Annotated[bool, Option("--sensitivity", help="Report duals, slacks and ranges.")] = False,
+    proof: Annotated[bool, Option("--proof", help="Write an exact proof, for `bnb result --proof`.")] = False,
     config: Annotated[Path | None, _flag("FILE", "Read options from a TOML file; flags override it.")] = None,
     settings: Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set an option.")] = None,
     idempotency_key: Annotated[str | None, _flag("KEY", "Submitting again with this key gives the same job.")] = None,

@@ -30,6 +30,9 @@ def admit_options(text: str, on_cluster: bool, capacity: int) -> dict[str, Any]:
         settings = dict(flatten(table))
     except (ValueError, RecursionError) as error:
         raise InputError(f"options: not valid JSON: {error}") from None
+    proof = isinstance(settings.get("proof"), bool) and settings.pop(
+        "proof"
+    )  # a switch here: the server names the file
     refused = _refused_keys()
     for key, value in settings.items():
         if value is not None and any(f"{key}.".startswith(f"{name}.") for name in refused):
@@ -46,7 +49,7 @@ def admit_options(text: str, on_cluster: bool, capacity: int) -> dict[str, Any]:
     if options.deterministic and options.backend not in ONE_CORE_BACKENDS and (options.workers or 1) > capacity:
         raise InputError(f"a deterministic job needs all its {options.workers} workers; this server has {capacity}")
     given = flatten(options.model_dump(exclude_unset=True))
-    return {key: FOR_EVER if value == math.inf else value for key, value in given}
+    return {key: FOR_EVER if value == math.inf else value for key, value in given} | ({"proof": True} if proof else {})
 
 
 @cache

@@ -19,7 +19,7 @@ from bnb.result import Result, SolveAborted
 from cluster.cli import report
 from cluster.cli.terminal import printable
 from cluster.service.channel import SUMMARY_KEYS, Assignment, Channel
-from cluster.service.files import BEST, CHECKPOINT, LOG, MODEL, RESULT, SPILL, JobFiles
+from cluster.service.files import BEST, CHECKPOINT, LOG, MODEL, PROOF, RESULT, SPILL, JobFiles
 from cluster.service.journal import LONGEST_MESSAGE, JobLog, Journal
 
 logger = logging.getLogger("bnb")
@@ -61,7 +61,10 @@ def attempt(assignment: Assignment, channel: Channel) -> tuple[str, dict[str, An
 
 def _solve(assignment: Assignment, files: JobFiles, log: JobLog, channel: Channel) -> Result:
     log.setLevel(logging.ERROR if assignment.seconds else logging.INFO)  # the first turn has said all this
-    model = read_bytes((files.folder / MODEL).read_bytes(), assignment.name, size_limit=assignment.size_limit)
+    exact = bool(assignment.options.get("proof"))
+    model = read_bytes(
+        (files.folder / MODEL).read_bytes(), assignment.name, size_limit=assignment.size_limit, exact=exact
+    )
     logger.info("%s", report.describe_model(model, assignment.name))
     for warning in range_warnings(model):
         logger.warning("%s", warning)
@@ -104,6 +107,8 @@ def turn_options(assignment: Assignment, files: JobFiles) -> dict[str, Any]:
     shutil.rmtree(spill, ignore_errors=True)
     spill.mkdir()
     options: dict[str, Any] = assignment.options | {"checkpoint": checkpoint, "spill_dir": spill}
+    if options.pop("proof", False):
+        options["proof"] = files.folder / PROOF
     if options.get("time_limit") is not None:
         options["time_limit"] = max(0.0, options["time_limit"] - assignment.seconds)
     if checkpoint.exists():

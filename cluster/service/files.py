@@ -12,6 +12,7 @@ SPILL = "spill"
 BEST = "best.json"  # the result so far, with the status `interrupted`
 RESULT = "result.json"  # written once, when the solve has come to its own end
 SOLUTION = "solution.sol"
+PROOF = "proof.vipr.gz"
 
 
 class Download(NamedTuple):
@@ -26,6 +27,7 @@ class Download(NamedTuple):
 DOWNLOADS = {
     "solution": Download(SOLUTION, (RESULT, BEST), "application/json", "json"),
     "solution.sol": Download(SOLUTION, (SOLUTION,), "text/plain; charset=utf-8", "sol"),
+    "proof": Download(PROOF, (PROOF,), "application/gzip", "vipr.gz"),
     "log": Download(LOG, (LOG,), "text/plain; charset=utf-8", "log"),
     "model": Download(MODEL, (MODEL,), "application/octet-stream", ""),
 }

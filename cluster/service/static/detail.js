@@ -6,7 +6,7 @@ import { byId, element, onPress, setText, showState } from "./dom.js";
 import { count, duration, moment, number, percent } from "./format.js";
 import { showSolution } from "./solution.js";
 
-const LABELS = { result: "Result", solution: null, "solution.sol": "Solution", log: "Log", model: "Model" };
+const LABELS = { result: "Result", solution: null, "solution.sol": "Solution", proof: "Proof", log: "Log", model: "Model" };
 const REFRESH_MILLISECONDS = 1000;
 
 const chart = new Chart(byId("chart"), byId("readout"));
