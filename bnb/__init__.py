@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from bnb.model import Model
     from bnb.options import Options
     from bnb.result import Progress, Result, SolveAborted
+    from bnb.textbook import explain
 
 __all__ = [
     "Conflict",
@@ -25,6 +26,7 @@ __all__ = [
     "SolveError",
     "Verification",
     "Violation",
+    "explain",
     "iis",
     "least_violation",
     "read",
@@ -49,6 +51,7 @@ _HOMES = {
     "Result": "bnb.result",
     "SolveAborted": "bnb.result",
     "SolveError": "bnb.errors",
+    "explain": "bnb.textbook",
     "read": "bnb.formats",
     "solve": "bnb.api",
     "write": "bnb.formats",

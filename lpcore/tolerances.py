@@ -41,6 +41,8 @@ RAY_MARGIN = 1e-11
 
 # --- Reformulation ---
 
+LIFTING_NOISE = 1e-10
+"""A slack matrix, its factors and the equations made from them are exact up to this share."""
 SMALLEST_BIG_M = 1e-9
 """An indicator row's side that can be passed by no more than this always holds."""
 LARGEST_BIG_M = 1e5
@@ -124,6 +126,19 @@ CROSSOVER_PIVOT = 1e-5
 """A smaller entry of the tableau does not block a push."""
 CROSSOVER_SLACK = 1e-9
 """A push may carry a value or a reduced cost this far past its limit, for the sake of a larger pivot."""
+
+# --- Textbook methods in floating point ---
+
+TEXTBOOK_GAPS = (1e-9, 1e-12, 1e-15)
+"""An interior point is rounded to an exact vertex at the first of these relative gaps, or failing that at the next."""
+TEXTBOOK_RESIDUAL = 1e-9
+"""A point that cannot be rounded counts as optimal if it meets the equations to this share of their sides."""
+TEXTBOOK_EMBEDDING = (1e-9, 1e-18)
+"""The self-dual method tries to read off an answer while mu is between these."""
+TEXTBOOK_SHORTEST_STEP = 1e-6
+"""A method that can take no longer a step has stalled."""
+ELLIPSOID_MARGIN = 1e-8
+"""Every side is moved out this far, so that a set with any point in it holds a ball."""
 
 # --- Ranging, on the scaled model ---
 

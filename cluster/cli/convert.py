@@ -14,6 +14,7 @@ def convert(
     format: Annotated[
         str | None, Option("--format", metavar="mps|lp", help="What to write, whatever OUT's extension.")
     ] = None,
+    dual: Annotated[bool, Option("--dual", help="Write the dual of the LP.")] = False,
 ) -> None:
     """Write a model in another format."""
     from bnb.formats import read, write
@@ -21,4 +22,9 @@ def convert(
 
     show_log(sys.stderr)
     chosen = output_format(target, format)  # a wrong name shows before a long read
-    write(read(source), target, format=chosen)
+    model = read(source)
+    if dual:
+        from bnb.dual import dual_of
+
+        model = dual_of(model)
+    write(model, target, format=chosen)

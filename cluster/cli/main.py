@@ -10,6 +10,7 @@ from bnb.errors import InputError, SolveError
 from cluster.cli.cancel import cancel
 from cluster.cli.convert import convert
 from cluster.cli.experiment import experiment
+from cluster.cli.explain import explain
 from cluster.cli.iis import iis
 from cluster.cli.jobs import jobs
 from cluster.cli.options import options
@@ -22,7 +23,7 @@ from cluster.cli.terminal import BAD_INPUT, FAILURE, INTERRUPTED, printable
 from cluster.cli.verify import verify
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (solve, verify, iis, convert, experiment, options, serve, submit, jobs, status, result, cancel):
+for command in (solve, verify, iis, convert, explain, experiment, options, serve, submit, jobs, status, result, cancel):
     app.command()(command)
 
 

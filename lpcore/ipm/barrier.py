@@ -54,9 +54,17 @@ class InteriorPoint:
 
 
 def follow_central_path(
-    form: StandardForm, plan: Plan, clock: Clock, threads: int = 1, trace: Callable[[IpmIteration], None] | None = None
+    form: StandardForm,
+    plan: Plan,
+    clock: Clock,
+    threads: int = 1,
+    trace: Callable[[IpmIteration], None] | None = None,
+    watch: Callable[[IpmIteration, PredictorCorrector], None] | None = None,
 ) -> InteriorPoint:
-    """Iterate until the point is optimal, stops improving or runs away, or the clock expires."""
+    """Iterate until the point is optimal, stops improving or runs away, or the clock expires.
+
+    `watch` is a trace that may also look into the method.
+    """
     iterate = Iterate(form, form.rhs[plan.order], NormalEquations(plan, clock))
     method = PredictorCorrector(iterate, _affordable_correctors(plan))
     best, least_error = iterate.values(), math.inf
@@ -68,6 +76,8 @@ def follow_central_path(
             state = _describe(number, method)
             if trace is not None:
                 trace(state)
+            if watch is not None:
+                watch(state, method)
             # Far from the optimum the gap says little: it stays near one while the residuals fall.
             far = least_error > tolerances.IPM_NEAR_OPTIMUM
             if state.error < 0.8 * least_error or (

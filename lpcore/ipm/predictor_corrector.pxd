@@ -7,6 +7,8 @@ from lpcore.ipm.iterate cimport Iterate, Vectors
 cdef class PredictorCorrector:
     cdef readonly Iterate iterate
     cdef readonly double primal_step, dual_step
+    cdef readonly double predicted_share, centring  # of mu: what the predictor alone leaves, and the target
+    cdef readonly int correctors  # that the last iteration kept
     cdef int max_correctors
     cdef Vectors direction, trial
     cdef double* change

@@ -71,13 +71,15 @@ class PredictorCorrector:
             share = 0.0
         else:
             share = self.iterate.mu_after(self.trial, self.trial.primal_step, self.trial.dual_step) / self.iterate.mu
-        target = self.iterate.mu * min(share * share * share, 1.0)
+        self.predicted_share, self.centring = share, min(share * share * share, 1.0)
+        target = self.iterate.mu * self.centring
         for k in range(self.iterate.num_sides):
             self.change[k] += target - self.trial.gap[k] * self.trial.dual[k]
         self.iterate.find_direction(self.change, self.direction)
         return target
 
     def correct(self, target: float) -> None:
+        self.correctors = 0
         for _ in range(self.max_correctors):
             if min(self.direction.primal_step, self.direction.dual_step) >= LONG_ENOUGH:
                 return
@@ -86,6 +88,7 @@ class PredictorCorrector:
             gain = self.trial.primal_step + self.trial.dual_step - self.direction.primal_step - self.direction.dual_step
             if gain > 0.0:
                 self.direction.exchange(self.trial)
+                self.correctors += 1
             if not gain > REQUIRED_GAIN:
                 return
 

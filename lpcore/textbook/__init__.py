@@ -1,0 +1,1 @@
+"""The classical methods in readable form, for small models. `bnb.textbook` is their public face."""
