@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from bnb.api import solve
     from bnb.checker import Verification, verify
-    from bnb.errors import InputError, SolveError
+    from bnb.errors import InputError, SolveError, Stop
     from bnb.formats import read, write
     from bnb.infeasibility import Conflict, Limit, Violation, iis, least_violation
     from bnb.model import Model
+    from bnb.modelling.lookup import Solution
     from bnb.options import Options
     from bnb.result import Progress, Result, SolveAborted
+    from bnb.rounds.objectives import Objective
     from bnb.textbook import explain
 
 __all__ = [
@@ -19,11 +21,14 @@ __all__ = [
     "InputError",
     "Limit",
     "Model",
+    "Objective",
     "Options",
     "Progress",
     "Result",
+    "Solution",
     "SolveAborted",
     "SolveError",
+    "Stop",
     "Verification",
     "Violation",
     "explain",
@@ -46,11 +51,14 @@ _HOMES = {
     "verify": "bnb.checker",
     "InputError": "bnb.errors",
     "Model": "bnb.model",
+    "Objective": "bnb.rounds.objectives",
     "Options": "bnb.options",
     "Progress": "bnb.result",
     "Result": "bnb.result",
+    "Solution": "bnb.modelling.lookup",
     "SolveAborted": "bnb.result",
     "SolveError": "bnb.errors",
+    "Stop": "bnb.errors",
     "explain": "bnb.textbook",
     "read": "bnb.formats",
     "solve": "bnb.api",

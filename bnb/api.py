@@ -6,7 +6,8 @@ import os
 import signal
 import threading
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -19,11 +20,18 @@ from bnb.driver.signals import catching
 from bnb.errors import InputError, SolveError
 from bnb.formats import read
 from bnb.model import Model
+from bnb.modelling.lookup import Solution
 from bnb.options import Options
 from bnb.problem import Problem
 from bnb.reformulate import to_problem
+from bnb.remote import on_server
 from bnb.result import Progress, Result, SolveAborted, Status, finite, relative_gap
+from bnb.rounds.lazy import LazyCallback
+from bnb.rounds.objectives import Objective
+from bnb.rounds.request import solve_series
+from bnb.rounds.series import Series, values_of
 from bnb.sensitivity import named_sensitivity
+from bnb.starts import Memory, Start, StartSource, offer_start, read_start
 from lpcore.arrays import FloatArray
 from lpcore.program import LinearProgram, LpSolution, LpStatus
 from lpcore.solve import solve_program
@@ -38,13 +46,27 @@ def solve(
     *,
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
+    start: StartSource | None = None,
+    on_solution: Callable[[Solution], object] | None = None,
+    lazy: LazyCallback | None = None,
+    pool: int | None = None,
+    prove_pool: bool = False,
+    objectives: Sequence[Objective] | None = None,
+    server: str | None = None,
+    token: str | None = None,
+    _memory: Memory | None = None,
     **settings: Any,
 ) -> Result:
     """Solve a model, or the model in a file.
 
     Keywords set the fields of `Options`, over those of `options`: `time_limit=60`, `cuts={"enabled": False}`.
     `progress` is called in this thread, about once a second and at each better solution. Ctrl-C, or setting `stop`
-    from any thread, ends the solve with the status `interrupted`.
+    from any thread, ends the solve with the status `interrupted`, as does raising `Stop` in a callback.
+
+    `start` holds values for all variables or some. `on_solution` is given each better `Solution`. `lazy` is given each
+    candidate, and returns comparisons that it breaks, or nothing to accept it. `pool` is how many distinct solutions to
+    keep, and with `prove_pool` they are the best. `objectives` replace the model's own, the most important first.
+    `server` is the URL of a job server to solve on, and `token` defaults to BNB_TOKEN.
 
     Raises `InputError` for a bad file or option, `SolveError` if the cluster cannot be joined, and its subclass
     `SolveAborted`, which holds the result so far, if the workers fail.
@@ -56,7 +78,26 @@ def solve(
     model = _sound(given) if given is model else given
     if options.spill_dir is not None and not options.spill_dir.is_dir():
         raise InputError(f"{options.spill_dir}: spill_dir is not a folder")
+    begin = read_start(start, given, model) if start is not None else _memory and _memory.hint()
+    if prove_pool or any(extra is not None for extra in (on_solution, lazy, pool, objectives, server)):
+        with nullcontext(_solve_once) if server is None else on_server(server, token) as once:
+            series = Series(given, options, once, _memory or Memory(), progress, on_solution, stop)
+            result = solve_series(series, model, begin, lazy, pool, prove_pool, objectives)
+    else:
+        result = _solve_once(model, options, progress, stop, begin, _memory)._of(given, model)
+    if _memory is not None and result.solution is not None:
+        _memory.x = values_of(result)
+    return result
 
+
+def _solve_once(
+    model: Model,
+    options: Options,
+    progress: Callable[[Progress], object] | None,
+    stop: threading.Event | None,
+    start: Start | None,
+    memory: Memory | None,
+) -> Result:
     run = Run(options, progress, stop)
     signals = (signal.SIGINT, signal.SIGTERM) if options.checkpoint else (signal.SIGINT,)
     with catching(signals, lambda: run.halt("interrupted")) as caught:
@@ -64,14 +105,17 @@ def solve(
             run.halt("interrupted")
         problem = to_problem(model, relax=options.relax)
         if options.proof is not None:
-            result = _solve_proven(model, problem, run)
+            result = _solve_proven(model, problem, run, start)
         elif problem.integer.any() or len(problem.sos.kinds):
-            result = _solve_discrete(model, problem, run)
+            result = _solve_discrete(model, problem, run, start)
         else:
-            result = _solve_linear(model, problem, run)
+            if start is not None and not start.hint:
+                run.start_outcome = "ignored: an LP needs no start"
+                log.warning("the start is ignored, since an LP needs none")
+            result = _solve_linear(model, problem, run, memory)
     if signal.SIGTERM in caught:
         signal.raise_signal(signal.SIGTERM)  # it was put off only for the checkpoint
-    return result._of(given, model)
+    return result
 
 
 def _sound(model: Model) -> Model:
@@ -85,7 +129,7 @@ def _sound(model: Model) -> Model:
     return model
 
 
-def _solve_linear(model: Model, problem: Problem, run: Run) -> Result:
+def _solve_linear(model: Model, problem: Problem, run: Run, memory: Memory | None) -> Result:
     options = run.options
     if options.checkpoint or options.resume:
         # An LP keeps no state, but scripts may pass the same flags for every model.
@@ -98,9 +142,12 @@ def _solve_linear(model: Model, problem: Problem, run: Run) -> Result:
             method=options.lp_method,
             clock=run.clock,
             presolve=options.presolve.enabled,
+            basis=None if memory is None else memory.basis_for(problem.lp),
             threads=run.cores,
             seed=options.seed,
         )
+    if memory is not None:
+        memory.keep_basis(answer.basis, problem.lp)
     run.iterations += answer.iterations
     stopped = run.stopped()
     if answer.status == LpStatus.OPTIMAL:
@@ -117,13 +164,15 @@ def _solve_linear(model: Model, problem: Problem, run: Run) -> Result:
     return _result(model, run, stopped or "numerical_trouble")
 
 
-def _solve_discrete(model: Model, problem: Problem, run: Run) -> Result:
+def _solve_discrete(model: Model, problem: Problem, run: Run, start: Start | None) -> Result:
     options = run.options
     incumbent = run.incumbent = Incumbent(model, run.clock, run.statistics, lambda: run.report(improved=True))
     checkpoints = Checkpoints(problem, incumbent, run) if options.checkpoint or options.resume else None
     if options.address is not None:
         run.hire()  # a wrong address shows at once, and the workers start while the root is solved
     try:
+        if start is not None:
+            run.start_outcome = offer_start(start, problem, incumbent, run)
         verdict = solve_milp(problem, incumbent, run, checkpoints)
     except SolveError as error:
         partial = _conclude(model, run, incumbent, Verdict("interrupted", run.standing().bound))
@@ -139,13 +188,18 @@ def _solve_discrete(model: Model, problem: Problem, run: Run) -> Result:
     return _with_sensitivity(result, model, run, fixed, solve_program(fixed, clock=run.clock, seed=options.seed))
 
 
-def _solve_proven(model: Model, problem: Problem, run: Run) -> Result:
+def _solve_proven(model: Model, problem: Problem, run: Run, start: Start | None) -> Result:
     from bnb.proof.prover import Prover
 
     prover = Prover(model, problem, run)
-    ordinary = _solve_discrete if problem.integer.any() else _solve_linear
+
+    def ordinary() -> Result:
+        if problem.integer.any():
+            return _solve_discrete(model, problem, run, start)
+        return _solve_linear(model, problem, run, None)
+
     try:
-        verdict, scouted = prover.prove(lambda: ordinary(model, problem, run))
+        verdict, scouted = prover.prove(ordinary)
     except SolveAborted:
         raise
     except SolveError as error:
@@ -209,6 +263,7 @@ def _result(
         certificate=certificate,
         statistics=run.statistics,
         seconds=run.seconds,
+        start=run.start_outcome,
     )
 
 

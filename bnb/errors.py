@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class SolveError(RuntimeError):
     """A solve could not go on, for a reason other than its input."""
+
+
+class Stop(Exception):
+    """Raise this in a callback to end the solve as `interrupted`, with the best solution so far."""

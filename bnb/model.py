@@ -106,8 +106,9 @@ class Model(Editable):
     def solve(self, options: "Options | None" = None, **keywords: Any) -> "Result":
         """As `bnb.solve`, but starting from the basis or the solution with which the last call ended."""
         from bnb.api import solve
+        from bnb.starts import Memory
 
-        return solve(self, options, **keywords)
+        return solve(self, options, _memory=self.__dict__.setdefault("_memory", Memory()), **keywords)
 
     def __repr__(self) -> str:
         return f"<{display.model_summary(self)}>"

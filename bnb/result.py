@@ -11,7 +11,7 @@ from lpcore.arrays import FloatArray
 
 if TYPE_CHECKING:
     from bnb.modelling import Constraint, Expression, ExpressionBlock, Variable, VariableBlock
-    from bnb.modelling.lookup import Lookup
+    from bnb.modelling.lookup import Lookup, Solution
 
 Status: TypeAlias = Literal[
     "optimal", "infeasible", "unbounded", "time_limit", "node_limit", "memory_limit", "interrupted", "numerical_trouble"
@@ -51,6 +51,10 @@ class Result:
     certificate: dict[str, Any] | None = field(default=None, repr=False)
     sensitivity: dict[str, dict[str, dict[str, Any]]] | None = field(default=None, repr=False)
     statistics: Statistics = field(default_factory=Statistics, repr=False)
+    start: str | None = field(default=None, repr=False)
+    pool: "list[Solution]" = field(default_factory=list, repr=False)
+    pool_proven: bool = field(default=False, repr=False)
+    objectives: list[float] | None = field(default=None, repr=False)
 
     @overload
     def __getitem__(self, item: "Expression | str") -> float: ...
@@ -115,6 +119,8 @@ class Result:
         answer = {key: getattr(self, key) for key in keys}
         if self.sensitivity is not None:
             answer["sensitivity"] = _without_infinities(self.sensitivity)
+        if self.start is not None:
+            answer["start"] = self.start
         if statistics:
             answer["statistics"] = {name: vars(tally).copy() for name, tally in sorted(self.statistics.tallies.items())}
         return answer

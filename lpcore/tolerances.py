@@ -216,6 +216,9 @@ REDUCED_COST_MARGIN = 1e-6
 SOS_ZERO = 1e-9
 """A member of an ordered set counts as zero up to this size."""
 
+HELD_OBJECTIVE = 1e-12
+"""The share of its value by which an objective held for a later one may always slip, since that value is rounded."""
+
 # --- Proofs. These decide only whether an exact step is found, never whether one is valid. ---
 
 PROOF_LP = 1e-9

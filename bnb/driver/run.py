@@ -12,7 +12,7 @@ from bnb.driver import machine
 from bnb.driver.crew import Crew
 from bnb.driver.incumbent import Incumbent
 from bnb.driver.protocol import WorkerPool, find_pool
-from bnb.errors import SolveError
+from bnb.errors import SolveError, Stop
 from bnb.options import Options
 from bnb.result import Progress, Status, finite, relative_gap
 from bnb.statistics import Statistics
@@ -45,6 +45,7 @@ class Run:
         self.nodes = self.iterations = 0  # of the phases that have ended
         self.node_limit = math.inf if options.node_limit is None else options.node_limit
         self.memory_used = 0
+        self.start_outcome: str | None = None
         self.halted: Status | None = None
         self.incumbent: Incumbent | None = None  # the one that reports show
         self.standing: Callable[[], Standing] = Standing
@@ -127,19 +128,21 @@ class Run:
         x = None if self.incumbent.x is None else self.incumbent.x[: self.incumbent.model.num_cols]
         if x is not None:
             x.flags.writeable = False
-        self._progress(
-            Progress(
-                seconds=self.seconds,
-                nodes=self.nodes + nodes,
-                open_nodes=open_nodes,
-                objective=objective,
-                bound=best,
-                gap=relative_gap(objective, best),
-                workers=1 if self.crew is None else len(self.crew.members),
-                improved=improved,
-                x=x,
-            )
+        moment = Progress(
+            seconds=self.seconds,
+            nodes=self.nodes + nodes,
+            open_nodes=open_nodes,
+            objective=objective,
+            bound=best,
+            gap=relative_gap(objective, best),
+            workers=1 if self.crew is None else len(self.crew.members),
+            improved=improved,
+            x=x,
         )
+        try:
+            self._progress(moment)
+        except Stop:
+            self.halt("interrupted")
 
     def _find_pool(self) -> type[WorkerPool]:
         self._pool_type = self._pool_type or find_pool(self.backend)

@@ -47,6 +47,7 @@ def solve(
     settings: Annotated[
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set any option; see `bnb options`. Repeatable.")
     ] = None,
+    start: Annotated[Path | None, _flag("FILE", "Begin from this solution file, whole or partial.")] = None,
     solution: Annotated[Path | None, _flag("FILE", "Write the best solution here.")] = None,
     proof: Annotated[str | None, _flag("FILE", "Write an exact proof here (VIPR; *.gz is packed).")] = None,
     checkpoint: Annotated[str | None, _flag("FILE", "Save the search here, now and then and at the end.")] = None,
@@ -78,7 +79,7 @@ def solve(
     aborted = None
     try:
         with redirect_stdout(log):  # whatever a library prints must not spoil the JSON
-            result = _run(loaded, options, None if quiet else report.LiveTable(log))
+            result = _run(loaded, options, None if quiet else report.LiveTable(log), start)
     except bnb.SolveAborted as error:
         aborted, result = error, error.result
     try:
@@ -92,7 +93,7 @@ def solve(
         raise typer.Exit(INTERRUPTED)
 
 
-def _run(model: Model, options: Options, progress: report.LiveTable | None) -> Result:
+def _run(model: Model, options: Options, progress: report.LiveTable | None, start: Path | None) -> Result:
     from bnb.api import solve as solve_model
     from bnb.diagnostics import range_warnings
     from bnb.driver.signals import catching
@@ -102,7 +103,7 @@ def _run(model: Model, options: Options, progress: report.LiveTable | None) -> R
     gc.freeze()  # spare the collector the many objects that the imports made
     stop = threading.Event()
     with catching((signal.SIGINT, signal.SIGTERM), stop.set):
-        return solve_model(model, options, progress=progress, stop=stop)
+        return solve_model(model, options, progress=progress, stop=stop, start=start)
 
 
 def _write_solution(path: Path, model: Model, result: Result) -> None:

@@ -1,0 +1,194 @@
+"""Lazy rows: solve with the rows known so far, show each new solution to the callback, and add what it returns.
+
+A round's model is a relaxation of the whole one, so its bound holds for the whole, and its optimum is the whole model's
+if the callback accepts it. Whatever a round reduced or pruned on the strength of a rejected solution is forgotten with
+that round: the next begins at the root, with the new rows and the best accepted solution.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from bnb.check import allowance
+from bnb.errors import InputError, Stop
+from bnb.model import Model
+from bnb.modelling import Comparison, Expression, ExpressionBlock
+from bnb.modelling.editing import comparisons
+from bnb.modelling.lookup import Solution
+from bnb.result import Progress, Result, Status, finite, relative_gap
+from bnb.rounds.series import Answer, Halt, Series, values_of, with_rows
+from bnb.starts import Start
+
+LazyCallback: TypeAlias = Callable[[Solution], Comparison | Iterable[Comparison] | None]
+
+FIRST_PATIENCE = 2000  # the nodes that a round may take once it is known to lack rows; doubled when it is used up
+
+
+class LazyRows:
+    """The rows that the callback has returned. With no callback, every solution is accepted."""
+
+    def __init__(self, series: Series, callback: LazyCallback | None) -> None:
+        self.series = series
+        self.callback = callback
+        self.rows: list[Comparison] = []
+        self.patience = FIRST_PATIENCE
+
+    def solve(self, model: Model, start: Start | None) -> Answer:
+        return _Search(self, model).run(start)
+
+    def ask(self, solution: Solution) -> list[Comparison] | None:
+        """The callback's rows for this solution, or None if it stopped the solve without an answer."""
+        if self.callback is None:
+            return []
+        model = self.series.model
+        size = model.num_rows, model.num_cols
+        try:
+            with self.series.statistics.measure("driver.lazy_callback") as tally:
+                returned = self.callback(solution)
+                rows = [] if returned is None else comparisons(returned)
+                tally.found += len(rows)
+        except Stop:
+            self.series.halt.set()
+            return None
+        if size != (model.num_rows, model.num_cols):
+            raise InputError("the lazy callback changed the model; return the comparisons instead of adding them")
+        for row in rows:
+            model._own(row._body, Expression | ExpressionBlock)
+        self.rows += rows
+        return rows
+
+
+class _Search:
+    """The rounds for one model. `least` is the best bound so far, minimised."""
+
+    def __init__(self, lazy: LazyRows, model: Model) -> None:
+        self.lazy, self.series, self.model = lazy, lazy.series, model
+        self.sign = -1.0 if model.maximize else 1.0
+        self.least = -math.inf
+        self.met: list[Solution] = []  # accepted, each at least as good as those before it
+        self.others: list[Solution] = []  # accepted, but no better than the best at the time
+        self.verdicts: dict[bytes, bool] = {}  # of this round
+        self.halt = Halt(self.series.halt)
+
+    @property
+    def best(self) -> Solution | None:
+        return self.met[-1] if self.met else None
+
+    @property
+    def bound(self) -> float | None:
+        return self._capped(self.least)
+
+    def run(self, start: Start | None) -> Answer:
+        refused: set[bytes] = set()
+        while True:
+            solved = with_rows(self.model, self.lazy.rows)
+            self.verdicts, self.halt = {}, Halt(self.series.halt)
+            result = self.series.round(solved, start, self._watch, self.halt)
+            if result.bound is not None:
+                self.least = max(self.least, self.sign * result.bound)
+            x = values_of(result)
+            if result.status == "infeasible" and self.best is None:
+                return Answer(result, solved, [])
+            if result.status == "unbounded" and self.lazy.callback is None:
+                return Answer(result, solved, [])
+            last = None if x is None else self.series.solution(self.model, x)
+            accepted = last is not None and self._judge(last)
+            status = self._ending(result, last, accepted, refused)
+            if status is not None:
+                return Answer(self._conclusion(result, status, last), solved, self.others + self.met)
+            start = None if self.best is None else Start(self.best.x, hint=True)
+
+    def _ending(self, result: Result, last: Solution | None, accepted: bool, refused: set[bytes]) -> Status | None:
+        """The final status, or None if another round is needed."""
+        if result.status == "infeasible":
+            return "numerical_trouble"  # since a solution is known
+        if result.status == "unbounded" and accepted:
+            raise InputError(
+                "the model is unbounded without its lazy rows, which are asked for only at points; "
+                "give its variables bounds"
+            )
+        if result.status == "optimal" and accepted:
+            return "optimal"
+        if self.series.halt.is_set():
+            return "interrupted"
+        if result.status == "interrupted" and self.halt.is_set():
+            self.lazy.patience *= 2
+            return None
+        if result.status not in ("optimal", "unbounded"):
+            return result.status
+        gap = relative_gap(None if self.best is None else self.best.objective, self.bound)
+        if gap is not None and gap <= self.series.options.gap:
+            return "optimal"
+        if last is None or last.x.tobytes() in refused:
+            return "numerical_trouble"  # the solver takes for feasible a point that the new rows cut off
+        refused.add(last.x.tobytes())
+        return None
+
+    def _conclusion(self, result: Result, status: Status, last: Solution | None) -> Result:
+        best = self.best
+        if best is None:
+            return Result(status=status, bound=self.bound)
+        gap = relative_gap(best.objective, self.bound)
+        is_last = last is not None and np.array_equal(last.x, best.x)
+        return replace(
+            result if is_last else Result(status=status),
+            status=status,
+            objective=best.objective,
+            bound=best.objective if gap == 0 else self.bound,
+            gap=gap,
+            solution=dict(zip(self.model.col_names, best.x.tolist(), strict=False)),
+        )
+
+    def _watch(self, moment: Progress) -> None:
+        before = self.best
+        if moment.improved and moment.x is not None:
+            self._judge(self.series.solution(self.model, moment.x))
+        doomed = not all(self.verdicts.values())
+        if doomed and moment.nodes > self.lazy.patience and not self.series.options.deterministic:
+            self.halt.set()
+        if moment.x is None and self.lazy.callback is None and self.series.settled is None:
+            self.series.relay(moment)  # a job server's reports hold no point
+        else:
+            # Only shown: a search that meets numerical trouble takes back the bounds that it has reported.
+            shown = self._capped(max(self.least, -math.inf if moment.bound is None else self.sign * moment.bound))
+            self.series.report(moment, self.best, shown, self.best is not before)
+
+    def _capped(self, least: float) -> float | None:
+        reached = math.inf if self.best is None else self.sign * self.best.objective
+        return finite(self.sign * min(least, reached))
+
+    def _judge(self, solution: Solution) -> bool:
+        key = solution.x.tobytes()
+        if key not in self.verdicts:
+            known = self.best is not None and np.array_equal(self.best.x, solution.x)
+            rows = [] if known else self.lazy.ask(solution)
+            self.verdicts[key] = rows is not None and not _breaks(solution, rows)
+            if rows:
+                self.met = [each for each in self.met if not _breaks(each, rows)]
+                self.others = [each for each in self.others if not _breaks(each, rows)]
+            if self.verdicts[key] and not known:
+                self._accept(solution)
+        # A later row may have cut off what was accepted.
+        return self.verdicts[key] and any(each.x.tobytes() == key for each in reversed(self.others + self.met))
+
+    def _accept(self, solution: Solution) -> None:
+        if self.best is not None and self.sign * solution.objective > self.sign * self.best.objective:
+            self.others.append(solution)
+            return
+        self.met.append(solution)
+        self.series.announce(solution)
+
+
+def _breaks(solution: Solution, rows: list[Comparison]) -> bool:
+    """By the same tolerance as the model's own rows."""
+    for row in rows:
+        value = np.ravel(solution[row._body])
+        excess = np.maximum(np.ravel(row._lower) - value, value - np.ravel(row._upper))
+        terms = row._body._terms()
+        magnitude = terms._replace(values=np.abs(terms.values)).matrix(len(solution.x)) @ np.abs(solution.x)
+        if not (excess <= allowance(magnitude)).all():
+            return True
+    return False
