@@ -238,5 +238,7 @@ PROOF_EFFICACY = 1e-5
 
 IIS_SLACK = 1e-7
 """A conflict is clear if it remains with every side widened by this much."""
+IIS_REACH = 1e12
+"""A Farkas ray needs no exact check if it rules out all points up to this size."""
 IIS_SUPPORT = 1e-11
 """A limit whose share of a Farkas ray is below this is not part of the conflict."""

@@ -69,7 +69,7 @@ class Deletion:
 
     def run(self) -> Conflict:
         model = self.model
-        answer = LinearOracle(model, self.members, self.clock).test(self.members)
+        answer = LinearOracle(model, self.members, self.clock).test(self.members, trusting=True)
         discrete = model.integer.any() or model.semicontinuous.any() or bool(model.sos)
         relaxed_verdict, oracle = answer.verdict, DiscreteOracle(model, self.clock, self.stop)
         if answer.verdict == "infeasible":
@@ -83,7 +83,7 @@ class Deletion:
             # With whole numbers, even an irreducible conflict of the relaxation may have sides to spare.
             self.needed[:] = self.undecided[:] = False
             self._filter_discrete(oracle)
-            relaxed_verdict = LinearOracle(model, self.members, Clock()).test(self.members).verdict
+            relaxed_verdict = LinearOracle(model, self.members, Clock()).test(self.members, trusting=True).verdict
         values, part = side_values(model), restricted(model, self.members)
         sides = sorted(np.flatnonzero(self.members).tolist(), key=lambda side: side < 2 * model.num_cols)
         return Conflict(
@@ -118,7 +118,7 @@ class Deletion:
     def _prefer_a_clear_conflict(self) -> None:
         """A conflict within the tolerance of solvers explains nothing, if the model also holds a clear one."""
         model, slack, everything = self.model, tolerances.IIS_SLACK, removable(self.model)
-        if LinearOracle(model, self.members, self.clock, slack).test(self.members).verdict != "feasible":
+        if LinearOracle(model, self.members, self.clock, slack).test(self.members).verdict == "infeasible":
             return
         answer = LinearOracle(model, everything, self.clock, slack).test(everything)
         if answer.verdict == "infeasible":

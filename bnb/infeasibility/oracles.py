@@ -9,9 +9,11 @@ from bnb.api import solve
 from bnb.errors import InputError
 from bnb.infeasibility.limits import removable, restricted, side_values
 from bnb.model import Model, canonical
+from bnb.proof.book import Book
+from bnb.proof.multipliers import Closer
+from bnb.proof.system import System
 from lpcore import tolerances
 from lpcore.arrays import BoolArray, FloatArray
-from lpcore.certificates import proves_infeasible
 from lpcore.clock import Clock
 from lpcore.program import LinearProgram
 from lpcore.simplex.solver import Ending, Simplex
@@ -50,7 +52,8 @@ class LinearOracle:
         self.loaded = self.values
         self.simplex = Simplex(self._program(self.values), clock)
 
-    def test(self, members: BoolArray) -> Answer:
+    def test(self, members: BoolArray, trusting: bool = False) -> Answer:
+        """Unless `trusting`, a Farkas ray counts only if it is beyond doubt."""
         values = np.where(members[self.sides] | self.always, self.values, self.absent)
         for variable in np.flatnonzero(values[::2] > values[1::2]).tolist():
             return self._infeasible(members, np.array([2 * variable, 2 * variable + 1]))
@@ -60,12 +63,25 @@ class LinearOracle:
         ending = self.simplex.solve_primal()
         if ending == Ending.OPTIMAL:
             return Answer("feasible")
-        if ending == Ending.INFEASIBLE and proves_infeasible(lp, y := self.simplex.farkas()):
+        if ending == Ending.INFEASIBLE and self._is_certain(lp, y := self.simplex.farkas()):
             return self._from_ray(members, y)
         answer = solve_program(lp, clock=self.clock)
-        if answer.farkas is not None:
+        if answer.farkas is not None and (trusting or self._is_certain(lp, answer.farkas)):
             return self._from_ray(members, answer.farkas)
         return Answer("feasible" if answer.status == "optimal" else "unknown")
+
+    def _is_certain(self, lp: LinearProgram, y: FloatArray) -> bool:
+        """Without its bounds, a model may be feasible far out, where a ray's rounding errors outweigh its margin."""
+        weights = np.concatenate((-(lp.matrix.T @ y), y))
+        sides = np.where(weights > 0, self.loaded[::2], self.loaded[1::2])
+        present = np.isfinite(sides)
+        doubt = tolerances.IIS_REACH * np.abs(weights[~present]).sum()
+        doubt += tolerances.IIS_SUPPORT * np.abs(weights[present]) @ (1 + np.abs(sides[present]))
+        if weights[present] @ sides[present] > doubt:
+            return True
+        limits = {name: getattr(lp, name) for name in ("row_lower", "row_upper", "col_lower", "col_upper")}
+        system = System(Model(cost=lp.cost, matrix=lp.matrix, **limits).checked())
+        return Closer(system, self.clock).close(Book(system, system.stated), system.bounds, y, None) is not None
 
     def _from_ray(self, members: BoolArray, y: FloatArray) -> Answer:
         y = np.where(np.abs(y) > tolerances.IIS_SUPPORT * np.abs(y).max(initial=0.0), y, 0.0)
