@@ -1,0 +1,1 @@
+"""Adapters for SciPy, PuLP, Pyomo and CVXPY. Each module imports its own library."""
