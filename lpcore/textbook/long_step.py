@@ -39,10 +39,10 @@ def _iterates(lp: Program, point: Point) -> Iterator[Point]:
 
 def longest_step(point: Point, direction: Point, also: Callable[[Point, float], bool] = lambda *_: True) -> float:
     """Up to 1, to a point of the wide neighbourhood that `also` accepts; 0 if there is none worth taking."""
-    length = min(1.0, 0.999 * point.room(direction))
+    length, cut = min(1.0, 0.999 * point.room(direction)), BACKTRACK
     while length > tolerances.TEXTBOOK_SHORTEST_STEP:
         trial = point.moved(direction, length)
         if trial.least_product >= GAMMA and also(trial, length):
             return length
-        length *= BACKTRACK
+        length, cut = length * cut, cut * BACKTRACK
     return 0.0
