@@ -41,15 +41,15 @@ class BnbSolver(pulp.LpSolver):  # type: ignore[misc]
         return BnbSolver(self.mip, self.msg, self.timeLimit, **self.optionsDict)
 
     def actualSolve(self, lp: Any, **overrides: Any) -> int:
-        lp.checkDuplicateVars()
         variables = lp.variables()
         constraints = lp._constraints if hasattr(lp, "_constraints") else lp.constraints
         settings = {_RENAMED.get(key, key): value for key, value in (self.optionsDict | overrides).items()}
         settings = {"time_limit": self.timeLimit, "relax": not self.mip} | settings
-        if settings.pop("warmStart", False) and self.mip and lp.isMIP():
-            settings["start"] = {each.name: each.varValue for each in variables if each.varValue is not None}
         try:
             model = _model(lp, variables, constraints)
+            if settings.pop("warmStart", False) and self.mip and lp.isMIP():
+                known = zip(model.variables, variables, strict=True)
+                settings["start"] = {column: each.varValue for column, each in known if each.varValue is not None}
             result = lp.solverModel = run(model, settings, self.msg)
         except (InputError, SolveError) as error:
             raise pulp.PulpSolverError(f"bnb: {error}") from error
@@ -61,12 +61,17 @@ class BnbSolver(pulp.LpSolver):  # type: ignore[misc]
         return self.actualSolve(lp, **overrides)
 
 
+# PuLP has no public way to register a solver; this list is where `pulp.getSolver("BNB")` looks.
+getattr(pulp.apis, "_all_solvers", []).append(BnbSolver)
+
+
 def _model(lp: Any, variables: list[Any], constraints: dict[str, Any]) -> Model:
-    places = {variable.name: place for place, variable in enumerate(variables)}
+    places = {id(variable): place for place, variable in enumerate(variables)}
+    names = [variable.name for variable in variables]
     start, columns, values = [0], list[int](), list[float]()
     for constraint in constraints.values():
         for variable, value in constraint.items():
-            columns.append(places[variable.name])
+            columns.append(places[id(variable)])
             values.append(value)
         start.append(len(columns))
     objective = pulp.LpAffineExpression(lp.objective)
@@ -81,12 +86,12 @@ def _model(lp: Any, variables: list[Any], constraints: dict[str, Any]) -> Model:
         col_lower=limits([each.lowBound for each in variables], -np.inf),
         col_upper=limits([each.upBound for each in variables], np.inf),
         integer=np.array([each.cat == pulp.LpInteger for each in variables], dtype=bool),
-        col_names=list(places),
+        col_names=names if len(set(names)) == len(names) else [],
         row_names=list(constraints),
     )
     for kind, sets in ((1, lp.sos1), (2, lp.sos2)):
         for weights in sets.values():
-            model.add_sos([model.variable(each.name) for each in weights], kind, list(weights.values()))
+            model.add_sos([model._variable(places[id(each)]) for each in weights], kind, list(weights.values()))
     return model
 
 

@@ -16,6 +16,7 @@ from bnb.interfaces.common import LIMITS, has_duals, limits, run
 from bnb.model import Model
 from bnb.options import Options
 from bnb.result import Result
+from lpcore import tolerances
 from lpcore.arrays import FloatArray
 
 __all__ = ["linprog", "milp"]
@@ -111,7 +112,8 @@ def linprog(
         duals, reduced = np.zeros(model.num_rows), np.zeros(model.num_cols)
         if has_duals(result):
             duals, reduced = result.dual(model.constraints), result.reduced_cost(model.variables)
-        at_lower, at_upper = (reduced > 0) & np.isfinite(lower), (reduced < 0) & np.isfinite(upper)
+        at_lower = (reduced > 0) & (x - lower <= tolerances.FEASIBILITY)
+        at_upper = (reduced < 0) & (upper - x <= tolerances.FEASIBILITY)
         marginals = [duals[: len(most)], duals[len(most) :], reduced * at_lower + 0.0, reduced * at_upper + 0.0]
     for name, residual, marginal in zip(("ineqlin", "eqlin", "lower", "upper"), residuals, marginals, strict=True):
         answer[name] = OptimizeResult(residual=residual, marginals=marginal)

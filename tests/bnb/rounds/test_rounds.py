@@ -1,5 +1,6 @@
 import itertools
 import threading
+from contextlib import nullcontext
 
 import numpy as np
 import psutil
@@ -7,6 +8,7 @@ import pytest
 
 import bnb
 from bnb.rounds import lazy as lazy_rows
+from cluster.pools.ray_session import ray_session
 from tests.support.salesman import Salesman
 
 
@@ -86,8 +88,14 @@ def test_sixty_cities(sixty_cities, backend):
         threads.add(threading.get_ident())
         return salesman.subtours(solution)
 
-    workers = 1 if backend == "inline" else 2
-    result = bnb.solve(salesman.model, lazy=subtours, on_solution=seen.append, backend=backend, workers=workers, gap=0)
+    # With cuts and heuristics every round ends at its root, and no worker would find a solution.
+    options = {"cuts.enabled": False, "heuristics.enabled": False, "gap": 0, "workers": 1 if backend == "inline" else 2}
+    with ray_session(None, 2) if backend == "ray" else nullcontext():  # one Ray for all rounds
+        result = bnb.solve(
+            salesman.model, lazy=subtours, on_solution=seen.append, backend=backend, cluster_timeout=300, **options
+        )
+    tallies = result.statistics.tallies
+    assert tallies["driver.tasks"].calls and ("driver.pool_start" in tallies) == (backend != "inline")
     assert (result.status, result.objective, result.bound) == ("optimal", optimum, optimum)
     assert not any(salesman.loops(each[salesman.used]) for each in [*seen, result])
     assert seen[-1].objective == optimum and threads == {threading.get_ident()}
