@@ -10,7 +10,7 @@ from typing import IO, NamedTuple
 from gmpy2 import mpq
 
 from bnb.checker.constraints import AT_LEAST, AT_MOST, EQUAL, ZERO, Constraint, Terms, activity
-from bnb.checker.words import Invalid, Words, require, shown
+from bnb.checker.words import ONE, Invalid, Words, require, shown
 
 SENSES = {b"L": AT_MOST, b"E": EQUAL, b"G": AT_LEAST}
 
@@ -139,26 +139,26 @@ class Proof:
 
     def _combination(self) -> Constraint:
         indices, weights = self.words.pairs(self.words.count())
-        known, side, directions = self.known, ZERO, set()
+        known, side, directions = self.known, ZERO, [0, 0, 0]  # marked by sense
         total: Terms = {}
         assumptions: frozenset[int] = frozenset()
         for index, weight in zip(indices, weights, strict=True):
             terms, sense, own_side, own_assumptions = known[index]
             if not weight:
                 continue
-            directions.add(sense if weight > ZERO else -sense)
+            directions[sense if weight > ZERO else -sense] = 1
             if own_side:
                 side += weight * own_side
             if own_assumptions:
                 assumptions |= own_assumptions
+            factor, product = ONE, weight  # equal numerals are one object, and rows repeat them
             for column, value in terms.items():
-                if column in total:
-                    total[column] += weight * value
-                else:
-                    total[column] = weight * value
-        require(not (AT_MOST in directions and AT_LEAST in directions), "its multipliers mix directions")
+                if value is not factor:
+                    factor, product = value, weight * value
+                total[column] = total[column] + product if column in total else product
+        require(not (directions[AT_MOST] and directions[AT_LEAST]), "its multipliers mix directions")
         terms = {column: value for column, value in total.items() if value}
-        return Constraint(terms, sum(directions), side, assumptions)
+        return Constraint(terms, directions[AT_LEAST] - directions[AT_MOST], side, assumptions)
 
     def _rounded(self, found: Constraint) -> Constraint:
         require(self._is_whole(found.terms), "the left side is not whole, so it cannot be rounded")

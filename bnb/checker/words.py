@@ -7,6 +7,7 @@ from gmpy2 import mpq
 
 PIECE_BYTES = 2**18
 REMEMBERED_NUMBERS = 2**16
+ONE = mpq(1)
 _COMMENT = re.compile(rb"%[^\n]*")
 _DECIMAL = re.compile(rb"([+-]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([+-]?\d{1,4}))?")
 
@@ -29,7 +30,9 @@ class Numbers(dict[bytes, mpq]):
 
     def __missing__(self, word: bytes) -> mpq:
         try:
-            if b"/" in word:
+            if word == b"1":
+                value = ONE
+            elif b"/" in word or word.removeprefix(b"-").isdigit():
                 value = mpq(word.decode().removeprefix("+"), 10)
             elif parts := _DECIMAL.fullmatch(word):
                 digits = mpq((parts[2] + parts[3]).decode(), 10) * mpq(10) ** (int(parts[4] or 0) - len(parts[3]))
