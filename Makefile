@@ -4,14 +4,21 @@ BIN := $(VENV)/bin
 
 .PHONY: build run test test-checked lint clean
 
+LIST := $(BIN)/python -c "import sys, tomllib; file = tomllib.load(open('pyproject.toml', 'rb')); p = file['project']; \
+print(*p['optional-dependencies']['dev'] if sys.argv[1:] else p['dependencies'] + file['build-system']['requires'], sep='\n')"
+
 # Dependencies go in first, so that the kernels are compiled once, in place, and later builds are incremental.
 $(VENV)/installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
-	print(*p['dependencies'], *p['optional-dependencies']['dev'], sep='\n')" > $(VENV)/requirements.txt
-	$(BIN)/pip install --quiet --no-compile -r $(VENV)/requirements.txt
+	$(LIST) > $(VENV)/requirements.txt
+	$(BIN)/pip install --quiet -r $(VENV)/requirements.txt
 	$(BIN)/python setup.py --quiet build_ext --inplace
 	BNB_SKIP_KERNELS=1 $(BIN)/pip install --quiet --no-build-isolation --no-deps --editable .
+	touch $@
+
+$(VENV)/dev-installed: $(VENV)/installed
+	$(LIST) dev > $(VENV)/dev-requirements.txt
+	$(BIN)/pip install --quiet --no-compile -r $(VENV)/dev-requirements.txt
 	touch $@
 
 build: $(VENV)/installed
@@ -20,7 +27,7 @@ build: $(VENV)/installed
 run: build
 	$(BIN)/bnb solve examples/models/facility_location.lp --backend ray --workers 2
 
-test: build
+test: build $(VENV)/dev-installed
 	$(BIN)/python -m pytest -q -rfEs
 
 # Runs the tests, or `python $(RUN)`, on a copy of the packages whose kernels are built with AddressSanitizer.
@@ -28,7 +35,7 @@ test: build
 # the sanitizer must find the C++ runtime at start for libraries that throw.
 CHECKED := $(CURDIR)/build/checked
 RUN ?= -m pytest -q --capture=sys -o pythonpath=
-test-checked: build
+test-checked: build $(VENV)/dev-installed
 	BNB_CHECKED=1 BNB_KERNELS=$(KERNELS) $(BIN)/python setup.py --quiet build_ext --build-lib "$(CHECKED)/kernels$(KERNELS)"
 	rm -rf "$(CHECKED)/packages" && mkdir "$(CHECKED)/packages"
 	cp -R bnb cluster lpcore "$(CHECKED)/packages"
@@ -37,7 +44,7 @@ test-checked: build
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc \
 	PYTHONSAFEPATH=1 PYTHONPATH="$(CHECKED)/packages:$(CURDIR)" $(BIN)/python $(RUN)
 
-lint: $(VENV)/installed
+lint: $(VENV)/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
