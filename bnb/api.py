@@ -78,7 +78,7 @@ def solve(
     model = _sound(given) if given is model else given
     if options.spill_dir is not None and not options.spill_dir.is_dir():
         raise InputError(f"{options.spill_dir}: spill_dir is not a folder")
-    begin = read_start(start, given, model) if start is not None else _memory and _memory.hint()
+    begin = read_start(start, given, model) if start is not None else None if _memory is None else _memory.hint()
     if prove_pool or any(extra is not None for extra in (on_solution, lazy, pool, objectives, server)):
         with nullcontext(_solve_once) if server is None else on_server(server, token) as once:
             series = Series(given, options, once, _memory or Memory(), progress, on_solution, stop)

@@ -137,7 +137,8 @@ def _plain_fault(values: FloatArray, model: Model) -> str | None:
     for column in np.flatnonzero(given & model.integer & (values != np.rint(values))).tolist():
         return f"column {model.col_names[column]} is not a whole number"
     excess = np.maximum(model.col_lower - values, values - model.col_upper)
-    for column in np.flatnonzero((excess > allowance(np.abs(values))) & ~(model.semicontinuous & (values == 0))):
+    outside = (excess > allowance(np.abs(values))) & ~(model.semicontinuous & (values == 0))
+    for column in np.flatnonzero(outside).tolist():
         return f"column {model.col_names[column]} is outside its bounds by {excess[column]:.3g}"
     lower = np.where(given, values, np.where(model.semicontinuous, np.minimum(model.col_lower, 0), model.col_lower))
     upper = np.where(given, values, np.where(model.semicontinuous, np.maximum(model.col_upper, 0), model.col_upper))

@@ -24,7 +24,8 @@ def run(model: Model, settings: dict[str, Any], verbose: bool) -> Result:
             own(moment)
 
     print(repr(model).strip("<>"))
-    result = model.solve(**settings | {"progress": show})
+    shown: dict[str, Any] = {**settings, "progress": show}
+    result = model.solve(**shown)
     print(f"{result.status}: objective {result.objective}, bound {result.bound}, {result.seconds:.3f} s")
     return result
 

@@ -101,7 +101,7 @@ def _assign(result: Result, model: Model, variables: list[Any], constraints: lis
     slacks = duals = [None] * len(constraints)
     if result.solution is not None:
         x = result[model.variables]
-        values = x.tolist()  # type: ignore[assignment]
+        values = x.tolist()
         slacks = (-np.array([each.constant for each in constraints], dtype=np.float64) - model.matrix @ x).tolist()
     if has_duals(result):
         duals, reduced = result.dual(model.constraints).tolist(), result.reduced_cost(model.variables).tolist()
