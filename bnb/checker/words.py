@@ -1,12 +1,14 @@
 """The words of a proof file, read a piece at a time."""
 
 import re
+from contextlib import suppress
 from typing import IO
 
 from gmpy2 import mpq
 
 PIECE_BYTES = 2**18
 REMEMBERED_NUMBERS = 2**16
+LONG_NUMERAL = 12  # from this length on, fractions seldom repeat, and remembering them costs more than it saves
 ONE = mpq(1)
 _COMMENT = re.compile(rb"%[^\n]*")
 _DECIMAL = re.compile(rb"([+-]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([+-]?\d{1,4}))?")
@@ -81,7 +83,12 @@ class Words:
 
     def pairs(self, count: int) -> tuple[list[int], list[mpq]]:
         words = self.take(2 * count)
-        return self.whole(words[::2]), list(map(self.numbers.__getitem__, words[1::2]))
+        indices, numerals = self.whole(words[::2]), words[1::2]
+        text = b" ".join(numerals)
+        if len(text) > LONG_NUMERAL * count and not text.translate(None, b"0123456789/- "):
+            with suppress(ValueError, ZeroDivisionError):  # the slower way names the fault
+                return indices, list(map(mpq, text.decode().split()))
+        return indices, list(map(self.numbers.__getitem__, numerals))
 
     def at_end(self) -> bool:
         while self._place == len(self._words):
