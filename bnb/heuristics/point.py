@@ -127,7 +127,11 @@ class Point:
         """The longest step within `room` that keeps an integer column whole."""
         room = self.room(col, direction)
         if self.integer[col]:
-            room = floor(room + NOISE)
+            # Times a big-M, even the noise in a step would break its row.
+            largest = 1.0
+            for k in range(self.col_start[col], self.col_start[col + 1]):
+                largest = max(largest, fabs(self.col_value[k]))
+            room = floor(room + min(NOISE, FEASIBLE / largest))
         return direction * room if room > NOISE else 0.0
 
     def clipped(self, col: int, step: float) -> float:

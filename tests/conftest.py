@@ -1,0 +1,6 @@
+"""Settings for the whole suite."""
+
+import signal
+
+# A shell starts background jobs with SIGINT ignored, and the commands under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
