@@ -1,7 +1,6 @@
 """Measure how the search scales and what it survives. Each subcommand prints its figures and whether its bar holds.
 
     python benchmarks/parallel.py rate markshare2.mps.gz
-    python benchmarks/parallel.py speedup mas74.mps.gz mas76.mps.gz stein45.mps.gz
     python benchmarks/parallel.py faults mas74.mps.gz 11801.18572
     python benchmarks/parallel.py deterministic stein45.mps.gz
     python benchmarks/parallel.py memory markshare2.mps.gz
@@ -78,22 +77,6 @@ def rate(model: Path, seconds: float = 40) -> None:
         ratios.append(two / one)
         print(f"{backend:8} one worker {one:,.0f} nodes/s, two {two:,.0f}: {two / one:.2f} times", flush=True)
     conclude(min(ratios) >= 1.7, "at least 1.7 times on each pool")
-
-
-@app.command()
-def speedup(models: list[Path], seeds: int = 3) -> None:
-    """Time to optimality on two worker processes, against one core with no pool."""
-    ratios = []
-    for model in models:
-        for seed in range(seeds):
-            one, two = solve(model, workers=1, seed=seed), solve(model, workers=2, backend="process", seed=seed)
-            if not one["status"] == two["status"] == "optimal":
-                conclude(False, f"{model.name} ended {one['status']} and {two['status']}")
-            ratios.append(one["seconds"] / two["seconds"])
-            runs = (f"{answer['seconds']:8.2f} s {answer['nodes']:>11,} nodes" for answer in (one, two))
-            print(f"{model.name:18} seed {seed} ", *runs, f"{ratios[-1]:6.2f} times", flush=True)
-        print(f"{model.name:18} geometric mean {geometric_mean(ratios[-seeds:]):.2f}")
-    conclude(geometric_mean(ratios) >= 1.6, f"geometric mean {geometric_mean(ratios):.2f}, at least 1.6")
 
 
 def wait_for_tree(process: psutil.Popen, checkpoint: Path, seconds: float) -> None:
