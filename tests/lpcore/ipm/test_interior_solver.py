@@ -73,7 +73,9 @@ def test_stops_when_the_clock_is_interrupted():
 @pytest.mark.parametrize("threads", [1, 2])
 def test_blas_threads_follow_the_option_and_are_restored(threads):
     def counts():
-        return [pool["num_threads"] for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"]
+        # Other tests load libraries that bring a BLAS of their own, built without threads.
+        pools = [pool for pool in threadpoolctl.threadpool_info() if pool.get("threading_layer") != "disabled"]
+        return [pool["num_threads"] for pool in pools if pool["user_api"] == "blas"]
 
     before, during = counts(), set()
     InteriorSolver(planted_program(0, 400, 800)[0]).find_basis(Clock(), threads, lambda line: during.update(counts()))
