@@ -27,3 +27,6 @@ cdef class Triangle:
     cdef long forward_pair(self, double* pair) noexcept nogil
     cdef long backward_pair(self, double* pair, SparseVector first, SparseVector second) noexcept nogil
     cdef void transfer(self, SnapshotStack stack) noexcept nogil
+
+
+cdef bint eliminate(Triangle triangle, Lines lines, int row, double* dense, bint mark) noexcept nogil

@@ -33,6 +33,22 @@ TINY = cython.declare(cython.double, tolerances.TINY)
 SPARSE_DENSITY = cython.declare(cython.double, 0.12)
 
 
+def eliminate(triangle: Triangle, lines: Lines, row: int, dense: Doubles, mark: bool) -> bool:
+    """One step of a solve; false if the entry is zero. With `mark`, the pivots that it reaches become pending."""
+    entry = dense[row]
+    if not fabs(entry) > TINY:
+        dense[row] = 0.0
+        return False
+    entry *= triangle.inverse[row]
+    dense[row] = entry
+    index, value, position, pending = lines.index, lines.value, triangle.position, triangle.pending
+    for slot in range(lines.start[row], lines.end[row]):
+        dense[index[slot]] -= entry * value[slot]
+        if mark:
+            add_member(pending, position[index[slot]])
+    return True
+
+
 class Triangle:
     """The off-diagonal entries are held by columns and by rows.
 
@@ -89,23 +105,15 @@ class Triangle:
         """Solve from the first pivot to the last; return the work."""
         if vector.density < SPARSE_DENSITY and vector.count < SPARSE_DENSITY * self.size:
             return self.forward_sparse(lines, vector)
-        start, end, index, value = lines.start, lines.end, lines.index, lines.value
-        order, inverse, dense, listed = self.order, self.inverse, vector.value, vector.index
+        order, dense, listed = self.order, vector.value, vector.index
         count = self.set_aside(vector, False)
         work = 0
         for k in range(self.count):
             row = order[k]
-            entry = dense[row]
-            if fabs(entry) > TINY:
-                entry *= inverse[row]
-                dense[row] = entry
+            if eliminate(self, lines, row, dense, False):
                 listed[count] = row
                 count += 1
-                work += end[row] - start[row]
-                for slot in range(start[row], end[row]):
-                    dense[index[slot]] -= entry * value[slot]
-            else:
-                dense[row] = 0.0
+                work += lines.end[row] - lines.start[row]
         vector.count = count
         return work + self.count + 4 * count
 
@@ -113,23 +121,15 @@ class Triangle:
         """Solve from the last pivot to the first, of which the first `empty` have no entries; return the work."""
         if vector.density < SPARSE_DENSITY and vector.count < SPARSE_DENSITY * self.size:
             return self.backward_sparse(lines, vector)
-        start, end, index, value = lines.start, lines.end, lines.index, lines.value
         order, inverse, dense, listed = self.order, self.inverse, vector.value, vector.index
         count = self.set_aside(vector, False)
         work = 0
         for k in range(self.count - 1, empty - 1, -1):
             row = order[k]
-            entry = dense[row]
-            if fabs(entry) > TINY:
-                entry *= inverse[row]
-                dense[row] = entry
+            if eliminate(self, lines, row, dense, False):
                 listed[count] = row
                 count += 1
-                work += end[row] - start[row] + 4
-                for slot in range(start[row], end[row]):
-                    dense[index[slot]] -= entry * value[slot]
-            else:
-                dense[row] = 0.0
+                work += lines.end[row] - lines.start[row] + 4
         for k in range(empty):
             row = order[k]
             entry = dense[row]
@@ -141,34 +141,22 @@ class Triangle:
         return work + self.count
 
     def forward_sparse(self, lines: Lines, vector: SparseVector) -> int:
-        start, end, index, value = lines.start, lines.end, lines.index, lines.value
-        order, position, inverse, pending = self.order, self.position, self.inverse, self.pending
-        dense, listed = vector.value, vector.index
+        order, pending, dense, listed = self.order, self.pending, vector.value, vector.index
         count = self.set_aside(vector, True)
         work = 0
         for word in range((self.count + 63) >> 6):
             while pending[word] != 0:
                 row = order[64 * word + lowest_bit(pending[word])]
                 pending[word] &= pending[word] - 1
-                entry = dense[row]
-                if fabs(entry) > TINY:
-                    entry *= inverse[row]
-                    dense[row] = entry
+                if eliminate(self, lines, row, dense, True):
                     listed[count] = row
                     count += 1
-                    work += end[row] - start[row]
-                    for slot in range(start[row], end[row]):
-                        dense[index[slot]] -= entry * value[slot]
-                        add_member(pending, position[index[slot]])
-                else:
-                    dense[row] = 0.0
+                    work += lines.end[row] - lines.start[row]
         vector.count = count
         return 2 * work + 6 * count + (self.count >> 6)
 
     def backward_sparse(self, lines: Lines, vector: SparseVector) -> int:
-        start, end, index, value = lines.start, lines.end, lines.index, lines.value
-        order, position, inverse, pending = self.order, self.position, self.inverse, self.pending
-        dense, listed = vector.value, vector.index
+        order, pending, dense, listed = self.order, self.pending, vector.value, vector.index
         count = self.set_aside(vector, True)
         work = 0
         for word in range((self.count - 1) >> 6, -1, -1):
@@ -176,18 +164,10 @@ class Triangle:
                 bit = highest_bit(pending[word])
                 pending[word] ^= single_bit(bit)
                 row = order[64 * word + bit]
-                entry = dense[row]
-                if fabs(entry) > TINY:
-                    entry *= inverse[row]
-                    dense[row] = entry
+                if eliminate(self, lines, row, dense, True):
                     listed[count] = row
                     count += 1
-                    work += end[row] - start[row]
-                    for slot in range(start[row], end[row]):
-                        dense[index[slot]] -= entry * value[slot]
-                        add_member(pending, position[index[slot]])
-                else:
-                    dense[row] = 0.0
+                    work += lines.end[row] - lines.start[row]
         vector.count = count
         return 2 * work + 6 * count + (self.count >> 6)
 
