@@ -11,6 +11,7 @@ cdef class DualRatioTest:
     cdef int* variable
     cdef double* rate
     cdef double* slack
+    cdef double* rate_of  # by variable, while the candidates are sorted
     cdef int* group_start
     cdef int count, flips, entering
     cdef double pivot
@@ -20,4 +21,5 @@ cdef class DualRatioTest:
     cdef double collect(self, double sign, double least_pivot) noexcept nogil
     cdef void narrow(self, double step, double violation) noexcept nogil
     cdef int form_groups(self, double step, double violation) noexcept nogil
+    cdef int group_by_sorting(self, int groups, double violation) noexcept nogil
     cdef void bring_forward(self, int source, int target) noexcept nogil

@@ -16,14 +16,18 @@ from cython.cimports.libc.math import INFINITY
 from cython.cimports.lpcore.status import AT_ZERO
 
 if TYPE_CHECKING:
+    from lpcore.linalg.sorting import sort_by_key
     from lpcore.memory import Arena
     from lpcore.simplex.state import SimplexState
 else:
+    from cython.cimports.lpcore.linalg.sorting import sort_by_key
     from cython.cimports.lpcore.memory import Arena
     from cython.cimports.lpcore.simplex.state import SimplexState
 
 GOOD_PIVOT_SHARE = cython.declare(cython.double, 0.1)
 STEP_GROWTH = cython.declare(cython.double, 8.0)
+# A scan for each group is quadratic where very many candidates flip, so after this many the rest are sorted.
+MOST_SCANS = cython.declare(cython.int, 64)
 
 
 class DualRatioTest:
@@ -39,6 +43,7 @@ class DualRatioTest:
         self.variable = self.arena.ints(state.variables + 1)
         self.rate = self.arena.doubles(state.variables + 1)
         self.slack = self.arena.doubles(state.variables + 1)
+        self.rate_of = self.arena.doubles(state.variables + 1)
         self.group_start = self.arena.ints(state.variables + 2)
         self.count = self.flips = 0
         self.entering = -1
@@ -118,6 +123,8 @@ class DualRatioTest:
         groups = taken = 0
         self.group_start[0] = 0
         while violation > 0.0 and taken < self.count:
+            if groups == MOST_SCANS:
+                return self.group_by_sorting(groups, violation)
             next_step, nearest = INFINITY, taken
             for k in range(taken, self.count):
                 if slack[k] <= step * rate[k]:
@@ -135,5 +142,26 @@ class DualRatioTest:
             groups += 1
             self.group_start[groups] = taken
             step = next_step
+        self.exhausted = violation > self.state.primal_tolerance
+        return groups
+
+    def group_by_sorting(self, groups: int, violation: float) -> int:
+        """Go on after the first `groups`. In the order of their breakpoints, each group is a run of candidates."""
+        variable, rate, slack, lower, upper = self.variable, self.rate, self.slack, self.state.lower, self.state.upper
+        taken = self.group_start[groups]
+        for k in range(taken, self.count):
+            self.rate_of[variable[k]] = rate[k]
+            slack[k] /= rate[k]
+        sort_by_key(slack + taken, variable + taken, self.count - taken)
+        self.state.factor.work += 40 * cython.cast(cython.longlong, self.count - taken)
+        while violation > 0.0 and taken < self.count:
+            step = INFINITY
+            while taken < self.count and slack[taken] <= step:
+                rate[taken] = self.rate_of[variable[taken]]
+                step = min(step, slack[taken] + self.state.dual_tolerance / rate[taken])
+                violation -= rate[taken] * (upper[variable[taken]] - lower[variable[taken]])
+                taken += 1
+            groups += 1
+            self.group_start[groups] = taken
         self.exhausted = violation > self.state.primal_tolerance
         return groups

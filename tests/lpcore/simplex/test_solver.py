@@ -111,3 +111,14 @@ def test_a_nonsensical_basis_is_repaired(status):
     simplex.set_basis(basis)
     assert simplex.solve_dual() == Ending.OPTIMAL
     assert simplex.objective == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("ties", [False, True])
+def test_a_step_that_flips_thousands_of_bounds_takes_linear_work(ties):
+    rng, size = np.random.default_rng(0), 20_000
+    weights = rng.integers(1, 1000, (3, size))
+    profits = weights[0] * rng.integers(100, 400, size) if ties else weights.sum(axis=0) + rng.uniform(1, 1500, size)
+    lp = program(-profits, weights, -np.inf, weights.sum(axis=1) // 2, 0, 1)
+    simplex = solved(lp)
+    assert simplex.status == Ending.OPTIMAL and is_certified(lp, simplex.solution())
+    assert simplex.work < 300 * size * simplex.iterations
