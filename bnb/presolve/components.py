@@ -1,8 +1,10 @@
 """The independent parts of a problem: columns that no row or ordered set links can be solved apart."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, overload
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
@@ -19,45 +21,86 @@ class Component(NamedTuple):
     columns: IntArray
 
 
-def components(problem: Problem) -> list[Component]:
-    """The parts, those with fewer columns first. The whole's optimum is the sum of theirs, plus its offset."""
-    lp = problem.lp
-    count, col_part, row_part = _label(problem)
-    col_groups, row_groups = _group(col_part, count), _group(row_part, count)
-    new_col, new_row = _places(col_groups, lp.num_cols), _places(row_groups, lp.num_rows)
+def components(problem: Problem) -> Sequence[Component]:
+    """The parts, those with fewer columns first. The whole's optimum is the sum of theirs, plus its offset.
 
-    sets, cliques, implied = problem.sos, problem.cliques, problem.implications
-    set_groups = _group(_part_of_groups(sets.start, col_part[sets.columns]), count)
-    clique_groups = _group(_part_of_groups(cliques.start, col_part[cliques.literals >> 1]), count)
-    source_part = col_part[implied.literals >> 1]
-    implied_groups = _group(np.where(source_part == col_part[implied.keys >> 1], source_part, -1), count)
+    A part is built when it is asked for, since there may be far more than anyone has the time to solve.
+    """
+    split = _Split(problem)
+    return _Parts(split, np.argsort(np.diff(split.cols.start), kind="stable"))
 
-    def renumber(keys: IntArray) -> IntArray:
-        return (2 * new_col[keys >> 1] + (keys & 1)).astype(np.int32)
 
-    parts = []
-    for part, (cols, rows) in enumerate(zip(col_groups, row_groups, strict=True)):
+class _Groups:
+    """For each part the items in it, in order. Items of part -1 are left out."""
+
+    def __init__(self, parts: IntArray, count: int) -> None:
+        self.order = np.argsort(parts, kind="stable").astype(np.int32)
+        self.start = np.searchsorted(parts[self.order], np.arange(count + 1))
+
+    def __getitem__(self, part: int) -> IntArray:
+        return self.order[self.start[part] : self.start[part + 1]]
+
+    def places(self) -> IntArray:
+        """Where each item stands in its part, if all have one."""
+        places = np.zeros(len(self.order), np.int32)
+        places[self.order] = np.arange(len(self.order)) - np.repeat(self.start[:-1], np.diff(self.start))
+        return places
+
+
+class _Split:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        count, col_part, row_part = _label(problem)
+        self.cols, self.rows = _Groups(col_part, count), _Groups(row_part, count)
+        self.new_col, self.new_row = self.cols.places(), self.rows.places()
+        sets, cliques, implied = problem.sos, problem.cliques, problem.implications
+        self.sets = _Groups(_part_of_groups(sets.start, col_part[sets.columns]), count)
+        self.cliques = _Groups(_part_of_groups(cliques.start, col_part[cliques.literals >> 1]), count)
+        source_part = col_part[implied.literals >> 1]
+        self.implied = _Groups(np.where(source_part == col_part[implied.keys >> 1], source_part, -1), count)
+
+    def build(self, part: int) -> Component:
+        problem, cols, rows, own = self.problem, self.cols[part], self.rows[part], self.implied[part]
+        lp, sets, cliques, implied = problem.lp, problem.sos, problem.cliques, problem.implications
         start, places = _select(lp.matrix.indptr, cols)
         matrix = sparse.csc_array(
-            (lp.matrix.data[places], new_row[lp.matrix.indices[places]], start), shape=(len(rows), len(cols))
+            (lp.matrix.data[places], self.new_row[lp.matrix.indices[places]], start), shape=(len(rows), len(cols))
         )
         cost, integer = lp.cost[cols], problem.integer[cols]
         program = LinearProgram(
             cost, matrix, lp.row_lower[rows], lp.row_upper[rows], lp.col_lower[cols], lp.col_upper[cols]
         )
-        set_start, set_places = _select(sets.start, set_groups[part])
-        clique_start, clique_places = _select(cliques.start, clique_groups[part])
-        own = implied_groups[part]
+        set_start, set_places = _select(sets.start, self.sets[part])
+        clique_start, clique_places = _select(cliques.start, self.cliques[part])
         piece = Problem(
             program,
             integer,
-            OrderedSets(set_start, new_col[sets.columns[set_places]], sets.kinds[set_groups[part]]),
-            Cliques(clique_start, renumber(cliques.literals[clique_places])),
-            Implications(renumber(implied.literals[own]), renumber(implied.keys[own]), implied.values[own]),
+            OrderedSets(set_start, self.new_col[sets.columns[set_places]], sets.kinds[self.sets[part]]),
+            Cliques(clique_start, self._renumber(cliques.literals[clique_places])),
+            Implications(self._renumber(implied.literals[own]), self._renumber(implied.keys[own]), implied.values[own]),
             objective_step(cost, integer),
         )
-        parts.append(Component(piece, cols))
-    return sorted(parts, key=lambda component: len(component.columns))
+        return Component(piece, cols)
+
+    def _renumber(self, keys: IntArray) -> IntArray:
+        return (2 * self.new_col[keys >> 1] + (keys & 1)).astype(np.int32)
+
+
+class _Parts(Sequence[Component]):
+    def __init__(self, split: _Split, parts: NDArray[np.intp]) -> None:
+        self.split, self.parts = split, parts
+
+    def __len__(self) -> int:
+        return len(self.parts)
+
+    @overload
+    def __getitem__(self, which: int) -> Component: ...
+    @overload
+    def __getitem__(self, which: slice) -> Sequence[Component]: ...
+    def __getitem__(self, which: int | slice) -> Component | Sequence[Component]:
+        if isinstance(which, slice):
+            return _Parts(self.split, self.parts[which])
+        return self.split.build(self.parts[which])
 
 
 def _label(problem: Problem) -> tuple[int, IntArray, IntArray]:
@@ -73,19 +116,6 @@ def _label(problem: Problem) -> tuple[int, IntArray, IntArray]:
     part = np.zeros(nodes, np.int32)
     part[used] = np.arange(len(used))
     return max(len(used), 1), part[labels[: lp.num_cols]], part[labels[lp.num_cols : lp.num_cols + lp.num_rows]]
-
-
-def _group(parts: IntArray, count: int) -> list[IntArray]:
-    """For each part the items in it, in order. Items of part -1 are left out."""
-    order = np.argsort(parts, kind="stable").astype(np.int32)
-    return np.split(order, np.searchsorted(parts[order], np.arange(count)))[1:]
-
-
-def _places(groups: list[IntArray], size: int) -> IntArray:
-    places = np.zeros(size, np.int32)
-    for group in groups:
-        places[group] = np.arange(len(group))
-    return places
 
 
 def _part_of_groups(start: IntArray, member_parts: IntArray) -> IntArray:

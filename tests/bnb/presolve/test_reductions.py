@@ -1,5 +1,6 @@
 """Each technique on a problem made for it, with the others off, and the crossings to and from the reduced problem."""
 
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -224,3 +225,11 @@ def test_components_are_linked_by_rows_and_sets_but_not_by_cliques():
     assert parts[2].problem.sos.columns.tolist() == [2, 1]
     assert rows_of(parts[2].problem) == [[2, 0, 3]] and parts[1].problem.objective_step == 2
     assert sum(optimum(part.problem) for part in parts) == optimum(problem)
+
+
+def test_only_the_components_that_are_asked_for_are_built(monkeypatch):
+    module, built = sys.modules[components.__module__], []
+    monkeypatch.setattr(module, "objective_step", lambda cost, integer: built.append(cost.tolist()))
+    parts = components(milp(-np.arange(1, 51), np.eye(50), -INF, 1))[3:-1]
+    assert len(parts) == 46 and next(iter(parts)).columns.tolist() == [3]
+    assert built == [[-4]]
