@@ -10,6 +10,7 @@ grew at most 15-fold and that the memory was at most twice HiGHS's.
 import argparse
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -81,20 +82,26 @@ def write_model(path: Path, nonzeros: int) -> None:
         out.write("ENDATA\n")
 
 
+def cpu_seconds() -> float:
+    """Of this process and its children, one of which finds the ordering of a large model."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
 def stage_seconds(path: Path) -> dict[str, float]:
     seconds: dict[str, float] = {}
 
     def timed(name: str, stage: Callable[[], Value]) -> Value:
         for _ in range(REPEATS):
-            start = time.process_time()
+            start = cpu_seconds()
             value = stage()
-            seconds[name] = min(seconds.get(name, np.inf), time.process_time() - start)
+            seconds[name] = min(seconds.get(name, np.inf), cpu_seconds() - start)
         return value
 
     lp = timed("reading", lambda: to_problem(read(path)).lp)
     reduced = timed("presolve", lambda: presolve(lp).lp)
     timed("simplex set-up", lambda: Simplex(reduced, Clock(), 0))
-    timed("interior-point set-up", lambda: InteriorSolver(reduced))
+    timed("interior-point set-up", lambda: InteriorSolver(reduced, Clock()))
     return seconds
 
 

@@ -39,10 +39,10 @@ def run_method(
     if method == "dual" or lp.matrix.nnz == 0 or clock.expired():
         simplex.solve_dual()
         return 0
-    interior = InteriorSolver(lp) if method == "ipm" else _try_simplex_first(simplex, lp)
+    interior = InteriorSolver(lp, clock) if method == "ipm" else _try_simplex_first(simplex, lp, clock)
     if interior is None:
         return 0
-    basis = interior.find_basis(clock, threads, trace)
+    basis = interior.find_basis(threads, trace)
     if basis is None:
         simplex.solve_dual()
     else:
@@ -66,12 +66,12 @@ def finish(simplex: Simplex, lp: LinearProgram) -> None:
         simplex.solve_dual()
 
 
-def _try_simplex_first(simplex: Simplex, lp: LinearProgram) -> InteriorSolver | None:
+def _try_simplex_first(simplex: Simplex, lp: LinearProgram, clock: Clock) -> InteriorSolver | None:
     """None if the simplex method has come to its end, else the solver that takes over."""
     ipm_work = float(IPM_WORK_PER_ENTRY * (lp.matrix.nnz + lp.num_rows + lp.num_cols))
     if _ends_within(simplex, _simplex_budget(lp, ipm_work)):
         return None
-    interior = InteriorSolver(lp, max(MODEST_FACTOR, MODEST_FILL * lp.matrix.nnz))
+    interior = InteriorSolver(lp, clock, max(MODEST_FACTOR, MODEST_FILL * lp.matrix.nnz))
     if interior.plan is None:
         return interior
     ipm_work += IPM_WORK_PER_FACTOR_ENTRY * interior.plan.shape.entries + IPM_WORK_PER_FLOP * interior.plan.flops

@@ -54,14 +54,16 @@ def analyse(lp: LinearProgram, solution: LpSolution) -> Sensitivity:
     if len(basis) != cols + lp.num_rows or np.count_nonzero(is_basic) != lp.num_rows:
         raise ValueError("the solution's basis is not one of this program")
     scaled = scale(lp)
-    tableau = Tableau(columns_of(scaled.lp.matrix), np.flatnonzero(is_basic).astype(np.int32))
+    clock = Clock()
+    tableau = Tableau(columns_of(scaled.lp.matrix), np.flatnonzero(is_basic).astype(np.int32), clock)
+    if clock.error is not None:
+        raise clock.error
     if tableau.rejected:
         raise ValueError("the solution's basis is too close to singular for ranging")
     unit = np.concatenate((scaled.col_scale, 1.0 / scaled.row_scale))
     lower, upper = np.concatenate((lp.col_lower, lp.row_lower)), np.concatenate((lp.col_upper, lp.row_upper))
     values = np.clip(np.concatenate((x, lp.matrix @ x)), lower, upper)
     duals = np.where(is_basic, 0.0, np.concatenate((lp.cost - lp.matrix.T @ y, y)))
-    clock = Clock()
 
     unsigned = is_basic | (lower == upper)
     low = np.where(unsigned | (basis == BasisStatus.AT_UPPER), -INF, np.minimum(-duals, 0.0)) * unit

@@ -11,11 +11,13 @@ from lpcore import tolerances
 from lpcore.arrays import IntArray
 
 if TYPE_CHECKING:
+    from lpcore.clock import Clock
     from lpcore.linalg.lu import BasisFactor
     from lpcore.linalg.matrix import SparseMatrix
     from lpcore.linalg.vector import SparseVector
     from lpcore.memory import Arena
 else:
+    from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.linalg.lu import BasisFactor
     from cython.cimports.lpcore.linalg.matrix import SparseMatrix
     from cython.cimports.lpcore.linalg.vector import SparseVector
@@ -27,10 +29,10 @@ PIVOT_MISMATCH = cython.declare(cython.double, tolerances.PIVOT_MISMATCH)
 class Tableau:
     """`basic` lists a variable for each row. Dependent ones give way to activities, and count as `rejected`."""
 
-    def __init__(self, columns: SparseMatrix, basic: IntArray) -> None:
+    def __init__(self, columns: SparseMatrix, basic: IntArray, clock: Clock) -> None:
         self.arena = Arena()
         self.rows = columns.transposed()
-        self.factor = BasisFactor(columns)
+        self.factor = BasisFactor(columns, clock)
         self.num_rows, self.num_cols = self.rows.lines, self.rows.width
         self.pivots = self.rejected = 0
         self.column = SparseVector(self.num_rows)

@@ -41,6 +41,8 @@ def find_group(problem: Problem, clock: Clock) -> Group | None:
         return None
     search = AutomorphismSearch(problem, clock, min(BASE_WORK + WORK_PER_NONZERO * lp.matrix.nnz, MAX_WORK))
     cells = search.cells()
+    if clock.expired():
+        return None
     sizes = np.bincount(cells).astype(np.int32)[cells]
     if not (problem.integer & (sizes > 1)).any():
         return None

@@ -21,8 +21,8 @@ def cross_over(lp: LinearProgram, x: FloatArray, y: FloatArray, clock: Clock) ->
     interior = order[distance[order] > 0]
     columns = columns_of(lp.matrix)
     is_row = interior >= lp.num_cols
-    guess = Matching(columns).basis(np.concatenate((interior[is_row], interior[~is_row])))
-    tableau = Tableau(columns, guess)
+    guess = Matching(columns).basis(np.concatenate((interior[is_row], interior[~is_row])), clock)
+    tableau = Tableau(columns, guess, clock)
     basic, x = Pushes(tableau, lower, upper, x, z, clock).run(order)
 
     basis = np.where(x - lower <= upper - x, BasisStatus.AT_LOWER, BasisStatus.AT_UPPER).astype(np.int8)

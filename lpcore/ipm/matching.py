@@ -14,14 +14,17 @@ from cython.cimports.libc.math import fabs
 from lpcore.arrays import IntArray
 
 if TYPE_CHECKING:
+    from lpcore.clock import Clock
     from lpcore.linalg.matrix import SparseMatrix
     from lpcore.memory import Arena, int_array, ints_of
 else:
+    from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.linalg.matrix import SparseMatrix
     from cython.cimports.lpcore.memory import Arena, int_array, ints_of
 
 NOBODY = cython.declare(cython.int, -1)
 EXHAUSTED = cython.declare(cython.int, -2)
+OFFERS_BETWEEN_POLLS = cython.declare(cython.int, 16)
 
 
 class Matching:
@@ -40,13 +43,15 @@ class Matching:
         for row in range(size):
             self.owner[row] = self.visited[row] = NOBODY
 
-    def basis(self, wanted: IntArray) -> IntArray:
+    def basis(self, wanted: IntArray, clock: Clock) -> IntArray:
         """A variable for each row: one of `wanted`, or else the row's activity. Activities come first in `wanted`."""
         variables = ints_of(wanted)
+        timer = cython.cast(Clock, clock)
         unmatched = self.columns.width
         for k in range(len(wanted)):
-            if unmatched > 0:
-                unmatched -= self.offer(variables[k])
+            if unmatched == 0 or (k % OFFERS_BETWEEN_POLLS == 0 and timer.expired()):
+                break
+            unmatched -= self.offer(variables[k])
         for row in range(self.columns.width):
             if self.owner[row] == NOBODY:
                 self.owner[row] = self.columns.lines + row

@@ -101,6 +101,8 @@ class NormalEquations:
             self.cursor[j] = self.start[j]
         first, row_start = self.factor.shape.first, self.factor.shape.row_start
         for node in range(self.factor.shape.count):
+            if self.factor.must_stop(node):
+                return False
             column = self.factor.open_panel(node)
             for row in range(first[node], first[node + 1]):
                 if row < self.num_rows:
@@ -166,6 +168,8 @@ class NormalEquations:
         previous = 1.0
         failures = 0
         for _ in range(MAX_STEPS):
+            if self.factor.clock.expired():
+                return
             self.precondition()
             energy = dot(residual, self.preconditioned, rows)
             for i in range(rows):

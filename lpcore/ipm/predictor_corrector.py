@@ -83,6 +83,8 @@ class PredictorCorrector:
         for _ in range(self.max_correctors):
             if min(self.direction.primal_step, self.direction.dual_step) >= LONG_ENOUGH:
                 return
+            if self.iterate.system.factor.clock.expired():
+                return
             self.aim_at_centre(target)
             self.iterate.find_direction(self.change, self.trial)
             gain = self.trial.primal_step + self.trial.dual_step - self.direction.primal_step - self.direction.dual_step

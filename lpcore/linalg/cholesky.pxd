@@ -23,6 +23,7 @@ cdef class Cholesky:
 
     cdef double* open_panel(self, int node) noexcept nogil
     cdef bint factorise(self) noexcept nogil
+    cdef bint must_stop(self, int node) noexcept nogil
     cdef void place_rows(self, int node) noexcept nogil
     cdef void enqueue(self, int node, int used) noexcept nogil
     cdef void update(self, int source, int target) noexcept nogil

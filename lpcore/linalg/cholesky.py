@@ -35,6 +35,7 @@ LOST_PIVOT = cython.declare(cython.double, tolerances.CHOLESKY_LOST_PIVOT)
 REPLACED_PIVOT = cython.declare(cython.double, tolerances.CHOLESKY_REPLACED_PIVOT)
 # Below this size a plain loop is quicker than a call of the BLAS.
 SMALL_BLOCK = cython.declare(cython.double, 200.0)
+SMALL_PANELS_BETWEEN_POLLS = cython.declare(cython.int, 1024)
 
 
 class Cholesky:
@@ -74,7 +75,7 @@ class Cholesky:
             first = self.shape.first[node]
             width = self.shape.first[node + 1] - first
             height = self.shape.row_start[node + 1] - self.shape.row_start[node]
-            if height * width > SMALL_BLOCK and self.clock.expired():
+            if self.must_stop(node):
                 return False
             for k in range(width):
                 self.diagonal[first + k] = self.panels[self.shape.panel_start[node] + k * height + k]
@@ -88,6 +89,13 @@ class Cholesky:
             self.eliminate(node)
             self.enqueue(node, width)
         return True
+
+    def must_stop(self, node: int) -> bool:
+        """Ask the clock at each large panel, and now and then among small ones."""
+        entries = self.shape.panel_start[node + 1] - self.shape.panel_start[node]
+        if entries > SMALL_BLOCK or node % SMALL_PANELS_BETWEEN_POLLS == 0:
+            return self.clock.expired()
+        return False
 
     def place_rows(self, node: int) -> None:
         rows = self.shape.rows + self.shape.row_start[node]

@@ -18,11 +18,13 @@ from lpcore import tolerances
 from lpcore.arrays import Ints
 
 if TYPE_CHECKING:
+    from lpcore.clock import Clock
     from lpcore.linalg.markowitz import Markowitz
     from lpcore.linalg.matrix import SparseMatrix
     from lpcore.linalg.triangular import Triangle
     from lpcore.memory import Arena
 else:
+    from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.linalg.markowitz import Markowitz
     from cython.cimports.lpcore.linalg.matrix import SparseMatrix
     from cython.cimports.lpcore.linalg.triangular import Triangle
@@ -36,13 +38,13 @@ class Factoriser:
     """Here a *column* is a place in `variables`, the list of the basis's structural variables."""
 
     @cython.locals(matrix=SparseMatrix)
-    def __init__(self, matrix: SparseMatrix, lower: Triangle, upper: Triangle) -> None:
+    def __init__(self, matrix: SparseMatrix, lower: Triangle, upper: Triangle, clock: Clock) -> None:
         size = matrix.width
         self.arena = Arena()
         self.matrix = matrix
         self.lower = lower
         self.upper = upper
-        self.markowitz = Markowitz(lower, upper)
+        self.markowitz = Markowitz(lower, upper, clock)
         self.size = size
         self.structurals = self.dependent = self.row_capacity = 0
         self.work = 0

@@ -18,6 +18,7 @@ from lpcore import tolerances
 from lpcore.arrays import Doubles, Ints
 
 if TYPE_CHECKING:
+    from lpcore.clock import Clock
     from lpcore.linalg.factorise import Factoriser
     from lpcore.linalg.lines import Lines
     from lpcore.linalg.matrix import SparseMatrix
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from lpcore.memory import Arena
     from lpcore.snapshot import SnapshotStack
 else:
+    from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.linalg.factorise import Factoriser
     from cython.cimports.lpcore.linalg.lines import Lines
     from cython.cimports.lpcore.linalg.matrix import SparseMatrix
@@ -55,7 +57,7 @@ class BasisFactor:
     """
 
     @cython.locals(matrix=SparseMatrix)
-    def __init__(self, matrix: SparseMatrix) -> None:
+    def __init__(self, matrix: SparseMatrix, clock: Clock) -> None:
         size = matrix.width
         self.arena = Arena()
         self.matrix = matrix
@@ -66,7 +68,7 @@ class BasisFactor:
         self.upper = Triangle(size, self.max_updates)
         for row in range(size):
             self.lower.inverse[row] = 1.0
-        self.factoriser = Factoriser(matrix, self.lower, self.upper)
+        self.factoriser = Factoriser(matrix, self.lower, self.upper, clock)
         self.etas = Lines(self.max_updates)
         self.eta_row = self.arena.ints(self.max_updates)
         self.spike_count = self.row_count = 0
@@ -81,7 +83,8 @@ class BasisFactor:
     def factor(self, basic: Ints) -> int:
         """Factor the basis of these distinct variables, and reorder them into their positions.
 
-        Return how many were dependent: those are `rejected`, and logicals stand in their place.
+        Return how many were dependent: those are `rejected`, and logicals stand in their place. If the clock stops
+        a long elimination, the variables that it has not reached are rejected too.
         """
         self.factoriser.run(basic)
         self.updates = 0

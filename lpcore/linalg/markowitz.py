@@ -19,11 +19,13 @@ from lpcore import tolerances
 from lpcore.arrays import Ints
 
 if TYPE_CHECKING:
+    from lpcore.clock import Clock
     from lpcore.linalg.buckets import Buckets
     from lpcore.linalg.lines import Lines
     from lpcore.linalg.triangular import Triangle
     from lpcore.memory import Arena
 else:
+    from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.linalg.buckets import Buckets
     from cython.cimports.lpcore.linalg.lines import Lines
     from cython.cimports.lpcore.linalg.triangular import Triangle
@@ -33,18 +35,21 @@ TINY = cython.declare(cython.double, tolerances.TINY)
 SINGULAR = cython.declare(cython.double, tolerances.SINGULAR_PIVOT)
 LINES_SEARCHED = cython.declare(cython.int, 4)
 DENSE_SHARE = cython.declare(cython.double, 0.6)
+WORK_BETWEEN_POLLS = cython.declare(cython.long, 5_000_000)
 
 
 class Markowitz:
     """The caller fills `columns` with the active entries and `finished` with each column's entries of U so far.
 
-    Pivots are appended to both triangles, with their columns of L. `pivot_row` stays -1 for a dependent column.
+    Pivots are appended to both triangles, with their columns of L. `pivot_row` stays -1 for a dependent column,
+    and for all that are left when the clock stops a long elimination.
     """
 
     @cython.locals(upper=Triangle)
-    def __init__(self, lower: Triangle, upper: Triangle) -> None:
+    def __init__(self, lower: Triangle, upper: Triangle, clock: Clock) -> None:
         size = upper.size
         self.arena = Arena()
+        self.clock = clock
         self.lower = lower
         self.upper = upper
         self.columns = Lines(size)
@@ -59,12 +64,13 @@ class Markowitz:
         self.dense = self.arena.doubles(0)
         self.dense_capacity = 0
         self.threshold = tolerances.PIVOT_THRESHOLD
-        self.entries = self.work = 0
+        self.entries = self.work = self.next_poll = 0
         self.chosen_row = self.chosen_column = -1
 
     def eliminate(self, rows: Ints, columns: Ints, count: int) -> None:
         """Factor the square matrix on these rows and columns; both lists are overwritten."""
         self.work = 0
+        self.next_poll = WORK_BETWEEN_POLLS
         self.entries = 0
         for k in range(count + 1):
             self.column_buckets.first[k] = -1
@@ -94,9 +100,15 @@ class Markowitz:
             if self.entries > DENSE_SHARE * left * left:
                 self.eliminate_dense(rows, columns, count)
                 return
-            if not self.choose_pivot(left):
+            if self.must_stop() or not self.choose_pivot(left):
                 return
             self.pivot(self.chosen_row, self.chosen_column)
+
+    def must_stop(self) -> bool:
+        if self.work < self.next_poll:
+            return False
+        self.next_poll = self.work + WORK_BETWEEN_POLLS
+        return self.clock.expired()
 
     def largest(self, column: int) -> float:
         if self.column_max[column] < 0.0:
@@ -246,6 +258,8 @@ class Markowitz:
 
         done = 0
         for k in range(size):
+            if self.must_stop():
+                return
             current = self.dense + k * size
             best = done
             for i in range(done + 1, size):

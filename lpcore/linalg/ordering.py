@@ -1,30 +1,60 @@
-"""An elimination order that keeps a Cholesky factor sparse: METIS's nested dissection."""
+"""An elimination order that keeps a Cholesky factor sparse.
 
-import signal
+METIS cannot be stopped, and holds the GIL. So a large pattern is ordered in a child process, which is killed when the
+clock expires. The order is the same either way.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
 
 import numpy as np
-import pymetis
 from scipy import sparse
 
 from lpcore.arrays import IntArray
+from lpcore.clock import Clock
+from lpcore.linalg import dissection
+
+ENTRIES_PER_ROW = 30  # a row takes METIS about as long as this many entries
+MOST_ENTRIES_IN_PLACE = 1_000_000
+WAIT_SECONDS = 0.005
 
 
-def fill_reducing_order(pattern: sparse.csc_array) -> IntArray:
-    """The rows of a symmetric `pattern`, in the order in which to eliminate them."""
-    size = pattern.shape[0]
-    columns = np.repeat(np.arange(size), np.diff(pattern.indptr))
-    is_edge = pattern.indices != columns
-    if not is_edge.any():
-        return np.arange(size, dtype=np.int32)
-    index_type = pymetis.zero_copy_dtype()
-    start = np.zeros(size + 1, dtype=index_type)
-    np.cumsum(np.bincount(columns[is_edge], minlength=size), out=start[1:])
-    graph = pymetis.CSRAdjacency(start, pattern.indices[is_edge].astype(index_type))
-    try:
-        order, _ = pymetis.nested_dissection(graph)
-    except RuntimeError:
-        # METIS traps SIGTERM while it runs and reports it like any failure. Only that failure does not recur.
-        order, _ = pymetis.nested_dissection(graph)
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})  # its handler jumped out, and left it blocked
-        signal.raise_signal(signal.SIGTERM)
-    return np.asarray(order, dtype=np.int32)
+def fill_reducing_order(pattern: sparse.csc_array, clock: Clock) -> IntArray | None:
+    """The rows of a symmetric `pattern`, in the order in which to eliminate them; None if the clock expires."""
+    if pattern.nnz + ENTRIES_PER_ROW * pattern.shape[0] > MOST_ENTRIES_IN_PLACE and _can_start_python():
+        # With no room for the files or the process, a late stop is better than no answer.
+        with suppress(OSError, subprocess.CalledProcessError):
+            return _dissect_in_child(pattern, clock)
+    return None if clock.expired() else dissection.dissect(pattern.indptr, pattern.indices)
+
+
+def _can_start_python() -> bool:
+    """In a frozen or embedding application, `sys.executable` is that application."""
+    return os.path.basename(sys.executable or "").startswith("python")
+
+
+def _dissect_in_child(pattern: sparse.csc_array, clock: Clock) -> IntArray | None:
+    command = [sys.executable, "-P", dissection.__file__]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
+    with tempfile.TemporaryFile(buffering=0) as question, tempfile.TemporaryFile(buffering=0) as answer:
+        np.save(question, pattern.indptr)
+        np.save(question, pattern.indices)
+        question.seek(0)
+        with subprocess.Popen(
+            command, stdin=question, stdout=answer, stderr=subprocess.DEVNULL, env=environment
+        ) as child:
+            try:
+                while child.poll() is None:
+                    if clock.expired():
+                        return None
+                    time.sleep(WAIT_SECONDS)
+            finally:
+                child.kill()
+        if child.returncode != 0:
+            raise subprocess.CalledProcessError(child.returncode, command)
+        answer.seek(0)
+        return np.asarray(np.load(answer), dtype=np.int32)

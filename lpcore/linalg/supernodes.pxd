@@ -1,11 +1,13 @@
 cimport cython
 
+from lpcore.clock cimport Clock
 from lpcore.memory cimport Arena
 
 
 @cython.final
 cdef class Supernodes:
     cdef Arena arena
+    cdef Clock clock
     cdef readonly int size, head, count
     cdef readonly double flops, entries
     cdef int* order  # the matrix's row at each step of the elimination
@@ -18,6 +20,7 @@ cdef class Supernodes:
     cdef int* rows  # of a supernode: its own columns, then the rows under them, ascending
     cdef long long* panel_start
 
+    cdef bint must_stop(self, int row) noexcept nogil
     cdef void find_parents(self, const int* start, const int* index, int* ancestor) noexcept nogil
     cdef void count_columns(self, const int* start, const int* index, int* seen, double limit) noexcept nogil
     cdef void postorder(self, int* work) noexcept nogil

@@ -11,27 +11,33 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import cython
+from cython.cimports.libc.math import INFINITY
 
 from lpcore.arrays import IntArray, Ints
 
 if TYPE_CHECKING:
+    from lpcore.clock import Clock
     from lpcore.memory import Arena, int_array, ints_of
 else:
+    from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.memory import Arena, int_array, ints_of
 
 MAX_WIDTH = cython.declare(cython.int, 96)
 ZERO_SHARE = cython.declare(cython.double, 0.25)
+ROWS_BETWEEN_POLLS = cython.declare(cython.int, 256)
 
 
 class Supernodes:
     """Analyses a symmetric `pattern` (both triangles), to be eliminated in about the given `order`.
 
     Rows after the first `head` of `order` stay last, in supernodes of their own. The analysis gives up, with
-    `entries` above `max_entries` and no supernodes, if the factor would be larger than that.
+    `entries` above `max_entries`, if the factor would be larger than that or the clock expires.
     """
 
-    def __init__(self, pattern: Any, order: IntArray, head: int, max_entries: float) -> None:
+    def __init__(self, pattern: Any, order: IntArray, head: int, max_entries: float, clock: Clock) -> None:
         self.arena = Arena()
+        self.clock = clock
+        self.entries = self.flops = 0.0
         self.size = len(order)
         self.head = head
         self.count = 0
@@ -59,8 +65,15 @@ class Supernodes:
     def elimination_order(self) -> IntArray:
         return int_array(self.order, self.size)
 
+    def must_stop(self, row: int) -> bool:
+        if row % ROWS_BETWEEN_POLLS == 0 and self.clock.expired():
+            self.entries = INFINITY
+        return self.entries == INFINITY
+
     def find_parents(self, start: Ints, index: Ints, ancestor: Ints) -> None:
         for row in range(self.size):
+            if self.must_stop(row):
+                return
             self.parent[row] = ancestor[row] = self.size
             for k in range(start[self.order[row]], start[self.order[row] + 1]):
                 column = self.rank[index[k]]
@@ -72,8 +85,9 @@ class Supernodes:
                     column = above
 
     def count_columns(self, start: Ints, index: Ints, seen: Ints, limit: float) -> None:
-        self.entries = self.flops = 0.0
         for row in range(self.size):
+            if self.must_stop(row):
+                return
             seen[row] = row
             length = cython.declare(cython.int, 1)
             for k in range(start[self.order[row]], start[self.order[row] + 1]):
@@ -157,6 +171,8 @@ class Supernodes:
             for k in range(filled[node]):
                 self.rows[self.row_start[node] + k] = self.first[node] + k
         for row in range(self.size):
+            if self.must_stop(row):
+                return
             for k in range(start[self.order[row]], start[self.order[row] + 1]):
                 node = self.owner[self.rank[index[k]]]
                 while self.rows[self.row_start[node] + filled[node] - 1] < row:

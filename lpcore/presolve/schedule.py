@@ -27,7 +27,7 @@ SWEEP_WORK_PER_NONZERO = 40
 
 
 def is_running(w: Workspace) -> bool:
-    return w.status == 0 and not w.stopped
+    return w.status == 0 and not w.clock.expired()
 
 
 def reduce_program(w: Workspace) -> None:

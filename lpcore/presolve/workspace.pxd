@@ -10,7 +10,7 @@ from lpcore.presolve.structs cimport Activity, Lines, Queue, Sum
 @cython.final
 cdef class Workspace:
     cdef Arena arena
-    cdef Clock clock
+    cdef readonly Clock clock
     cdef DynamicMatrix matrix
     cdef readonly Journal journal
     cdef Lines* rows

@@ -52,7 +52,7 @@ class SimplexState:
         self.clock = clock
         self.random = random
         self.matrix = matrix
-        self.factor = BasisFactor(matrix)
+        self.factor = BasisFactor(matrix, clock)
         self.row = PivotRow(matrix)
         self.columns = matrix.lines
         self.rows = matrix.width

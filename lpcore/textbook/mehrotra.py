@@ -39,7 +39,7 @@ def mehrotra(lp: GeneralForm) -> Explanation:
 
 
 def _trace(lp: GeneralForm, program: LinearProgram) -> list[Step]:
-    solver = InteriorSolver(program)
+    solver = InteriorSolver(program, Clock())
     scaled, steps = solver.scaled, []
 
     def watch(line: IpmIteration, method: PredictorCorrector) -> None:

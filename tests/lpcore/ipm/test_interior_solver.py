@@ -35,7 +35,7 @@ def basic_solution(lp, basis):
 def test_reaches_the_optimum_and_an_optimal_basis(kind, seed):
     lp, optimum = planted_program(seed, **KINDS[kind])
     trace = []
-    basis = InteriorSolver(lp).find_basis(Clock(), trace=trace.append)
+    basis = InteriorSolver(lp, Clock()).find_basis(trace=trace.append)
     assert [line.number for line in trace] == list(range(len(trace)))
     assert len(trace) < 40
     assert min(trace, key=lambda line: line.error).primal_objective == pytest.approx(optimum, rel=1e-6)
@@ -46,7 +46,7 @@ def test_trace_is_in_the_programs_own_units():
     lp, optimum = planted_program(0)
     lp = rescaled(replace(lp, cost=1e5 * lp.cost, offset=1e5 * lp.offset), 0)
     trace = []
-    InteriorSolver(lp).find_basis(Clock(), trace=trace.append)
+    InteriorSolver(lp, Clock()).find_basis(trace=trace.append)
     assert trace[-1].dual_objective == pytest.approx(1e5 * optimum, rel=1e-6)
 
 
@@ -59,14 +59,15 @@ def test_trace_is_in_the_programs_own_units():
     ids=["infeasible", "unbounded"],
 )
 def test_gives_up_soon_where_there_is_no_optimum(lp):
-    solver = InteriorSolver(lp)
-    assert solver.find_basis(Clock()) is None
+    solver = InteriorSolver(lp, Clock())
+    assert solver.find_basis() is None
     assert solver.iterations < 60
 
 
 def test_stops_when_the_clock_is_interrupted():
-    clock, solver = Clock(), InteriorSolver(planted_program(0)[0])
-    assert solver.find_basis(clock, trace=lambda line: setattr(clock, "interrupted", line.number == 2)) is None
+    clock = Clock()
+    solver = InteriorSolver(planted_program(0)[0], clock)
+    assert solver.find_basis(trace=lambda line: setattr(clock, "interrupted", line.number == 2)) is None
     assert solver.iterations == 2
 
 
@@ -78,6 +79,6 @@ def test_blas_threads_follow_the_option_and_are_restored(threads):
         return [pool["num_threads"] for pool in pools if pool["user_api"] == "blas"]
 
     before, during = counts(), set()
-    InteriorSolver(planted_program(0, 400, 800)[0]).find_basis(Clock(), threads, lambda line: during.update(counts()))
+    InteriorSolver(planted_program(0, 400, 800)[0], Clock()).find_basis(threads, lambda line: during.update(counts()))
     assert during == ({threads} if before else set())
     assert counts() == before

@@ -8,6 +8,7 @@ from lpcore.clock import Clock
 from lpcore.ipm import analysis
 from lpcore.ipm.analysis import plan_factorisation
 from lpcore.ipm.normal_equations import NormalEquations
+from lpcore.linalg.supernodes import Supernodes
 
 
 def random_matrix(seed, rows, per_column, dense_columns=0):
@@ -20,7 +21,7 @@ def random_matrix(seed, rows, per_column, dense_columns=0):
 def solve_directly(matrix, seed):
     """Return the plan and the residual of one solve, without refinement, for a right-hand side in the range."""
     rng = np.random.default_rng(seed)
-    plan = plan_factorisation(sparse.csc_array(matrix))
+    plan = plan_factorisation(sparse.csc_array(matrix), Clock())
     ordered, weights = matrix[plan.order], 10 ** rng.uniform(-2, 2, matrix.shape[1])
     product = (ordered * weights) @ ordered.T
     rhs = product @ rng.normal(size=len(matrix))
@@ -57,10 +58,24 @@ def test_dependent_and_empty_rows_are_left_out():
 
 def test_counted_entries_are_those_of_the_dense_factor():
     matrix = random_matrix(1, 90, 2)
-    plan = plan_factorisation(sparse.csc_array(matrix))
+    plan = plan_factorisation(sparse.csc_array(matrix), Clock())
     ordered = matrix[plan.order]
     assert plan.shape.entries == np.count_nonzero(np.linalg.cholesky(ordered @ ordered.T))
 
 
 def test_a_factor_that_is_too_large_is_refused():
-    assert plan_factorisation(sparse.csc_array(random_matrix(0, 150, 5)), max_entries=1000) is None
+    assert plan_factorisation(sparse.csc_array(random_matrix(0, 150, 5)), Clock(), max_entries=1000) is None
+
+
+def test_a_pattern_formed_in_blocks_gives_the_same_plan(monkeypatch):
+    matrix = sparse.csc_array(random_matrix(0, 150, 5))
+    whole = plan_factorisation(matrix, Clock())
+    monkeypatch.setattr(analysis, "PRODUCTS_BETWEEN_POLLS", 50)
+    in_blocks = plan_factorisation(matrix, Clock())
+    assert (list(in_blocks.order), in_blocks.flops) == (list(whole.order), whole.flops)
+    assert plan_factorisation(matrix, Clock(0.0)) is None
+
+
+def test_the_analysis_stops_at_the_limit():
+    pattern = sparse.eye_array(50, format="csc")
+    assert Supernodes(pattern, np.arange(50, dtype=np.int32), 50, 1e9, Clock(0.0)).entries == np.inf

@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from lpcore.clock import Clock
 from lpcore.linalg.lu import BasisFactor
 from lpcore.linalg.matrix import columns_of
 
 
-def factor_of(matrix):
-    return BasisFactor(columns_of(sparse.csc_array(matrix))), np.hstack([matrix, -np.eye(len(matrix))])
+def factor_of(matrix, seconds=None):
+    return BasisFactor(columns_of(sparse.csc_array(matrix)), Clock(seconds)), np.hstack([matrix, -np.eye(len(matrix))])
 
 
 def assert_solves(factor, basis, rng):
@@ -48,4 +49,15 @@ def test_a_singular_basis_is_repaired_with_logicals(density, seed):
     basic, rejected = factor.factor_basis(list(range(20)))
     assert len(rejected) == 20 - np.linalg.matrix_rank(matrix)
     assert sorted([variable for variable in basic if variable < 20] + rejected) == list(range(20))
+    assert_solves(factor, full[:, basic], rng)
+
+
+@pytest.mark.parametrize(("size", "density"), [(500, 1.0), (900, 0.03)], ids=["dense", "sparse"])
+def test_a_long_elimination_stops_at_the_limit_with_the_factors_of_another_basis(size, density):
+    rng = np.random.default_rng(0)
+    matrix = rng.normal(size=(size, size)) * (rng.random((size, size)) < density)
+    assert factor_of(matrix)[0].factor_basis(list(range(size)))[1] == []
+    factor, full = factor_of(matrix, seconds=0.0)
+    basic, rejected = factor.factor_basis(list(range(size)))
+    assert 0 < len(rejected) < size
     assert_solves(factor, full[:, basic], rng)
