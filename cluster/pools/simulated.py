@@ -71,8 +71,7 @@ class SimulatedPool:
         return self._time
 
     def share(self, worker: int, order: Load | Race) -> None:
-        if worker in self._machines and isinstance(order, Load):
-            self._machines[worker].load = order
+        self.send(worker, order)
 
     def send(self, worker: int, order: Order) -> None:
         self._at(self._time + self.costs.message_seconds, lambda now: self._take_order(worker, order, now))
@@ -125,7 +124,11 @@ class SimulatedPool:
         machine = self._machines.get(worker)
         if machine is None:
             return
-        if isinstance(order, Cutoff):
+        if isinstance(order, Load):
+            # No earlier task may reach the new searcher, which would prune by solutions that nobody hears of.
+            machine.load, machine.searcher, machine.splitting = order, None, True
+            machine.waiting.clear()
+        elif isinstance(order, Cutoff):
             machine.cutoff = min(machine.cutoff, order.value)
         elif isinstance(order, Split):
             machine.splitting |= machine.running is not None and machine.running.id == order.task_id
