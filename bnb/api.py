@@ -14,6 +14,7 @@ from typing import Any
 from bnb.config import make_options
 from bnb.driver.checkpoint import Checkpoints
 from bnb.driver.incumbent import Incumbent
+from bnb.driver.lazy_rows import LazySource, with_rows_unknown
 from bnb.driver.milp import Verdict, solve_milp
 from bnb.driver.run import Run
 from bnb.driver.signals import catching
@@ -97,8 +98,9 @@ def _solve_once(
     stop: threading.Event | None,
     start: Start | None,
     memory: Memory | None,
+    lazy: LazySource | None = None,
 ) -> Result:
-    run = Run(options, progress, stop)
+    run = Run(options if lazy is None else with_rows_unknown(options), progress, stop)
     signals = (signal.SIGINT, signal.SIGTERM) if options.checkpoint else (signal.SIGINT,)
     with catching(signals, lambda: run.halt("interrupted")) as caught:
         if stop is not None and stop.is_set():
@@ -107,7 +109,7 @@ def _solve_once(
         if options.proof is not None:
             result = _solve_proven(model, problem, run, start)
         elif problem.integer.any() or len(problem.sos.kinds):
-            result = _solve_discrete(model, problem, run, start)
+            result = _solve_discrete(model, problem, run, start, lazy)
         else:
             if start is not None and not start.hint:
                 run.start_outcome = "ignored: an LP needs no start"
@@ -164,7 +166,9 @@ def _solve_linear(model: Model, problem: Problem, run: Run, memory: Memory | Non
     return _result(model, run, stopped or "numerical_trouble")
 
 
-def _solve_discrete(model: Model, problem: Problem, run: Run, start: Start | None) -> Result:
+def _solve_discrete(
+    model: Model, problem: Problem, run: Run, start: Start | None, lazy: LazySource | None = None
+) -> Result:
     options = run.options
     incumbent = run.incumbent = Incumbent(model, run.clock, run.statistics, lambda: run.report(improved=True))
     checkpoints = Checkpoints(problem, incumbent, run) if options.checkpoint or options.resume else None
@@ -173,19 +177,22 @@ def _solve_discrete(model: Model, problem: Problem, run: Run, start: Start | Non
     try:
         if start is not None:
             run.start_outcome = offer_start(start, problem, incumbent, run)
-        verdict = solve_milp(problem, incumbent, run, checkpoints)
+        verdict = solve_milp(problem, incumbent, run, checkpoints, lazy)
     except SolveError as error:
         partial = _conclude(model, run, incumbent, Verdict("interrupted", run.standing().bound))
         raise SolveAborted(str(error), partial) from error
     finally:
         run.dismiss()
+    if run.clock.error is not None:
+        raise run.clock.error  # from a callback during the last task
     result = _conclude(model, run, incumbent, verdict)
     if not options.sensitivity or incumbent.x is None or result.status in ("interrupted", "unbounded"):
         return result
     # This LP is solved even after a limit, since the user has asked for it; only an interrupt stops it.
     run.incumbent, run.clock.deadline, run.clock.interrupted, run.halted = None, math.inf, False, None
     fixed = incumbent.check.fixed_program(incumbent.x[: model.num_cols])
-    return _with_sensitivity(result, model, run, fixed, solve_program(fixed, clock=run.clock, seed=options.seed))
+    answer = solve_program(fixed, clock=run.clock, seed=options.seed)
+    return _with_sensitivity(result, incumbent.model, run, fixed, answer)
 
 
 def _solve_proven(model: Model, problem: Problem, run: Run, start: Start | None) -> Result:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import metadata
 
+from bnb.driver.lazy_rows import LazySource
 from bnb.errors import InputError
 from bnb.model import Model
 from bnb.options import Options
@@ -24,6 +25,7 @@ def on_server(url: str, token: str | None) -> Iterator[SolveOnce]:
         stop: threading.Event | None,
         start: Start | None,
         memory: Memory | None,
+        lazy: LazySource | None,
     ) -> Result:
         if start is not None and not start.hint:
             raise InputError("a job server takes no start; leave out `start`, or solve without `server`")

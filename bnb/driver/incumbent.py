@@ -19,6 +19,7 @@ class Incumbent:
     """Takes only points that are feasible on the user's model.
 
     `x` is in the columns of the model's `Problem`, which begin with the model's own, and `value` is minimised.
+    A `veto` has the last word on each point that would otherwise be taken.
     """
 
     def __init__(
@@ -31,6 +32,11 @@ class Incumbent:
         self.clock = clock
         self.statistics = statistics
         self.on_improve = on_improve
+        self.veto: Callable[[FloatArray], bool] | None = None
+
+    def judge_by(self, model: Model) -> None:
+        """Check later points on this model, which is the present one with more rows."""
+        self.model, self.check = model, SolutionCheck(model)
 
     def offer(self, x: FloatArray) -> bool:
         """Round, check and if need be repair `x`; return whether it became the incumbent."""
@@ -42,6 +48,8 @@ class Incumbent:
             if self.check.violation(point) is not None:
                 point = self._repair(point)
             if point is None or not (value := self.worth(point)) < self.value:
+                return False
+            if self.veto is not None and self.veto(point):
                 return False
             self.x, self.value = np.concatenate((point, x[len(point) :])), value
             tally.found += 1

@@ -7,6 +7,8 @@ from typing import Literal, NamedTuple
 
 from bnb.driver.checkpoint import Checkpoints, SavedTree
 from bnb.driver.incumbent import Incumbent
+from bnb.driver.lazy_rows import LazySource, without_heuristics
+from bnb.driver.lazy_tree import LazyDriver, LazyTreeSearch
 from bnb.driver.race import race_root
 from bnb.driver.run import Run, Standing
 from bnb.driver.state import Driver
@@ -16,6 +18,7 @@ from bnb.errors import SolveError
 from bnb.gap import prune_level, round_bound
 from bnb.options import Options
 from bnb.problem import Problem
+from bnb.reformulate import to_problem
 from bnb.result import Status
 from lpcore.arrays import FloatArray
 from lpcore.program import LpStatus
@@ -33,16 +36,24 @@ class Verdict(NamedTuple):
     ray: FloatArray | None = None
 
 
-def solve_milp(problem: Problem, incumbent: Incumbent, run: Run, checkpoints: Checkpoints | None = None) -> Verdict:
+def solve_milp(
+    problem: Problem,
+    incumbent: Incumbent,
+    run: Run,
+    checkpoints: Checkpoints | None = None,
+    lazy: LazySource | None = None,
+) -> Verdict:
     """Search, and where that ends in doubt, search again on the problem as it was written."""
     options = run.options
     saved = checkpoints.resume() if checkpoints else None
-    verdict = _search(problem, options, incumbent, run, checkpoints, saved)
+    verdict = _search(problem, options, incumbent, run, checkpoints, saved, lazy)
     if verdict.status == "numerical_trouble" and (options.presolve.enabled or saved):
         log.warning("the search met numerical trouble, and starts again with presolve off")
         run.statistics.add("driver.second_searches")
         plain = options.model_copy(update={"presolve": options.presolve.model_copy(update={"enabled": False})})
-        verdict = _search(problem, plain, incumbent, run, checkpoints, None)
+        if lazy is not None:
+            problem = to_problem(incumbent.model)  # with the rows that the first tree took in
+        verdict = _search(problem, plain, incumbent, run, checkpoints, None, lazy)
     return verdict
 
 
@@ -53,6 +64,7 @@ def _search(
     run: Run,
     checkpoints: Checkpoints | None,
     saved: SavedTree | None,
+    lazy: LazySource | None,
 ) -> Verdict:
     try:
         if saved is not None:
@@ -60,12 +72,15 @@ def _search(
                 with run.or_alone():
                     run.hire()  # before the queue is read, so that forked workers hold no copy of it
             return search_tree(saved, run, checkpoints)
-        root = race_root(problem, options, incumbent, run)
+        # The root fixes columns by each solution at once, so one that is then rejected would cost the whole tree.
+        wary = lazy is not None and lazy.keeps_tree(0)
+        root = race_root(problem, without_heuristics(options) if wary else options, incumbent, run)
         run.standing = lambda: Standing(bound=root.bound)
         stopped = run.stopped()
         if root.status == "open":
             assert root.instance is not None and root.postsolve is not None and root.node is not None
-            driver = Driver(root.instance, root.postsolve, root.knowledge, incumbent, options)
+            parts = root.instance, root.postsolve, root.knowledge, incumbent, options
+            driver = Driver(*parts) if lazy is None else LazyDriver(*parts, lazy)
             driver.closed_bound = root.closed_bound
             node = root.node._replace(bound=max(root.node.bound, root.bound))
             return search_tree(SavedTree(driver, iter([[node]])), run, checkpoints)
@@ -85,7 +100,8 @@ def search_tree(tree: SavedTree, run: Run, checkpoints: Checkpoints | None) -> V
     driver = tree.driver
     save = checkpoints.save if checkpoints else None
     try:
-        stopped = TreeSearch(driver, run, save).search(tree.nodes)
+        search = LazyTreeSearch(driver, run) if isinstance(driver, LazyDriver) else TreeSearch(driver, run, save)
+        stopped = search.search(tree.nodes)
         if save is not None:
             save(driver)
     except SolveError:

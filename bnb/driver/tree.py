@@ -36,10 +36,17 @@ class TreeSearch:
         """Search below these nodes. Returns the reason for stopping, or None if the tree is finished."""
         driver, run = self.driver, self.run
         run.standing = lambda: Standing(driver.nodes, driver.open_nodes, driver.bound)
-        for batch in nodes:
-            driver.queue.add(batch)
-            self._bound_memory()
+        self._enqueue(nodes)
         run.report()
+        return self._search_queue()
+
+    def _enqueue(self, nodes: Iterable[list[Node]]) -> None:
+        for batch in nodes:
+            self.driver.queue.add(batch)
+            self._bound_memory()
+
+    def _search_queue(self) -> Status | None:
+        driver, run = self.driver, self.run
         if driver.options.deterministic:
             schedule: Schedule = OrderedSchedule(driver, run.cores, self.node_limit, self._bound_memory)
         else:
@@ -61,6 +68,9 @@ class TreeSearch:
                 list(run.hire().reports(0.0))  # only `Joined` can come, and the crew keeps count of that
         return run.crew is not None and bool(run.crew.members)
 
+    def _task_should_end(self) -> bool:
+        return self._pool_is_ready()
+
     def _work_alone(self, schedule: Schedule) -> Status | None:
         driver, run = self.driver, self.run
         worker = make_worker(driver.instance, driver.options, run.clock)
@@ -70,7 +80,7 @@ class TreeSearch:
             if not schedule.ordered:
                 if solutions := worker.take_solutions():
                     driver.offer(solutions)
-                if self._pool_is_ready():
+                if self._task_should_end():
                     worker.request_split()
 
         try:

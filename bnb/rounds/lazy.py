@@ -1,8 +1,9 @@
 """Lazy rows: solve with the rows known so far, show each new solution to the callback, and add what it returns.
 
 A round's model is a relaxation of the whole one, so its bound holds for the whole, and its optimum is the whole model's
-if the callback accepts it. Whatever a round reduced or pruned on the strength of a rejected solution is forgotten with
-that round: the next begins at the root, with the new rows and the best accepted solution.
+if the callback accepts it. While the search is short, a round takes even a rejected solution as its incumbent and runs
+on, since better ones bring better rows; the next begins at the root, with those rows and the best accepted solution.
+Once the search is long, rejected solutions are refused and their rows enter the tree (see `bnb.driver.lazy_tree`).
 """
 
 import math
@@ -19,12 +20,13 @@ from bnb.modelling import Comparison, Expression, ExpressionBlock
 from bnb.modelling.editing import comparisons
 from bnb.modelling.lookup import Solution
 from bnb.result import Progress, Result, Status, finite, relative_gap
-from bnb.rounds.series import Answer, Halt, Series, values_of, with_rows
+from bnb.rounds.series import Answer, Series, values_of, with_rows
 from bnb.starts import Start
+from lpcore.arrays import FloatArray
 
 LazyCallback: TypeAlias = Callable[[Solution], Comparison | Iterable[Comparison] | None]
 
-FIRST_PATIENCE = 2000  # the nodes that a round may take once it is known to lack rows; doubled when it is used up
+SHORT_SEARCH = 1000  # nodes, over all rounds for one model
 
 
 class LazyRows:
@@ -34,7 +36,6 @@ class LazyRows:
         self.series = series
         self.callback = callback
         self.rows: list[Comparison] = []
-        self.patience = FIRST_PATIENCE
 
     def solve(self, model: Model, start: Start | None) -> Answer:
         return _Search(self, model).run(start)
@@ -62,7 +63,7 @@ class LazyRows:
 
 
 class _Search:
-    """The rounds for one model. `least` is the best bound so far, minimised."""
+    """The rounds for one model, and the `LazySource` of each. `least` is the best bound so far, minimised."""
 
     def __init__(self, lazy: LazyRows, model: Model) -> None:
         self.lazy, self.series, self.model = lazy, lazy.series, model
@@ -71,7 +72,12 @@ class _Search:
         self.met: list[Solution] = []  # accepted, each at least as good as those before it
         self.others: list[Solution] = []  # accepted, but no better than the best at the time
         self.verdicts: dict[bytes, bool] = {}  # of this round
-        self.halt = Halt(self.series.halt)
+        self.solved, self.rows_solved = model, 0  # the round's model, and how many lazy rows it has
+        self.rows_at_root = 0
+        self.leader: Solution | None = None  # the round's incumbent
+        self.shown: Solution | None = None  # the best at the last report
+        self.given_up = False
+        self.nodes = 0  # of the rounds that have ended
 
     @property
     def best(self) -> Solution | None:
@@ -84,9 +90,11 @@ class _Search:
     def run(self, start: Start | None) -> Answer:
         refused: set[bytes] = set()
         while True:
-            solved = with_rows(self.model, self.lazy.rows)
-            self.verdicts, self.halt = {}, Halt(self.series.halt)
-            result = self.series.round(solved, start, self._watch, self.halt)
+            self.verdicts, self.leader, self.given_up, self.rows_at_root = {}, None, False, len(self.lazy.rows)
+            source = None if self.lazy.callback is None else self
+            result = self.series.round(self.grown_model(), start, self._watch, source)
+            solved = self.solved
+            self.nodes += result.nodes
             if result.bound is not None:
                 self.least = max(self.least, self.sign * result.bound)
             x = values_of(result)
@@ -101,6 +109,24 @@ class _Search:
                 return Answer(self._conclusion(result, status, last), solved, self.others + self.met)
             start = None if self.best is None else Start(self.best.x, hint=True)
 
+    def keeps_tree(self, nodes: int) -> bool:
+        return self.nodes + nodes >= SHORT_SEARCH
+
+    def rejects(self, x: FloatArray, nodes: int) -> bool:
+        if not self.keeps_tree(nodes) or self._judge(self.series.solution(self.model, x)):
+            return False
+        # Without a new row, the tree would come back to the same point for ever.
+        return len(self.lazy.rows) > self.rows_solved or self.series.halt.is_set()
+
+    def gives_up(self, nodes: int) -> bool:
+        if self.leader is not None and self.keeps_tree(nodes) and len(self.lazy.rows) > self.rows_at_root:
+            self.given_up = not self._judge(self.leader)
+        return self.given_up
+
+    def grown_model(self) -> Model:
+        self.solved, self.rows_solved = with_rows(self.solved, self.lazy.rows[self.rows_solved :]), len(self.lazy.rows)
+        return self.solved
+
     def _ending(self, result: Result, last: Solution | None, accepted: bool, refused: set[bytes]) -> Status | None:
         """The final status, or None if another round is needed."""
         if result.status == "infeasible":
@@ -114,8 +140,7 @@ class _Search:
             return "optimal"
         if self.series.halt.is_set():
             return "interrupted"
-        if result.status == "interrupted" and self.halt.is_set():
-            self.lazy.patience *= 2
+        if result.status == "interrupted" and self.given_up:
             return None
         if result.status not in ("optimal", "unbounded"):
             return result.status
@@ -143,12 +168,10 @@ class _Search:
         )
 
     def _watch(self, moment: Progress) -> None:
-        before = self.best
         if moment.improved and moment.x is not None:
-            self._judge(self.series.solution(self.model, moment.x))
-        doomed = not all(self.verdicts.values())
-        if doomed and moment.nodes > self.lazy.patience and not self.series.options.deterministic:
-            self.halt.set()
+            self.leader = self.series.solution(self.model, moment.x)
+            self._judge(self.leader)
+        before, self.shown = self.shown, self.best
         if moment.x is None and self.lazy.callback is None and self.series.settled is None:
             self.series.relay(moment)  # a job server's reports hold no point
         else:
@@ -164,7 +187,9 @@ class _Search:
         key = solution.x.tobytes()
         if key not in self.verdicts:
             known = self.best is not None and np.array_equal(self.best.x, solution.x)
-            rows = [] if known else self.lazy.ask(solution)
+            # A callback need not repeat the rows that the round has yet to take in.
+            waiting = self.lazy.rows[self.rows_solved :]
+            rows = [] if known else None if _breaks(solution, waiting) else self.lazy.ask(solution)
             self.verdicts[key] = rows is not None and not _breaks(solution, rows)
             if rows:
                 self.met = [each for each in self.met if not _breaks(each, rows)]

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from bnb.driver.lazy_rows import LazySource
 from bnb.errors import Stop
 from bnb.model import Model
 from bnb.modelling import Comparison
@@ -28,6 +29,7 @@ class SolveOnce(Protocol):
         stop: threading.Event | None,
         start: Start | None,
         memory: Memory | None,
+        lazy: LazySource | None,
     ) -> Result: ...
 
 
@@ -82,7 +84,9 @@ class Series:
         self.failure: SolveAborted | None = None
         self.settled: Answer | None = None  # while the pool is filled, reports show the best solution, not the next
 
-    def round(self, model: Model, start: Start | None, watch: Callable[[Progress], object], halt: Halt) -> Result:
+    def round(
+        self, model: Model, start: Start | None, watch: Callable[[Progress], object], lazy: LazySource | None
+    ) -> Result:
         limits: dict[str, Any] = {}
         if self.options.time_limit is not None:
             limits["time_limit"] = max(self.options.time_limit - (time.monotonic() - self.started), 0.0)
@@ -96,7 +100,9 @@ class Series:
             if self.nodes and limits.get("node_limit", 1) <= 0:
                 return Result(status="node_limit")
         try:
-            result = self.once(model, self.options.model_copy(update=limits), watch, halt, start, self.memory)
+            result = self.once(
+                model, self.options.model_copy(update=limits), watch, self.halt, start, self.memory, lazy
+            )
         except SolveAborted as error:
             self.failure, result = error, error.result
             self.halt.set()

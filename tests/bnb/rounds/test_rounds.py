@@ -80,7 +80,8 @@ def sixty_cities():
 
 
 @pytest.mark.parametrize("backend", ["inline", "process", "simulated", "ray"])
-def test_sixty_cities(sixty_cities, backend):
+def test_sixty_cities(sixty_cities, backend, monkeypatch):
+    monkeypatch.setattr(lazy_rows, "SHORT_SEARCH", 0)
     salesman, optimum = sixty_cities
     threads, seen = set(), []
 
@@ -96,15 +97,16 @@ def test_sixty_cities(sixty_cities, backend):
         )
     tallies = result.statistics.tallies
     assert tallies["driver.tasks"].calls and ("driver.pool_start" in tallies) == (backend != "inline")
+    assert tallies["driver.lazy_rejections"].calls
     assert (result.status, result.objective, result.bound) == ("optimal", optimum, optimum)
     assert not any(salesman.loops(each[salesman.used]) for each in [*seen, result])
     assert seen[-1].objective == optimum and threads == {threading.get_ident()}
 
 
 def test_rounds_that_are_given_up_lose_nothing(monkeypatch):
-    monkeypatch.setattr(lazy_rows, "FIRST_PATIENCE", -1)
-    salesman = Salesman(12, seed=3)
-    result = bnb.solve(salesman.model, lazy=salesman.subtours, workers=1)
+    monkeypatch.setattr(lazy_rows, "SHORT_SEARCH", 2)
+    salesman = Salesman(25, seed=3)
+    result = bnb.solve(salesman.model, lazy=salesman.subtours, workers=1, **{"cuts.enabled": False})
     assert (result.status, result.objective) == ("optimal", salesman.optimum())
 
 
