@@ -1,15 +1,10 @@
-"""Brings a fresh simplex solver to its end by one of the four methods, for a whole LP or for the root of a tree.
-
-`auto` weighs two costs, in the simplex method's units of work. That of the interior-point method can be foreseen: some
-thirty iterations, each linear in the sizes of the matrix and its factor. That of the simplex method cannot: rows times
-nonzeros is right only within a factor of twenty. So the dual simplex goes first, with a share of the interior-point
-method's cost that is smaller the worse its own prospects are, and gives way if it has not finished by then.
-"""
+"""Brings a fresh simplex solver to its end by one of the four methods, for a whole LP or for the root of a tree."""
 
 from typing import Literal
 
 import numpy as np
 
+from lpcore import choice
 from lpcore.clock import Clock
 from lpcore.ipm.solver import InteriorSolver, Trace
 from lpcore.program import LinearProgram
@@ -18,12 +13,6 @@ from lpcore.tolerances import FEASIBILITY, RELATIVE_FEASIBILITY
 
 Method = Literal["auto", "dual", "primal", "ipm"]
 
-IPM_WORK_PER_ENTRY = 750
-IPM_WORK_PER_FACTOR_ENTRY = 400
-IPM_WORK_PER_FLOP = 3
-SIMPLEX_WORK_PER_ROW_AND_NONZERO = 6
-LEAST_SHARE, GREATEST_SHARE = 0.15, 0.7
-LEAST_SIMPLEX_WORK = 1e7
 # `auto` takes no factor that is larger than both of these.
 MODEST_FACTOR = 2e7
 MODEST_FILL = 30
@@ -39,7 +28,7 @@ def run_method(
     if method == "dual" or lp.matrix.nnz == 0 or clock.expired():
         simplex.solve_dual()
         return 0
-    interior = InteriorSolver(lp, clock) if method == "ipm" else _try_simplex_first(simplex, lp, clock)
+    interior = InteriorSolver(lp, clock) if method == "ipm" else _choose(simplex, lp, clock)
     if interior is None:
         return 0
     basis = interior.find_basis(threads, trace)
@@ -66,21 +55,15 @@ def finish(simplex: Simplex, lp: LinearProgram) -> None:
         simplex.solve_dual()
 
 
-def _try_simplex_first(simplex: Simplex, lp: LinearProgram, clock: Clock) -> InteriorSolver | None:
+def _choose(simplex: Simplex, lp: LinearProgram, clock: Clock) -> InteriorSolver | None:
     """None if the simplex method has come to its end, else the solver that takes over."""
-    ipm_work = float(IPM_WORK_PER_ENTRY * (lp.matrix.nnz + lp.num_rows + lp.num_cols))
-    if _ends_within(simplex, _simplex_budget(lp, ipm_work)):
+    leans = choice.leaning(lp)
+    if leans != "ipm" and _ends_within(simplex, choice.simplex_budget(lp, leans, None)):
         return None
     interior = InteriorSolver(lp, clock, max(MODEST_FACTOR, MODEST_FILL * lp.matrix.nnz))
-    if interior.plan is None:
+    if interior.plan is None or (leans == "ipm" and choice.factor_is_cheap(lp, interior.plan)):
         return interior
-    ipm_work += IPM_WORK_PER_FACTOR_ENTRY * interior.plan.shape.entries + IPM_WORK_PER_FLOP * interior.plan.flops
-    return None if _ends_within(simplex, _simplex_budget(lp, ipm_work)) else interior
-
-
-def _simplex_budget(lp: LinearProgram, ipm_work: float) -> float:
-    prospect = ipm_work / (SIMPLEX_WORK_PER_ROW_AND_NONZERO * lp.num_rows * lp.matrix.nnz)
-    return max(LEAST_SIMPLEX_WORK, ipm_work * min(max(GREATEST_SHARE * prospect, LEAST_SHARE), GREATEST_SHARE))
+    return None if _ends_within(simplex, choice.simplex_budget(lp, leans, interior.plan)) else interior
 
 
 def _ends_within(simplex: Simplex, total_work: float) -> bool:
