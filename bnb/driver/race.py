@@ -6,6 +6,7 @@ Every racer's solutions go to the incumbent and from there to all the others. Th
 import math
 
 from bnb.driver.incumbent import Incumbent
+from bnb.driver.machine import usable_cores
 from bnb.driver.protocol import Lost, Race, RootDone, RootSolution
 from bnb.driver.run import Run, Standing
 from bnb.options import Options
@@ -18,8 +19,11 @@ MOST_RACERS = 15
 def race_root(problem: Problem, options: Options, incumbent: Incumbent, run: Run) -> Root:
     race = _RootRace(problem, options, incumbent, run)
     run.standing = lambda: Standing(0, 1, race.bound)
+    # Racers need the other cores, and the last digits of a factorisation depend on its threads.
+    single = race.places or options.deterministic or run.backend == "simulated"
+    threads = 1 if single else min(run.cores, usable_cores())
     with run.polling(race.poll):
-        root = solve_root(problem, options, run.clock, run.statistics, incumbent, race.raise_bound)
+        root = solve_root(problem, options, run.clock, run.statistics, incumbent, race.raise_bound, threads)
     if race.winner is not None:
         run.clock.interrupted = False
         run.clock.interrupted |= run.halted is not None or run.clock.error is not None

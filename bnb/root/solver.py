@@ -34,9 +34,11 @@ def solve_root(
     statistics: Statistics,
     incumbent: IncumbentStore,
     report: Callable[[float], None] | None = None,
+    threads: int = 1,
 ) -> Root:
-    """`report` is called with the bound as it rises."""
+    """`report` is called with the bound as it rises. `threads` is for the BLAS of the interior-point method."""
     solver = RootSolver(problem, options, clock, statistics, incumbent, report)
+    solver.threads = threads
     solver.known = load_known(incumbent, options)
     root = solver.solve()
     statistics.add("search.work", found=solver.work)
@@ -71,6 +73,7 @@ class RootSolver:
         self.nesting = nesting
         self.known: FloatArray | None = None
         self.work_budget = math.inf
+        self.threads = 1
         self.bound = -math.inf
         self.closed_bound = math.inf
         self.old_cuts: tuple[sparse.csr_array, FloatArray] | None = None

@@ -112,7 +112,7 @@ class RootStage:
                 from lpcore.methods import run_method  # loads the interior-point libraries
 
                 lp = self._tightened(self.problem.lp)
-                steps = run_method(self.simplex, lp, self.options.lp_method, root.clock)
+                steps = run_method(self.simplex, lp, self.options.lp_method, root.clock, root.threads)
                 root.iterations += steps
                 self.heuristics.outside_work += IPM_WORK_PER_ENTRY * min(steps, 50) * self.heuristics.size
         if self.simplex.status == Ending.UNBOUNDED:

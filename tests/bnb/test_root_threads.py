@@ -1,0 +1,30 @@
+import pytest
+
+import bnb
+from bnb.driver import race
+from cluster.experiments.generators import Dice, Knapsack
+from lpcore import methods
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({"workers": 3, "racing": False}, 3),
+        ({"workers": 9, "racing": False}, 4),
+        ({"workers": 3}, 1),
+        ({"workers": 3, "deterministic": True}, 1),
+        ({"workers": 3, "backend": "simulated"}, 1),
+    ],
+)
+def test_the_root_has_the_cores_that_no_racer_needs(monkeypatch, options, expected):
+    seen, run_method = set(), methods.run_method
+
+    def watched(simplex, lp, method, clock, threads):
+        seen.add(threads)
+        return run_method(simplex, lp, method, clock, threads)
+
+    monkeypatch.setattr(methods, "run_method", watched)
+    monkeypatch.setattr(race, "usable_cores", lambda: 4)
+    model = Knapsack(kind="knapsack", items=15).build(Dice(0))
+    assert bnb.solve(model, lp_method="ipm", **options).status == "optimal"
+    assert seen == {expected}
