@@ -41,13 +41,15 @@ class BnbSolver(pulp.LpSolver):  # type: ignore[misc]
         return BnbSolver(self.mip, self.msg, self.timeLimit, **self.optionsDict)
 
     def actualSolve(self, lp: Any, **overrides: Any) -> int:
-        variables = lp.variables()
+        # PuLP does not list a variable that only a set holds.
+        members = [each for weights in (*lp.sos1.values(), *lp.sos2.values()) for each in weights]
+        variables = list({id(each): each for each in (*lp.variables(), *members)}.values())
         constraints = lp._constraints if hasattr(lp, "_constraints") else lp.constraints
         settings = {_RENAMED.get(key, key): value for key, value in (self.optionsDict | overrides).items()}
         settings = {"time_limit": self.timeLimit, "relax": not self.mip} | settings
         try:
             model = _model(lp, variables, constraints)
-            if settings.pop("warmStart", False) and self.mip and lp.isMIP():
+            if settings.pop("warmStart", False) and self.mip and (model.integer.any() or model.sos):
                 known = zip(model.variables, variables, strict=True)
                 settings["start"] = {column: each.varValue for column, each in known if each.varValue is not None}
             result = lp.solverModel = run(model, settings, self.msg)
