@@ -109,6 +109,7 @@ def _solve_once(
         if options.proof is not None:
             result = _solve_proven(model, problem, run, start)
         elif problem.integer.any() or len(problem.sos.kinds):
+            run.root_memory = None if memory is None else memory.root
             result = _solve_discrete(model, problem, run, start, lazy)
         else:
             if start is not None and not start.hint:

@@ -4,7 +4,7 @@ import logging
 import os
 import threading
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,6 +21,7 @@ from bnb.modelling.lookup import Solution
 from bnb.modelling.terms import spread
 from bnb.problem import Problem
 from bnb.result import Result
+from bnb.root.warm_start import RootMemory
 from lpcore import tolerances
 from lpcore.arrays import ByteArray, FloatArray
 from lpcore.program import BasisStatus, LinearProgram
@@ -52,6 +53,7 @@ class Memory:
 
     x: FloatArray | None = None
     statuses: tuple[ByteArray, ByteArray] | None = None
+    root: RootMemory = field(default_factory=RootMemory)
 
     def hint(self) -> Start | None:
         return None if self.x is None else Start(self.x, hint=True)

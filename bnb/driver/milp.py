@@ -152,7 +152,7 @@ def _decide_unbounded(problem: Problem, incumbent: Incumbent, run: Run) -> Verdi
 
 def _solve_aside(problem: Problem, incumbent: Incumbent, run: Run) -> Verdict:
     """Solve a part or a variant of the problem, whose bounds mean nothing to the user."""
-    shown, run.incumbent = run.incumbent, None
+    shown, run.incumbent, run.root_memory = run.incumbent, None, None
     try:
         return solve_milp(problem, incumbent, run)
     finally:

@@ -23,7 +23,9 @@ def race_root(problem: Problem, options: Options, incumbent: Incumbent, run: Run
     single = race.places or options.deterministic or run.backend == "simulated"
     threads = 1 if single else min(run.cores, usable_cores())
     with run.polling(race.poll):
-        root = solve_root(problem, options, run.clock, run.statistics, incumbent, race.raise_bound, threads)
+        root = solve_root(
+            problem, options, run.clock, run.statistics, incumbent, race.raise_bound, threads, run.root_memory
+        )
     if race.winner is not None:
         run.clock.interrupted = False
         run.clock.interrupted |= run.halted is not None or run.clock.error is not None

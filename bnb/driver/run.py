@@ -15,6 +15,7 @@ from bnb.driver.protocol import WorkerPool, find_pool
 from bnb.errors import SolveError, Stop
 from bnb.options import Options
 from bnb.result import Progress, Status, finite, relative_gap
+from bnb.root.warm_start import RootMemory
 from bnb.statistics import Statistics
 from lpcore.clock import Clock
 
@@ -46,6 +47,7 @@ class Run:
         self.node_limit = math.inf if options.node_limit is None else options.node_limit
         self.memory_used = 0
         self.start_outcome: str | None = None
+        self.root_memory: RootMemory | None = None
         self.halted: Status | None = None
         self.incumbent: Incumbent | None = None  # the one that reports show
         self.standing: Callable[[], Standing] = Standing

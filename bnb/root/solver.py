@@ -14,6 +14,7 @@ from bnb.problem import Problem
 from bnb.root.answer import IncumbentStore, Root, RootStatus
 from bnb.root.parts import solve_small_parts
 from bnb.root.stage import RootStage
+from bnb.root.warm_start import RootMemory
 from bnb.search.debugging import load_known
 from bnb.search.messages import Instance, Knowledge, Node
 from bnb.statistics import Statistics
@@ -35,11 +36,16 @@ def solve_root(
     incumbent: IncumbentStore,
     report: Callable[[float], None] | None = None,
     threads: int = 1,
+    memory: RootMemory | None = None,
 ) -> Root:
-    """`report` is called with the bound as it rises. `threads` is for the BLAS of the interior-point method."""
+    """`report` is called with the bound as it rises. `threads` is for the BLAS of the interior-point method.
+
+    The first LP starts from the basis in `memory`, and leaves its own there.
+    """
     solver = RootSolver(problem, options, clock, statistics, incumbent, report)
     solver.threads = threads
     solver.known = load_known(incumbent, options)
+    solver.memory = memory
     root = solver.solve()
     statistics.add("search.work", found=solver.work)
     return root
@@ -72,6 +78,7 @@ class RootSolver:
         self.cutoff = cutoff
         self.nesting = nesting
         self.known: FloatArray | None = None
+        self.memory: RootMemory | None = None
         self.work_budget = math.inf
         self.threads = 1
         self.bound = -math.inf

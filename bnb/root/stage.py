@@ -11,6 +11,7 @@ from bnb.cuts.loop import CutLoop
 from bnb.heuristics.scheduler import Heuristics
 from bnb.problem import Problem
 from bnb.root.answer import RootStatus
+from bnb.root.warm_start import RootBasis, original_columns
 from bnb.search.cost_fixing import ObjectiveProof
 from bnb.search.debugging import check_learnt
 from bnb.search.node_lp import NodeLp
@@ -103,9 +104,14 @@ class RootStage:
             raise Ended("closed")
         if root.incumbent.x is None and not root.nesting:
             self._try("feasibility_jump")
+        memory = None if root.restarts or not self.options.search.warm_start else root.memory
+        last = None if memory is None else memory.basis
         with self.statistics.measure("lp.root"):
             self.node.pass_bounds()
-            if root.nesting or self.options.lp_method == "dual":
+            warm = last is not None and self._start_from(last)
+            if warm:
+                self.simplex.solve_dual()
+            elif root.nesting or self.options.lp_method == "dual":
                 self.simplex.cutoff = self.node.solutions.cutoff
                 self.simplex.solve_dual()
             else:
@@ -119,7 +125,29 @@ class RootStage:
             raise Ended("unbounded")
         self.simplex.careful = False
         self.lp_work = self.simplex.work + self.heuristics.outside_work
+        if memory is not None and self.simplex.status == Ending.OPTIMAL:
+            cold_work = last.cold_work if last is not None and warm else self.lp_work
+            columns = original_columns(root.postsolve)
+            memory.basis = RootBasis(columns, self.problem.lp.matrix, self.simplex.basis(), cold_work)
         self._settle()
+
+    def _start_from(self, last: RootBasis) -> bool:
+        """Try an earlier solve's basis on a copy of the LP, so that a failure leaves the cold start as it was."""
+        from lpcore.methods import finish
+
+        root, lp = self.root, self._tightened(self.problem.lp)
+        with self.statistics.measure("lp.root_warm_start") as tally:
+            trial = Simplex(lp, root.clock, self.options.seed)
+            trial.set_basis(last.statuses_for(original_columns(root.postsolve), lp.matrix))
+            trial.work_limit = last.work_budget
+            finish(trial, lp)
+            root.iterations += trial.iterations
+            self.heuristics.outside_work += trial.work
+            if trial.status not in (Ending.OPTIMAL, Ending.INFEASIBLE):
+                return False
+            tally.found += 1
+        self.simplex.set_basis(trial.basis())
+        return True
 
     def _settle(self) -> None:
         """Solve the LP and fix by reduced costs until nothing changes. Ends the stage if that decides it."""
