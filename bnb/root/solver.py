@@ -158,7 +158,7 @@ class RootSolver:
     def _break_symmetry(self) -> RootStatus | None:
         restricted = break_symmetry(self.problem, self.clock, self.statistics)
         if restricted is self.problem:
-            return None
+            return "stopped" if self.clock.expired() else None
         self.problem, self.known = restricted, None  # another copy of the known optimum may be the one kept
         return self._presolve()
 

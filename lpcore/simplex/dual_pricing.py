@@ -33,6 +33,7 @@ LONG_LIST = cython.declare(cython.int, 400)
 SAMPLE_SIZE = cython.declare(cython.int, 128)
 PIVOTS_BETWEEN_REVIEWS = cython.declare(cython.int, 500)
 COSTLY_EDGE_SHARE = cython.declare(cython.double, 0.75)
+ROWS_BETWEEN_POLLS = cython.declare(cython.int, 64)
 DEVEX_DRIFT = cython.declare(cython.double, 9.0)
 
 
@@ -180,7 +181,10 @@ class DualPricing:
         weight[position] = max(pivot_weight, 1.0)
 
     def compute_weights(self) -> None:
+        """Exact weights, as far as the clock allows. `confirm_weight` corrects the others when they matter."""
         for position in range(self.state.rows):
+            if position % ROWS_BETWEEN_POLLS == 0 and self.state.clock.expired():
+                return
             self.edge.set_unit(position, 1.0)
             self.state.factor.btran(self.edge, False)
             self.state.weight[position] = max(self.edge.squared_norm(), LEAST_WEIGHT)

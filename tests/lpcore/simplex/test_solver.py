@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 from lpcore.certificates import dual_bound, is_certified
+from lpcore.clock import Clock
 from lpcore.program import BasisStatus
 from lpcore.simplex.solver import Ending, Simplex
 from tests.support.peer import peer_solution
@@ -122,3 +123,12 @@ def test_a_step_that_flips_thousands_of_bounds_takes_linear_work(ties):
     simplex = solved(lp)
     assert simplex.status == Ending.OPTIMAL and is_certified(lp, simplex.solution())
     assert simplex.work < 300 * size * simplex.iterations
+
+
+def test_the_weights_of_a_crash_basis_stop_at_the_limit():
+    size = 1000  # a chain, whose inverse is a full triangle
+    chain = np.eye(size, size + 1) - np.eye(size, size + 1, 1)
+    lp = program(np.zeros(size + 1), chain, 1, 1, 0, np.inf)
+    stopped = Simplex(lp, Clock(0.0))
+    stopped.solve_dual()
+    assert stopped.work < size**2 / 2 < solved(lp).work
