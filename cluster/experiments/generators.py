@@ -92,12 +92,33 @@ class Knapsack(Family):
 
     def build(self, dice: Dice) -> Model:
         sketch = Sketch()
-        weights = [[dice.whole(1, 1000) for _ in range(self.items)] for _ in range(self.constraints)]
-        for item, loads in enumerate(zip(*weights, strict=True)):
-            sketch.binary(f"take_{item}", sum(loads) // self.constraints + dice.whole(1, 500))
-        for number, row in enumerate(weights):
-            sketch.row(f"capacity_{number}", dict(enumerate(row)), upper=sum(row) // 2)
+        _add_knapsack(sketch, dice, self.items, self.constraints)
         return sketch.model(maximize=True)
+
+
+class KnapsackBlocks(Family):
+    """Several such knapsacks, which share no item."""
+
+    kind: Literal["knapsack_blocks"]
+    blocks: Size = 4
+    items: Size = 20
+    constraints: Size = 3
+
+    def build(self, dice: Dice) -> Model:
+        sketch = Sketch()
+        for block in range(self.blocks):
+            _add_knapsack(sketch, dice, self.items, self.constraints, f"{block}_")
+        return sketch.model(maximize=True)
+
+
+def _add_knapsack(sketch: Sketch, dice: Dice, items: int, constraints: int, label: str = "") -> None:
+    weights = [[dice.whole(1, 1000) for _ in range(items)] for _ in range(constraints)]
+    taken = [
+        sketch.binary(f"take_{label}{item}", sum(loads) // constraints + dice.whole(1, 500))
+        for item, loads in enumerate(zip(*weights, strict=True))
+    ]
+    for number, row in enumerate(weights):
+        sketch.row(f"capacity_{label}{number}", dict(zip(taken, row, strict=True)), upper=sum(row) // 2)
 
 
 class SetCover(Family):
@@ -177,9 +198,10 @@ class LotSizing(Family):
         return sketch.model()
 
 
-AnyFamily = Annotated[Knapsack | SetCover | FacilityLocation | LotSizing, Field(discriminator="kind")]
+AnyFamily = Annotated[Knapsack | KnapsackBlocks | SetCover | FacilityLocation | LotSizing, Field(discriminator="kind")]
 FAMILIES: dict[str, type[Family]] = {
     "knapsack": Knapsack,
+    "knapsack_blocks": KnapsackBlocks,
     "set_cover": SetCover,
     "facility_location": FacilityLocation,
     "lot_sizing": LotSizing,

@@ -149,7 +149,7 @@ def test_generated_models_are_repeatable_and_have_an_optimum(tmp_path, kind, siz
         assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
 
-@pytest.mark.parametrize("name", ["quick_start", "ablation", "scaling", "peers", "peers_lp"])
+@pytest.mark.parametrize("name", ["quick_start", "ablation", "components", "scaling", "peers", "peers_lp"])
 def test_the_shipped_configs_take_a_folder_of_models(tmp_path, name):
     two_models(tmp_path)
     plan = make_plan(ROOT / f"configs/{name}.toml", Overrides(models=[str(tmp_path / "models")]))
