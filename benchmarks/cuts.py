@@ -11,7 +11,7 @@ import csv
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 
 from bnb.cuts.loop import CutLoop
 from bnb.formats import read
@@ -24,7 +24,7 @@ from bnb.techniques import CutSwitches
 from lpcore.clock import Clock
 from lpcore.simplex.solver import Simplex
 
-SEPARATORS = [name for name in CutSwitches.model_fields if name != "enabled"]
+SEPARATORS = [name for name in CutSwitches.model_fields if name not in ("enabled", "flow_cover")]
 
 
 def presolved_models(folder: Path) -> Iterator[tuple[str, Problem, float]]:
@@ -60,7 +60,8 @@ def main() -> None:
                 bounds = [bound, *(cut(problem, CutSwitches(**{off: False}))[1] for off in SEPARATORS)]
                 table.append([seconds, *((value - relaxed) / (optimum - relaxed) for value in bounds)])
                 print(name, relaxed, *(f"{value:.3f}" for value in table[-1]), sep=",", flush=True)
-    print("mean", "", *(f"{fmean(column):.3f}" for column in zip(*table, strict=True)), sep=",")
+    for name, average in (("mean", fmean), ("median", median)):
+        print(name, "", *(f"{average(column):.3f}" for column in zip(*table, strict=True)), sep=",")
 
 
 if __name__ == "__main__":

@@ -36,7 +36,7 @@ class CutSwitches(Switches):
     implied_bound: bool = True
     clique: bool = True
     cover: bool = True
-    flow_cover: bool = True
+    flow_cover: bool = True  # accepted, but has no effect: `cover` and `mir` find these cuts
     flow_path: bool = True
     mir: bool = True
     zero_half: bool = True

@@ -13,7 +13,6 @@ cdef class MixedKnapsack:
     cdef Relaxation lp
     cdef VariableBounds bounds
     cdef RowSum integers
-    cdef signed char* choice  # by column
 
     # The integer terms. The first `active` of them are off their bounds.
     cdef int count, active

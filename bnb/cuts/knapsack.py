@@ -16,7 +16,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.bnb.cuts.primitives import FROM_VARIABLE_UPPER, NEAREST, new_bounds
+from cython.cimports.bnb.cuts.primitives import new_bounds
 from cython.cimports.libc.math import INFINITY, fabs, sqrt
 
 from lpcore import tolerances
@@ -46,7 +46,6 @@ class MixedKnapsack:
         self.bounds = bounds
         self.integers = RowSum(lp)
         total = self.lp.num_cols + self.lp.max_rows
-        self.choice = self.arena.bytes(self.lp.num_cols)
         self.variable = self.arena.ints(total)
         self.weight = self.arena.doubles(total)
         self.value = self.arena.doubles(total)
@@ -94,22 +93,16 @@ class MixedKnapsack:
         below = max(0.0, self.lp.point[variable] - self.lp.lower[variable])
         above = max(0.0, self.lp.upper[variable] - self.lp.point[variable])
         variable_below, variable_above = INFINITY, INFINITY
-        choice = cython.declare(cython.int, NEAREST)
         from_upper = cython.declare(cython.bint)
         use_variable = cython.declare(cython.bint)
         if variable < self.lp.num_cols:
             variable_below = self.bounds.nearest[2 * variable].distance
             variable_above = self.bounds.nearest[2 * variable + 1].distance
-            choice = self.choice[variable]
-        if choice == NEAREST:
-            lead = min(below, variable_below) - min(above, variable_above)
-            # On a tie, take the side on which the term drops out.
-            from_upper = lead > AT_BOUND or (lead >= -AT_BOUND and coefficient < 0)
-            gain = above - variable_above if from_upper else below - variable_below
-            use_variable = gain > (-AT_BOUND if from_upper == (coefficient < 0) else AT_BOUND)
-        else:
-            from_upper = choice == FROM_VARIABLE_UPPER
-            use_variable = from_upper
+        lead = min(below, variable_below) - min(above, variable_above)
+        # On a tie, take the side on which the term drops out.
+        from_upper = lead > AT_BOUND or (lead >= -AT_BOUND and coefficient < 0)
+        gain = above - variable_above if from_upper else below - variable_below
+        use_variable = gain > (-AT_BOUND if from_upper == (coefficient < 0) else AT_BOUND)
         if use_variable:
             bound[0] = self.bounds.nearest[2 * variable + from_upper]
         else:

@@ -10,12 +10,6 @@ cdef struct Bound:
     double offset
     double distance
 
-# Where a flow is measured from.
-cdef enum:
-    NEAREST = 0
-    FROM_LOWER = 1
-    FROM_VARIABLE_UPPER = 2
-
 
 cdef inline Bound* new_bounds(Arena arena, size_t length) except NULL:
     return <Bound*>arena.allocate(length * sizeof(Bound))

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from bnb.cuts.clique import CliqueSeparator
 from bnb.cuts.cover import CoverSeparator
-from bnb.cuts.flow_cover import FlowCoverSeparator
 from bnb.cuts.flow_path import FlowPathSeparator
 from bnb.cuts.gomory import GomorySeparator
 from bnb.cuts.implied_bound import ImpliedBoundSeparator
@@ -39,7 +38,6 @@ class Schedule:
             "implied_bound": ImpliedBoundSeparator(bench),
             "clique": CliqueSeparator(bench, problem.cliques),
             "cover": CoverSeparator(bench),
-            "flow_cover": FlowCoverSeparator(bench),
             "flow_path": FlowPathSeparator(bench),
             "mir": MirSeparator(bench),
             "zero_half": ZeroHalfSeparator(bench),

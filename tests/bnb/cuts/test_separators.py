@@ -12,12 +12,11 @@ from lpcore.clock import Clock
 from lpcore.simplex.solver import Simplex
 from tests.support import cut_models as models
 
-SEPARATORS = [name for name in CutSwitches.model_fields if name != "enabled"]
+SEPARATORS = [name for name in CutSwitches.model_fields if name not in ("enabled", "flow_cover")]
 FAMILIES = {
     "implied_bound": [models.facilities],
     "clique": [models.conflicts],
     "cover": [models.knapsacks, models.general_integers, models.fixed_charge, models.big_m],
-    "flow_cover": [models.fixed_charge, models.big_m],
     "flow_path": [models.lot_sizing, models.fixed_charge, models.big_m, models.general_integers],
     "mir": [models.general_integers, models.lot_sizing],
     "zero_half": [models.conflicts, models.knapsacks, models.general_integers],
@@ -25,12 +24,12 @@ FAMILIES = {
 }
 
 
-def cuts_of(problem, separators, rounds=5):
+def cuts_of(problem, separators, rounds=5, **switches):
     """Every cut that is in the LP or the pool after any round, as dense rows and sides."""
     clock = Clock()
     simplex = Simplex(problem.lp, clock, 0)
     simplex.solve_dual()
-    options = Options(cuts=CutSwitches(**{name: name in separators for name in SEPARATORS}))
+    options = Options(cuts=CutSwitches(**{name: name in separators for name in SEPARATORS}, **switches))
     loop = CutLoop(problem, simplex, options, clock, Statistics())
     rows, sides = [], []
     for _ in range(rounds):
@@ -77,3 +76,9 @@ def test_cuts_of_cuts_keep_every_feasible_point(family, free):
             sizes = np.abs(rows)
             assert (np.where(sizes > 0, sizes, np.inf).min(axis=1) >= 0.99e-6 * sizes.max(axis=1)).all()
     assert models_cut >= 10
+
+
+def test_the_switch_of_flow_covers_is_accepted_and_changes_nothing():
+    problem = models.fixed_charge(np.random.default_rng(0))
+    with_switch, without = cuts_of(problem, SEPARATORS), cuts_of(problem, SEPARATORS, flow_cover=False)
+    assert len(with_switch[1]) > 0 and all(map(np.array_equal, with_switch, without))
