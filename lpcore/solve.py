@@ -78,6 +78,11 @@ class _Attempts:
 
     def presolved(self, method: Method) -> LpSolution:
         reduction = presolve_program(self.lp, self.clock)
+        if reduction.status == "infeasible" and method != "primal":
+            # Costs play no part in the certificate, and only lead the dual method on a longer way to it.
+            proof = self.run(replace(self.lp, cost=np.zeros(self.lp.num_cols)), "dual")
+            if proof.status == LpStatus.INFEASIBLE:
+                return proof
         if reduction.status != "reduced":
             return self.run(self.lp, "primal" if method == "primal" else "dual")
         solution = self.run(reduction.lp, method)

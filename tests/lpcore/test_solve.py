@@ -5,6 +5,7 @@ import pytest
 
 from lpcore import certificates, solve
 from lpcore.clock import Clock
+from lpcore.presolve.presolved import PresolvedLp
 from lpcore.program import BasisStatus, LpStatus
 from lpcore.solve import solve_program
 from tests.support.peer import peer_solution
@@ -134,3 +135,9 @@ def test_huge_bounds_that_stand_for_infinity():
 def test_the_interior_point_method_needs_no_inequality(col_sides):
     lp = program([1, 2], [[1, 1], [1, -2]], [2, -1], [2, -1], *col_sides)
     assert_optimal(lp, solve_program(lp, method="ipm", presolve=False), 3.0)
+
+
+def test_a_false_verdict_of_presolve_does_not_lose_the_costs(monkeypatch):
+    lp, optimum = planted_program(0)
+    monkeypatch.setattr(solve, "presolve_program", lambda lp, clock: PresolvedLp("infeasible", lp))
+    assert_optimal(lp, solve_program(lp), optimum)
