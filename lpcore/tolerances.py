@@ -207,6 +207,8 @@ PROPAGATION_ROUNDING = 1e-14
 """The share of the magnitudes in a row's activity that rounding may have spoilt."""
 CONTINUOUS_SLACK = 1e-9
 """Propagation leaves a continuous column this much of a row's activity to spare."""
+USEFUL_SHARE = 0.8
+"""A continuous bound is worth changing only if at most this share of its range remains."""
 LARGEST_DERIVED_BOUND = 1e12
 """A bound beyond this is of no use and would spoil the activities."""
 STEP_MARGIN = 1e-3

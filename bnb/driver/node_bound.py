@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import cython
 import numpy as np
 from cython.cimports.cpython.bytes import PyBytes_AS_STRING
+from cython.cimports.bnb.search.records import CHANGE_BYTES, KEY_BYTES
 from cython.cimports.libc.math import INFINITY, fabs, isfinite
 from cython.cimports.libc.string import memcpy
 
@@ -56,9 +57,9 @@ class NodeBound:
         packed = PyBytes_AS_STRING(changes)
         key = cython.declare(cython.int, 0)
         side = cython.declare(cython.double, 0.0)
-        for k in range(len(changes) // 12):
-            memcpy(cython.address(key), packed + 12 * k, 4)
-            memcpy(cython.address(side), packed + 12 * k + 4, 8)
+        for k in range(len(changes) // CHANGE_BYTES):
+            memcpy(cython.address(key), packed + CHANGE_BYTES * k, KEY_BYTES)
+            memcpy(cython.address(side), packed + CHANGE_BYTES * k + KEY_BYTES, CHANGE_BYTES - KEY_BYTES)
             if not 0 <= key < 2 * self.columns:
                 return False
             self.sides[key] = min(self.sides[key], side) if key & 1 else max(self.sides[key], side)

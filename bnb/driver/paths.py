@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
+from cython.cimports.bnb.search.records import CHANGE_BYTES, KEY_BYTES
 from cython.cimports.cpython.bytes import PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cython.cimports.libc.string import memcpy
 
@@ -18,9 +19,6 @@ if TYPE_CHECKING:
     from lpcore.memory import Arena
 else:
     from cython.cimports.lpcore.memory import Arena
-
-KEY_BYTES = cython.declare(cython.int, 4)
-CHANGE_BYTES = cython.declare(cython.int, 12)
 
 
 class PathStore:

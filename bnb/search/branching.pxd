@@ -20,7 +20,7 @@ cdef class Brancher:
     cdef double down_bound, up_bound
     cdef double trial_gain, trial_bound
     cdef public double allowance, reliability
-    cdef long long strong_work, strong_iterations, trials, tightenings
+    cdef long long strong_work, trials, tightenings
     cdef double node_iterations, seconds
 
     cdef int choose(self, Mark mark, bint may_try) noexcept nogil

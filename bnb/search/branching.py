@@ -55,7 +55,7 @@ class Brancher:
         self.value = self.estimate = self.trial_gain = self.trial_bound = self.seconds = 0.0
         self.down_bound = self.up_bound = 0.0
         self.allowance, self.reliability = STRONG_START, RELIABILITY
-        self.strong_work = self.strong_iterations = self.trials = self.tightenings = 0
+        self.strong_work = self.trials = self.tightenings = 0
         self.node_iterations = 20.0
 
     def score(self, column: int, down: float, up: float) -> float:
@@ -138,7 +138,7 @@ class Brancher:
 
     def trial(self, mark: Mark, column: int, value: float, up: int) -> int:
         """Try one child and come back."""
-        objective, iterations = self.lp.simplex.objective, self.lp.simplex.total_iterations()
+        objective = self.lp.simplex.objective
         usual_limit = self.lp.simplex.iteration_limit
         limit = min(max(2.0 * self.node_iterations, FEWEST_PIVOTS), MOST_PIVOTS)
         self.lp.simplex.iteration_limit = cython.cast(cython.longlong, limit)
@@ -157,6 +157,5 @@ class Brancher:
             if self.lp.read_point() == 0:
                 self.lp.solutions.try_point(self.lp.x)
         self.trials += 1
-        self.strong_iterations += self.lp.simplex.total_iterations() - iterations
         self.lp.restore(mark)
         return ending

@@ -13,6 +13,7 @@ import numpy as np
 from cython.cimports.libc.math import INFINITY, fabs
 
 from bnb.problem import Cliques, Problem
+from lpcore import tolerances
 from lpcore.arrays import Doubles, Ints
 
 if TYPE_CHECKING:
@@ -26,8 +27,7 @@ else:
     from cython.cimports.lpcore.linalg.sorting import sort_by_key
     from cython.cimports.lpcore.memory import Arena
 
-# A continuous bound is worth changing only if at most this share of its range remains.
-USEFUL_SHARE = cython.declare(cython.double, 0.8)
+USEFUL_SHARE = cython.declare(cython.double, tolerances.USEFUL_SHARE)
 CLIQUE_TERMS_PER_ROW_TERM = cython.declare(cython.double, 0.5)
 HASH_FACTOR = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import cython
 import numpy as np
 from cython.cimports.bnb.search.domain import lower_of, upper_of
-from cython.cimports.bnb.search.records import DEDUCED, Mark
+from cython.cimports.bnb.search.records import CHANGE_BYTES, DEDUCED, Mark
 from cython.cimports.libc.math import INFINITY, fabs, floor
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED
@@ -20,13 +20,13 @@ from cython.cimports.lpcore.status import AT_LOWER, AT_ZERO, BASIC
 from bnb.options import Options
 from bnb.problem import Problem
 from lpcore import tolerances
-from lpcore.arrays import Bytes, FloatArray, IntArray, Pointer
+from lpcore.arrays import Bytes, FloatArray, Pointer
 
 if TYPE_CHECKING:
     from bnb.search.propagator import Propagator, pack_change
     from bnb.search.solutions import Solutions
     from lpcore.clock import Clock
-    from lpcore.memory import Arena, double_array, int_array
+    from lpcore.memory import Arena, double_array
     from lpcore.simplex.solver import Simplex
     from lpcore.snapshot import SnapshotStack
 
@@ -34,7 +34,7 @@ else:
     from cython.cimports.bnb.search.propagator import Propagator, pack_change
     from cython.cimports.bnb.search.solutions import Solutions
     from cython.cimports.lpcore.clock import Clock
-    from cython.cimports.lpcore.memory import Arena, double_array, int_array
+    from cython.cimports.lpcore.memory import Arena, double_array
     from cython.cimports.lpcore.simplex.solver import Simplex
     from cython.cimports.lpcore.snapshot import SnapshotStack
 
@@ -295,16 +295,16 @@ class NodeLp:
 
     def changed_bounds(self) -> bytes:
         """The LP's bounds that differ from the problem's, packed."""
-        packed = bytearray(24 * self.columns)
+        packed = bytearray(2 * CHANGE_BYTES * self.columns)
         target, count = cython.cast(cython.p_char, packed), 0
         for column in range(self.columns):
             if self.simplex.lower(column) != self.solutions.lower[column]:
-                pack_change(target + 12 * count, 2 * column, self.simplex.lower(column))
+                pack_change(target + CHANGE_BYTES * count, 2 * column, self.simplex.lower(column))
                 count += 1
             if self.simplex.upper(column) != self.solutions.upper[column]:
-                pack_change(target + 12 * count, 2 * column + 1, -self.simplex.upper(column))
+                pack_change(target + CHANGE_BYTES * count, 2 * column + 1, -self.simplex.upper(column))
                 count += 1
-        return target[: 12 * count]
+        return target[: CHANGE_BYTES * count]
 
     def return_to_root(self) -> None:
         """Undo every local change, and pass the cutoff on to the global bounds."""
@@ -316,9 +316,6 @@ class NodeLp:
     def point(self) -> FloatArray:
         self.read_point()
         return double_array(self.x, self.columns)
-
-    def fractional_columns(self) -> IntArray:
-        return int_array(self.fractional, self.fractional_count)
 
     def objective_proof(self) -> tuple[FloatArray, float]:
         """Reduced costs d and a constant b from the optimal LP, such that every solution is worth at least d.x + b."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.bnb.search.records import Split
+from cython.cimports.bnb.search.records import CHANGE_BYTES, Split
 from cython.cimports.libc.math import floor
 from cython.cimports.libc.string import memcpy
 
@@ -20,8 +20,6 @@ else:
     from cython.cimports.bnb.search.propagator import pack_change
     from cython.cimports.bnb.search.solutions import Solutions
     from cython.cimports.lpcore.memory import Arena
-
-CHANGE_BYTES = cython.declare(cython.int, 12)
 
 
 class Path:

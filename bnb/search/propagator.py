@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.bnb.search.records import DECIDED, DEDUCED, FIRST_CONFLICT
+from cython.cimports.bnb.search.records import CHANGE_BYTES, DECIDED, DEDUCED, FIRST_CONFLICT, KEY_BYTES
 from cython.cimports.libc.string import memcpy
 
 from bnb.problem import Problem
@@ -28,7 +28,6 @@ else:
     from cython.cimports.bnb.search.row_propagation import RowPropagator
     from cython.cimports.lpcore.memory import Arena, doubles_of
 
-CHANGE_BYTES = cython.declare(cython.int, 12)
 LONGEST_SHARED_CONFLICT = cython.declare(cython.int, 8)
 FEW_CONFLICTS = cython.declare(cython.int, 100)
 CONFLICT_AGE = cython.declare(cython.int, 1500)
@@ -37,14 +36,14 @@ CONFLICT_AGE = cython.declare(cython.int, 1500)
 def pack_change(target: Pointer, key: int, value: float) -> None:
     """Write a change of `Domain.bound` as a `BOUND_CHANGE`, which holds an upper bound with its own sign."""
     value = 0.0 - value if key & 1 else value
-    memcpy(target, cython.address(key), 4)
-    memcpy(target + 4, cython.address(value), 8)
+    memcpy(target, cython.address(key), KEY_BYTES)
+    memcpy(target + KEY_BYTES, cython.address(value), CHANGE_BYTES - KEY_BYTES)
 
 
 def unpack_change(source: Pointer, key: Ints) -> float:
     value = cython.declare(cython.double)
-    memcpy(key, source, 4)
-    memcpy(cython.address(value), source + 4, 8)
+    memcpy(key, source, KEY_BYTES)
+    memcpy(cython.address(value), source + KEY_BYTES, CHANGE_BYTES - KEY_BYTES)
     return -value if key[0] & 1 else value
 
 

@@ -88,9 +88,6 @@ class Pseudocosts:
         self.table[...] = totals
         self.total_gain, self.total_count = self.table[:2].sum(), self.table[2:].sum()
 
-    def totals(self) -> FloatArray:
-        return self.table.copy()
-
     def take_news(self) -> FloatArray | None:
         """What was observed since the last call."""
         if not self.has_news:

@@ -1,5 +1,10 @@
 # The enumerations and small records that the search's kernels share.
 
+# The size of a packed bound change: `BOUND_CHANGE` in messages.py.
+cdef enum:
+    KEY_BYTES = 4
+    CHANGE_BYTES = 12
+
 # Why a bound changed. A reason from zero up is a row; conflict c is FIRST_CONFLICT - c.
 cdef enum:
     DECIDED = -1

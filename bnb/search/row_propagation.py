@@ -29,7 +29,7 @@ FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
 ROUNDING = cython.declare(cython.double, tolerances.PROPAGATION_ROUNDING)
 CONTINUOUS_SLACK = cython.declare(cython.double, tolerances.CONTINUOUS_SLACK)
 LARGEST_BOUND = cython.declare(cython.double, tolerances.LARGEST_DERIVED_BOUND)
-USEFUL_SHARE = cython.declare(cython.double, 0.8)
+USEFUL_SHARE = cython.declare(cython.double, tolerances.USEFUL_SHARE)
 # Stands for "no cutoff" as the objective's side, where an infinity would spoil the updates of its slack.
 NO_CUTOFF = cython.declare(cython.double, 1e300)
 
