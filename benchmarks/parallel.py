@@ -205,13 +205,20 @@ def tree_timed() -> Iterator[dict[str, float]]:
 
 
 def measure_costs(model: Path, seconds: float) -> dict[str, float]:
-    """The simulator's costs, from a real run on one worker process."""
+    """The simulator's costs, from real runs on one worker process.
+
+    The driver's cost matters only where it is busy, and is lower then than after a long sleep with cold caches. So it
+    is taken from a second run, whose outcomes arrive about once a millisecond.
+    """
     with tree_timed() as spent:
         result = bnb.solve(model, backend="process", workers=1, time_limit=seconds)
     busy = result.statistics.tallies["workers.busy"]
+    with tree_timed() as hurried:
+        nodes = max(1, round(1e-3 * busy.found / busy.seconds))
+        short = bnb.solve(model, backend="process", workers=1, time_limit=seconds, nodes_per_task=nodes)
     costs = {
         "simulation.work_seconds": busy.seconds / spent["work"],
-        "simulation.driver_seconds": spent["cpu"] / busy.calls,
+        "simulation.driver_seconds": hurried["cpu"] / short.statistics.tallies["workers.busy"].calls,
         "simulation.worker_seconds": max(0.0, spent["wall"] - busy.seconds) / busy.calls,
     }
     print("measured:", ", ".join(f"{key} = {value:.3g}" for key, value in costs.items()), flush=True)

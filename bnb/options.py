@@ -19,11 +19,11 @@ def _megabytes(value: Any) -> Any:
 class Simulation(Switches):
     """The costs that the `simulated` back end charges, in seconds, and the chance of each fault for each task."""
 
-    work_seconds: float = Field(default=1.5e-9, gt=0, allow_inf_nan=False)
+    work_seconds: float = Field(default=1.6e-9, gt=0, allow_inf_nan=False)
     message_seconds: float = Field(default=1e-4, gt=0, allow_inf_nan=False)
-    driver_seconds: float = Field(default=1.5e-4, ge=0, allow_inf_nan=False)
-    driver_node_seconds: float = Field(default=1e-6, ge=0, allow_inf_nan=False)
-    worker_seconds: float = Field(default=1.5e-4, ge=0, allow_inf_nan=False)
+    driver_seconds: float = Field(default=4e-4, ge=0, allow_inf_nan=False)
+    driver_node_seconds: float = Field(default=5e-6, ge=0, allow_inf_nan=False)
+    worker_seconds: float = Field(default=3e-4, ge=0, allow_inf_nan=False)
     crash: float = Field(default=0.0, ge=0, le=1)
     lose: float = Field(default=0.0, ge=0, le=1)
     delay: float = Field(default=0.0, ge=0, le=1)

@@ -2,6 +2,9 @@
 
 Most open nodes head tiny subtrees, and a task for each would cost more in messages than in search. So a task also
 carries spare nodes. The worker goes on to them while its budget lasts, and returns those that it did not reach.
+
+A long task is searched in slices, each below the best node that the task then has. That keeps the order of nodes close
+to a single worker's, and what comes back is a frontier of subtrees of like size, which are easy to bundle again.
 """
 
 from dataclasses import dataclass, replace
@@ -22,6 +25,7 @@ NO_NEWS = Knowledge()
 @dataclass(frozen=True, eq=False)
 class Bundle(Task):
     spares: tuple[Node, ...] = ()
+    slice_work: int | None = None
 
     @property
     def nodes(self) -> list[Node]:
@@ -48,19 +52,22 @@ class BundleWorker:
 
     def run(self, task: Bundle) -> Outcome:
         self._splitting = False
-        outcomes = [last := self._worker.run(task)]
-        if task.fresh and task.spares:
-            # The heuristics have forgotten what they have cost, and would run again in every task.
-            self._worker.heuristics.arms.clear()
+        portion = task.work_budget if task.slice_work is None else min(task.work_budget, task.slice_work)
+        outcomes = [
+            last := self._worker.run(task if portion == task.work_budget else replace(task, work_budget=portion))
+        ]
         work, nodes = task.work_budget - last.work, task.node_budget - last.nodes
-        for node in task.spares:
-            if work <= 0 or nodes <= 0 or last.open_nodes or self._clock.expired() or self._splitting:
-                break
-            outcomes.append(last := self._worker.run(Task(task.id, node, task.incumbent_value, work, nodes, NO_NEWS)))
+        # The node to go on with stands last, here and for the driver. A worker lists its own from the deepest up.
+        left = [*reversed(task.spares), *reversed(last.open_nodes)]
+        while left and min(work, nodes) > 0 and not self._splitting and not self._clock.expired():
+            if last.open_nodes:
+                left.sort(reverse=True)
+            rest = Task(task.id, left.pop(), task.incumbent_value, min(work, portion), nodes, NO_NEWS)
+            # After a fresh start the heuristics do not know what they have cost, and would run in every task.
+            outcomes.append(last := self._worker.run(rest, heuristics=not task.fresh))
             work, nodes = work - last.work, nodes - last.nodes
-        # The worker lists its nodes from the deepest up; the driver wants the one to go on with last.
-        last.open_nodes.extend(task.spares[len(outcomes) - 1 :])
-        last.open_nodes.reverse()
+            left += reversed(last.open_nodes)
+        last.open_nodes[:] = left
         return merged(outcomes)
 
 

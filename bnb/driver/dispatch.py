@@ -101,8 +101,10 @@ class Dispatcher:
 
     def _feed_the_idle(self) -> float:
         """Split the oldest tasks; where that brings nothing, race them. Returns how long to wait for reports."""
-        now, ripe = self.pool.now(), SPLIT_AFTER * self.pool.message_seconds
+        now, pool = self.pool.now(), self.pool
         busy = sorted((seat.since, worker) for worker, seat in self.seats.items() if seat.tasks)
+        # A task has about as long to go as it has run. Splitting all younger ones would only queue them at the driver.
+        ripe = SPLIT_AFTER * pool.message_seconds + len(busy) * pool.driver_seconds
         for since, worker in busy[: len(self.idle)]:
             if now - since < ripe:
                 return max(since + ripe - now, ripe / 4)

@@ -7,7 +7,9 @@ far, and only until a task's fixed costs are a twentieth of it.
 import math
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 
+from bnb.driver.appetite import Appetite
 from bnb.driver.bundle import Bundle
 from bnb.driver.state import UNLIMITED_NODES, Driver
 from bnb.search.messages import Outcome
@@ -17,7 +19,10 @@ RAMP = 16  # a budget is at most the work done by each worker so far, over this
 INLINE_OVERHEAD = 100_000  # work units that one task costs in Python
 ORDERED_OVERHEAD = 1_000_000  # the same for a fresh task on any back end, since it must not depend on which
 WINDOW_PER_WORKER = 3
+RAMP_UP_TASKS = 4  # for each worker; from then on, splitting feeds the idle
+MOST_SLICES = 12
 LARGEST_BUNDLE = 512
+FILL, LEAST_FILL = 1.5, 0.7  # the work that a bundle is expected to hold, in budgets
 
 
 class Schedule:
@@ -32,7 +37,8 @@ class Schedule:
         lp = driver.instance.problem.lp
         self.copying = lp.matrix.nnz + 16 * (lp.num_rows + lp.num_cols)
         self.overhead: float = INLINE_OVERHEAD + self.copying
-        self.bundle_size = 1.0
+        self._shortest_slice = TASK_TO_OVERHEAD * self.overhead
+        self._appetite = Appetite()
         self.least_work = 0.0  # below this, workers would wait for the driver
 
     def next_task(self, worker: int) -> Bundle | None:
@@ -45,16 +51,9 @@ class Schedule:
         self.driver.take_back(task.id)
 
     def _absorb(self, outcome: Outcome, worker: int | None) -> None:
-        """Bundles grow while they run out before their budgets, and shrink slowly while they do not."""
-        task = self.driver.in_flight.get(outcome.task_id)
-        if task is not None:
-            size = 1 + len(task.spares)
-            if not outcome.open_nodes:
-                size_wanted = size * min(4.0, max(1.0, task.work_budget / max(1, outcome.work)))
-                self.bundle_size += 0.2 * max(0.0, size_wanted - self.bundle_size)
-            else:
-                self.bundle_size *= 0.9
-            self.bundle_size = min(max(1.0, self.bundle_size), LARGEST_BUNDLE)
+        if (task := self.driver.in_flight.get(outcome.task_id)) is not None:
+            gap = self.driver.queue.level - task.node.bound
+            self._appetite.observe(gap, 1 + len(task.spares), len(outcome.open_nodes), outcome.work)
         self.driver.absorb(outcome, worker)
 
     def _issue(self, worker: int | None) -> Bundle | None:
@@ -66,10 +65,19 @@ class Schedule:
                 return None
             nodes = min(nodes, left if self.workers == 1 else max(1, left // (2 * self.workers)))
         work = min(TASK_TO_OVERHEAD * self.overhead, max(self.least_work, driver.work / (RAMP * self.workers)))
-        if self.workers > 1 and len(driver.queue) < self.workers:
+        if self.workers > max(1, len(driver.queue)) and (self.ordered or driver.tasks < RAMP_UP_TASKS * self.workers):
             work *= max(len(driver.queue) / self.workers, 1 / TASK_TO_OVERHEAD)  # others will soon need nodes
-        size = min(round(self.bundle_size), nodes, len(driver.queue) // (2 * self.workers))
-        return driver.issue(worker, int(work), min(nodes, UNLIMITED_NODES), max(0, size - 1))
+        slices = min(max(1, int(work / self._shortest_slice)), MOST_SLICES)
+        size = min(self._bundle_size(work, slices), nodes)
+        task = driver.issue(worker, int(work), min(nodes, UNLIMITED_NODES), max(0, size - 1))
+        return task if task is None or slices == 1 else replace(task, slice_work=int(work / slices))
+
+    def _bundle_size(self, work: float, slices: int) -> int:
+        """Enough nodes to fill the budget. Beyond a fair share of the queue, only what keeps the driver free."""
+        queue = self.driver.queue
+        appetite = self._appetite.nodes_per_work(queue.level - queue.least_bound())
+        share = max(len(queue) / self.workers, LEAST_FILL * self.least_work * appetite)
+        return min(math.ceil(min(slices / 2 + FILL * work * appetite, share)), LARGEST_BUNDLE)
 
 
 class OrderedSchedule(Schedule):

@@ -61,7 +61,7 @@ class Worker:
     def take_solutions(self) -> list[FloatArray]:
         return self.lp.solutions.take()
 
-    def run(self, task: Task) -> Outcome:
+    def run(self, task: Task, heuristics: bool = True) -> Outcome:
         if task.fresh and (self._used or task.id):
             self._start_afresh(task.id)
         self._used = True
@@ -73,7 +73,8 @@ class Worker:
         if ending == Ending.OPTIMAL:
             if not task.node.changes and self.options.search.reduced_cost_fixing:
                 self._root_proof = ObjectiveProof(*lp.objective_proof())
-            self.heuristics.run_in_tree(task, statistics)
+            if heuristics:
+                self.heuristics.run_in_tree(task, statistics)
         open_nodes = self.subtree.explore(task.work_budget, task.node_budget)
         self.subtree.report(statistics)
         if self.instance.known is not None:

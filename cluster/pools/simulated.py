@@ -175,7 +175,7 @@ class SimulatedPool:
             return
         self._report(worker, Found(last.solutions) if last.solutions else Heartbeat(), now)
         node, *spares = reversed(last.open_nodes)
-        rest = Bundle(task.id, node, task.incumbent_value, work, nodes, NO_NEWS, spares=tuple(spares))
+        rest = Bundle(task.id, node, task.incumbent_value, work, nodes, NO_NEWS, False, tuple(spares), task.slice_work)
         self._run_slice(worker, Assign(rest), now)
 
     def _end_task(self, worker: int, outcome: Outcome, now: float) -> None:
