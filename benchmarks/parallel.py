@@ -68,14 +68,19 @@ def conclude(holds: bool, bar: str) -> None:
 
 
 @app.command()
-def rate(model: Path, seconds: float = 40) -> None:
-    """Nodes a second with two workers against one."""
+def rate(model: Path, seconds: float = 40, seed: int = 0) -> None:
+    """Nodes a second with two workers against one. Counted work tells lost time from a turn to dearer nodes."""
     ratios = []
     for backend in BACKENDS:
-        answers = [solve(model, backend=backend, workers=workers, time_limit=seconds) for workers in (1, 2)]
+        answers = [solve(model, backend=backend, workers=workers, time_limit=seconds, seed=seed) for workers in (1, 2)]
         one, two = (answer["nodes"] / answer["seconds"] for answer in answers)
+        work = [tally(answer, "search.work", "found") / answer["seconds"] for answer in answers]
         ratios.append(two / one)
-        print(f"{backend:8} one worker {one:,.0f} nodes/s, two {two:,.0f}: {two / one:.2f} times", flush=True)
+        print(
+            f"{backend:8} one worker {one:,.0f} nodes/s, two {two:,.0f}: {two / one:.2f} times; "
+            f"counted work {work[1] / work[0]:.2f} times",
+            flush=True,
+        )
     conclude(min(ratios) >= 1.7, "at least 1.7 times on each pool")
 
 
@@ -162,38 +167,46 @@ def memory(model: Path, seconds: float = 300, limit: float = 500, workers: int =
 
 @app.command()
 def overhead(model: Path, seconds: float = 30) -> None:
-    """The share of processor time that goes to anything but the workers' search, and the driver's time for a task."""
+    """The share of the tree's processor time, over all processes, that goes to anything but the workers' search."""
     loaded, shares = bnb.read(model), []
     for backend in BACKENDS:
         with tree_timed() as spent:
             result = bnb.solve(loaded, backend=backend, workers=2, time_limit=seconds, racing=False)
         busy = result.statistics.tallies["workers.busy"]
-        shares.append(spent["cpu"] / busy.seconds)
+        shares.append(1 - busy.seconds / (spent["cpu"] + spent["children"]))
         print(
             f"{backend:8} {busy.calls:,} tasks of {1e3 * busy.seconds / busy.calls:.1f} ms; the driver takes "
-            f"{1e3 * spent['cpu'] / busy.calls:.3f} ms a task, {shares[-1]:.1%} of the workers' time; "
+            f"{1e3 * spent['cpu'] / busy.calls:.3f} ms a task; {shares[-1]:.1%} of the processor time is not search; "
             f"workers search for {busy.seconds / (2 * spent['wall']):.1%} of the tree's time"
         )
-    conclude(max(shares) < 0.05, "the driver costs under 5%")
+    conclude(max(shares) < 0.05, "messages cost under 5%")
+
+
+def clocks() -> dict[str, float]:
+    children = 0.0
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            children += sum(child.cpu_times()[:2])
+    return {"wall": time.perf_counter(), "cpu": time.process_time(), "children": children}
 
 
 @contextmanager
 def tree_timed() -> Iterator[dict[str, float]]:
-    """Wall time, this process's processor time and counted work, from a dispatcher's first task to its end."""
+    """Wall time, processor time here and in children, and counted work, from a dispatcher's first task to its end."""
     spent: dict[str, float] = {}
     plain = tree.Dispatcher
 
     class Timed(plain):
         def _assign(self, *order: Any) -> None:
             if not spent:
-                spent.update(wall=-time.perf_counter(), cpu=-time.process_time())
+                spent.update(clocks())
             super()._assign(*order)
 
         def run(self, stopped: Any) -> Any:
             status = super().run(stopped)
             if not spent:
                 raise SystemExit("no worker got a task: take a harder model or more time")
-            spent.update(wall=spent["wall"] + time.perf_counter(), cpu=spent["cpu"] + time.process_time())
+            spent.update({name: now - spent[name] for name, now in clocks().items()})
             spent["work"] = self.driver.work
             return status
 

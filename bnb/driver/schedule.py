@@ -77,7 +77,7 @@ class Schedule:
         queue = self.driver.queue
         appetite = self._appetite.nodes_per_work(queue.level - queue.least_bound())
         share = max(len(queue) / self.workers, LEAST_FILL * self.least_work * appetite)
-        return min(math.ceil(min(slices / 2 + FILL * work * appetite, share)), LARGEST_BUNDLE)
+        return min(math.ceil(min(slices + FILL * work * appetite, share)), LARGEST_BUNDLE)
 
 
 class OrderedSchedule(Schedule):

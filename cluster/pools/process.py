@@ -18,7 +18,7 @@ PATIENCE_PER_WORKER = 0.005
 
 
 class ProcessPool:
-    message_seconds = 8e-4
+    message_seconds = 1.3e-3
     driver_seconds = 4e-4
 
     def __init__(self, options: Options, statistics: Statistics) -> None:

@@ -50,7 +50,8 @@ def _actor_class() -> type:
         def post(self, sequence: int, batch: list[Any]) -> None:
             self.mailbox.post(sequence, batch)
 
-        def collect(self) -> list[bytes]:
+        def exchange(self, sequence: int, batch: list[Any]) -> list[bytes]:
+            self.mailbox.post(sequence, batch)
             return self.mailbox.collect()
 
     return BnbWorker
@@ -64,15 +65,15 @@ def _cause(error: Exception) -> str:
 @dataclass
 class Actor:
     handle: Any
-    call: Any  # the one call that we wait for: `hello`, and from then on `collect`
+    call: Any  # the one call that we wait for: `hello`, then `exchange`; None from its answer to the next flush
     greeted: bool = False
     batches: int = 0
     unsent: list[Any] = field(default_factory=list)
 
 
 class RayPool:
-    message_seconds = 3e-3
-    driver_seconds = 1.5e-3
+    message_seconds = 8e-3
+    driver_seconds = 2e-3
 
     def __init__(self, options: Options, statistics: Statistics) -> None:
         workers = options.workers
@@ -116,7 +117,11 @@ class RayPool:
     def receive(self, timeout: float) -> list[tuple[int, Report]]:
         for worker in self._to_flush & self._actors.keys():
             actor = self._actors[worker]
-            actor.handle.post.remote(actor.batches, actor.unsent)
+            if actor.call is None:  # a call is dear, so the next task rides on the one that fetches reports
+                actor.call = actor.handle.exchange.remote(actor.batches, actor.unsent)
+                self._calls[actor.call] = worker
+            else:
+                actor.handle.post.remote(actor.batches, actor.unsent)
             actor.batches, actor.unsent = actor.batches + 1, []
         self._to_flush.clear()
         if self.now() >= self._next_survey:
@@ -167,8 +172,8 @@ class RayPool:
         else:
             if not actor.greeted and not self._private:
                 log.info("worker %d joins on %s", worker, answer[1])
-            actor.greeted, actor.call = True, actor.handle.collect.remote()
-            self._calls[actor.call] = worker
+            actor.greeted, actor.call = True, None
+            self._to_flush.add(worker)
         return reports
 
     def _refuse(self, node: str, host: str, fault: str) -> None:

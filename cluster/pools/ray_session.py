@@ -144,6 +144,10 @@ def _shut_down(home: Path) -> None:
         with suppress(psutil.Error):
             if process.environ().get("HOME") == str(home) or any(str(home) in word for word in process.cmdline()):
                 family += [process, *process.children(recursive=True)]
+    if (node := ray._private.worker._global_node) is not None:
+        # A graceful end waits a second for the raylet, which has nothing to save.
+        kill_all = node.kill_all_processes
+        node.kill_all_processes = lambda **how: kill_all(**how | {"allow_graceful": False})
     ray.shutdown(wait_for_processes=True)
     for process in family:
         with suppress(psutil.Error):
