@@ -94,11 +94,13 @@ class Simplex:
 
     def solve_dual(self) -> int:
         """Solve by the dual method, which suits a change of bounds or rows. Return the `Ending`."""
-        return self.run(True)
+        with cython.nogil:  # a caller in Python still holds the GIL
+            return self.run(True)
 
     def solve_primal(self) -> int:
         """Solve by the primal method, which suits a change of costs. Return the `Ending`."""
-        return self.run(False)
+        with cython.nogil:  # a caller in Python still holds the GIL
+            return self.run(False)
 
     def run(self, dual_first: bool) -> int:
         if self.crossed:
