@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 import cython
 import numpy as np
-from cython.cimports.cpython.bytes import PyBytes_AS_STRING
 from cython.cimports.bnb.search.records import CHANGE_BYTES, KEY_BYTES
+from cython.cimports.cpython.bytes import PyBytes_AS_STRING
 from cython.cimports.libc.math import INFINITY, fabs, isfinite
 from cython.cimports.libc.string import memcpy
 
