@@ -17,7 +17,8 @@ SPLIT_AFTER = 3  # messages' worth of time that a task runs before it may be spl
 TWIN_AFTER = 0.5  # seconds that a task runs, though told to split, before an idle worker races it
 PARTING_SECONDS = 0.05
 DRIVER_SHARE = 0.25  # of its time that the driver would be busy, if every task used its whole budget
-USUAL_WORK_SECONDS = 1.5e-9
+DRIVER_SLACK = 1.7  # the shortest task lasts as long as the driver needs for this many outcomes from each worker
+USUAL_WORK_SECONDS = 1.6e-9
 
 
 @dataclass
@@ -77,7 +78,7 @@ class Dispatcher:
             seconds = max(pool.message_seconds, workers * pool.driver_seconds / (DRIVER_SHARE * TASK_TO_OVERHEAD))
             speed = self.work / self.busy_seconds
             schedule.overhead = seconds * speed + 2 * schedule.copying
-            schedule.least_work = (pool.message_seconds + 2 * workers * pool.driver_seconds) * speed
+            schedule.least_work = (pool.message_seconds + DRIVER_SLACK * workers * pool.driver_seconds) * speed
         while self.idle and (task := schedule.next_task(worker := next(iter(self.idle)))):
             self._assign(worker, task)
         # A second task hides the round trip. Behind a long task it would only go stale, or be missed elsewhere.

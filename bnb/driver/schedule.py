@@ -19,6 +19,7 @@ RAMP = 16  # a budget is at most the work done by each worker so far, over this
 INLINE_OVERHEAD = 100_000  # work units that one task costs in Python
 ORDERED_OVERHEAD = 1_000_000  # the same for a fresh task on any back end, since it must not depend on which
 WINDOW_PER_WORKER = 3
+WARM_UP_NODES, WARM_UP_WORK = 500, 20_000_000  # whichever comes first
 RAMP_UP_TASKS = 4  # for each worker; from then on, splitting feeds the idle
 MOST_SLICES = 12
 LARGEST_BUNDLE = 512
@@ -58,19 +59,32 @@ class Schedule:
 
     def _issue(self, worker: int | None) -> Bundle | None:
         driver = self.driver
+        if (warming := self._warms_up()) and driver.in_flight:
+            return None
         nodes = driver.options.nodes_per_task or UNLIMITED_NODES
         if self.node_limit < math.inf:
             left = int(self.node_limit) - driver.nodes - driver.reserved_nodes
             if left <= 0:
                 return None
             nodes = min(nodes, left if self.workers == 1 else max(1, left // (2 * self.workers)))
-        work = min(TASK_TO_OVERHEAD * self.overhead, max(self.least_work, driver.work / (RAMP * self.workers)))
-        if self.workers > max(1, len(driver.queue)) and (self.ordered or driver.tasks < RAMP_UP_TASKS * self.workers):
-            work *= max(len(driver.queue) / self.workers, 1 / TASK_TO_OVERHEAD)  # others will soon need nodes
+        work = driver.work / RAMP if warming else self._budget()
         slices = min(max(1, int(work / self._shortest_slice)), MOST_SLICES)
         size = min(self._bundle_size(work, slices), nodes)
         task = driver.issue(worker, int(work), min(nodes, UNLIMITED_NODES), max(0, size - 1))
         return task if task is None or slices == 1 else replace(task, slice_work=int(work / slices))
+
+    def _warms_up(self) -> bool:
+        """The first dives run one at a time. Run together, all would build the top of the tree with no pseudocosts."""
+        driver = self.driver
+        early = driver.nodes < WARM_UP_NODES and driver.work < WARM_UP_WORK
+        return early and self.workers > 1 and driver.options.nodes_per_task is None
+
+    def _budget(self) -> float:
+        driver, workers = self.driver, self.workers
+        work = min(TASK_TO_OVERHEAD * self.overhead, max(self.least_work, driver.work / (RAMP * workers)))
+        if workers > max(1, len(driver.queue)) and (self.ordered or driver.tasks < RAMP_UP_TASKS * workers):
+            work *= max(len(driver.queue) / workers, 1 / TASK_TO_OVERHEAD)  # others will soon need nodes
+        return work
 
     def _bundle_size(self, work: float, slices: int) -> int:
         """Enough nodes to fill the budget. Beyond a fair share of the queue, only what keeps the driver free."""
