@@ -18,6 +18,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from statistics import geometric_mean, median
@@ -29,6 +30,7 @@ import typer
 import bnb
 from bnb.config import defaults
 from bnb.driver import tree
+from bnb.driver.machine import usable_cores
 
 Answer = dict[str, Any]
 BACKENDS = ("process", "ray")
@@ -254,25 +256,41 @@ def predict(model: Path, seeds: int = 3, calibration: float = 10) -> None:
 
 @app.command()
 def simulate(
-    model: Path, counts: str = "1,4,16,64,256,1024", calibration: float = 10, plot: Path | None = None
+    model: Path, counts: str = "1,16,64,256,1024", seeds: int = 2, calibration: float = 10, plot: Path | None = None
 ) -> None:
-    """Simulated scaling. With --calibration 0 the default costs are used, and the figures depend on no machine."""
+    """Simulated scaling, as geometric means over seeds. With --calibration 0 the default costs are used."""
     costs = measure_costs(model, calibration) if calibration else {}
+    sizes = sorted({1, *map(int, counts.split(","))})
     seconds: dict[int, float] = {}
-    nodes = []
+    nodes: dict[int, float] = {}
     print("workers        nodes  simulated s  speed-up  efficiency  workers busy  driver busy")
-    for workers in sorted({1, *map(int, counts.split(","))}):
-        answer = solve(model, backend="simulated", workers=workers, **costs)
-        seconds[workers] = clock = tally(answer, "simulated.clock")
-        nodes.append(answer["nodes"])
-        gain = seconds[1] / clock
-        busy = tally(answer, "workers.busy") / (workers * clock), tally(answer, "simulated.driver_busy") / clock
-        figures = f"{clock:12.3f} {gain:9.1f} {gain / workers:11.2f} {busy[0]:13.0%} {busy[1]:12.0%}"
-        print(f"{workers:7} {answer['nodes']:12,} {figures}", flush=True)
+    with ThreadPoolExecutor(usable_cores()) as cores:  # load does not touch a virtual clock
+        runs = {
+            workers: [
+                cores.submit(solve, model, backend="simulated", workers=workers, seed=seed, **costs)
+                for seed in range(seeds)
+            ]
+            for workers in sizes
+        }
+        for workers in sizes:
+            answers = [run.result() for run in runs[workers]]
+            if any(answer["status"] != "optimal" for answer in answers):
+                conclude(False, "every run ends optimal")
+            clock, searching, driving = (
+                geometric_mean(tally(answer, name) for answer in answers)
+                for name in ("simulated.clock", "workers.busy", "simulated.driver_busy")
+            )
+            seconds[workers], nodes[workers] = clock, geometric_mean(answer["nodes"] for answer in answers)
+            gain = seconds[1] / clock
+            print(
+                f"{workers:7} {nodes[workers]:12,.0f} {clock:12.3f} {gain:9.1f} {gain / workers:11.2f} "
+                f"{searching / (workers * clock):13.0%} {driving / clock:12.0%}",
+                flush=True,
+            )
     if plot is not None:
         draw(plot, model.name.partition(".")[0], seconds, (defaults() | costs)["simulation.driver_seconds"])
     efficiency = seconds[1] / (64 * seconds.get(64, math.inf))
-    conclude(efficiency >= 0.7 and nodes[0] >= 10**6, "efficiency of 0.7 at 64 workers, on a million nodes or more")
+    conclude(efficiency >= 0.7 and nodes[1] >= 10**6, "efficiency of 0.7 at 64 workers, on a million nodes or more")
 
 
 def draw(path: Path, name: str, seconds: dict[int, float], driver_seconds: float) -> None:

@@ -1,8 +1,8 @@
-"""The open nodes in memory, in two orders at once.
+"""The open nodes in memory.
 
-Order 0 is by bound. Order 1 is by estimate, except in a depth-first phase: then the nodes added in that phase come
-first, newest first, and the others follow by bound. Entries fill the slots `0 .. count - 1`, and each order is a
-binary heap of slots.
+Order 0 is by bound. Order 1 is kept only in a depth-first phase: the nodes added in that phase come first, newest
+first, and the others follow by bound. Entries fill the slots `0 .. count - 1`, and each order is a binary heap of
+slots.
 """
 
 from __future__ import annotations
@@ -38,7 +38,7 @@ class NodeHeap:
         self.count = 0
         self.serial = 0
         self.basis_bytes = 0
-        self.dive_start = -1
+        self.dive_start, self.order_count = 0, 1
         self.entries = cython.cast("Entry*", self.arena.allocate(self.capacity * cython.sizeof(self.entries[0])))
         for order in range(2):
             self.orders[order] = self.arena.ints(self.capacity)
@@ -66,10 +66,10 @@ class NodeHeap:
                 self.push(bound if bound == bound else -INFINITY, node[1], node[2], node[3])
         return least
 
-    def pop(self, by_bound: bool) -> Node:
+    def pop(self) -> Node:
         if self.count == 0:
             raise IndexError("no open node")
-        slot = self.orders[0][0] if by_bound and self.dive_start < 0 else self.orders[1][0]
+        slot = self.orders[self.order_count - 1][0]
         node = self.node_in(slot)
         self.remove(slot)
         return node
@@ -101,8 +101,8 @@ class NodeHeap:
             self.remove(slot)
 
     def set_depth_first(self, on: bool) -> None:
-        self.dive_start = self.serial if on else -1
-        total = self.count
+        self.dive_start, self.order_count = self.serial, 2 if on else 1
+        total = self.count if on else 0
         for slot in range(total):
             self.count = slot + 1
             self.settle(1, slot, slot)
@@ -123,7 +123,7 @@ class NodeHeap:
         self.basis_bytes += len(basis)
         self.serial += 1
         self.count += 1
-        for order in range(2):
+        for order in range(self.order_count):
             self.settle(order, slot, slot)
 
     def remove(self, slot: int) -> None:
@@ -134,14 +134,14 @@ class NodeHeap:
         self.basis_bytes -= len(self.bases[slot])
         self.count -= 1
         last = self.count
-        for order in range(2):
+        for order in range(self.order_count):
             if self.entries[slot].place[order] != last:
                 self.settle(order, self.entries[slot].place[order], self.orders[order][last])
         basis = self.bases.pop()
         if slot != last:
             self.bases[slot] = basis
             self.entries[slot] = self.entries[last]
-            for order in range(2):
+            for order in range(self.order_count):
                 self.orders[order][self.entries[slot].place[order]] = slot
 
     def node_in(self, slot: int) -> Node:
@@ -152,12 +152,8 @@ class NodeHeap:
 
     def precedes(self, order: int, first: int, second: int) -> bool:
         one, other = self.entries + first, self.entries + second
-        if order == 1:
-            if self.dive_start < 0:
-                if one.estimate != other.estimate:
-                    return one.estimate < other.estimate
-            elif max(one.serial, other.serial) >= self.dive_start:
-                return one.serial > other.serial
+        if order == 1 and max(one.serial, other.serial) >= self.dive_start:
+            return one.serial > other.serial
         if one.bound != other.bound:
             return one.bound < other.bound
         if one.estimate != other.estimate:

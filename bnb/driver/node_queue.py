@@ -67,10 +67,10 @@ class NodeQueue:
     def add(self, nodes: list[Node]) -> None:
         self.closed_bound = min(self.closed_bound, self.heap.add(nodes, self.level))
 
-    def pop(self, by_bound: bool = True) -> Node | None:
+    def pop(self) -> Node | None:
         if self.depth_first:
             self._reload()
-        return self.heap.pop(by_bound) if len(self.heap) else None
+        return self.heap.pop() if len(self.heap) else None
 
     def prune(self, level: float) -> None:
         self.level = level

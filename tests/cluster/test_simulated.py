@@ -1,7 +1,7 @@
 import pytest
 
 import bnb
-from bnb.driver.schedule import Schedule
+from bnb.driver.schedule import WARM_UP_NODES, Schedule
 from tests.support.pools import calls
 from tests.support.tree_models import fair_split, fair_split_optimum
 
@@ -26,6 +26,36 @@ def test_lost_late_and_repeated_outcomes_never_change_the_optimum(seed, monkeypa
     result = simulate(fair_split(ITEMS, seed), simulation=FAULTS, **settings)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best))
     assert max(bounds) <= best + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_long_tasks_of_many_nodes_survive_the_same_faults(seed, monkeypatch):
+    best, bounds, sliced, deliver = fair_split_optimum(22, seed), [], [], Schedule.deliver
+
+    def watched(self, outcome, worker):
+        sliced.extend(task for task in self.driver.in_flight.values() if task.slice_work and task.spares)
+        deliver(self, outcome, worker)
+        bounds.append(self.driver.bound)
+
+    monkeypatch.setattr(Schedule, "deliver", watched)
+    monkeypatch.setattr("bnb.driver.schedule.INLINE_OVERHEAD", 2000)
+    result = simulate(fair_split(22, seed), workers=6, seed=seed, simulation=FAULTS)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(best))
+    assert sliced and max(bounds) <= best + 1e-6
+
+
+def test_the_first_dives_run_one_at_a_time(monkeypatch):
+    seen, deliver = [], Schedule.deliver
+
+    def watched(self, outcome, worker):
+        seen.append((self.driver.nodes, len(self.driver.in_flight)))
+        deliver(self, outcome, worker)
+
+    monkeypatch.setattr(Schedule, "deliver", watched)
+    simulate(fair_split(20), workers=8, heuristics={"enabled": False})
+    early = [tasks for nodes, tasks in seen if nodes < WARM_UP_NODES / 2]
+    assert len(early) > 1 and set(early) == {1}
+    assert max(tasks for _, tasks in seen) >= 8
 
 
 @pytest.mark.parametrize("fault", ["crash", "lose"])

@@ -36,9 +36,7 @@ def test_heap_agrees_with_a_plain_list(seed):
             assert heap.add(nodes, 45) == min((node.bound for node in nodes if node.bound >= 45), default=math.inf)
             plain += [node for node in nodes if node.bound < 45]
         elif choice < 0.99:
-            by_bound = choice < 0.8
-            expected = min(plain) if by_bound else min(plain, key=lambda node: node.estimate)
-            assert heap.pop(by_bound) == expected
+            assert heap.pop() == (expected := min(plain))
             plain.remove(expected)
         else:
             level = rng.randrange(30, 50)
@@ -54,7 +52,7 @@ def test_depth_first_takes_the_newest_and_then_the_best():
     heap.add([Node(bound, 0, b"", b"") for bound in (2, 1, 3)], math.inf)
     heap.set_depth_first(True)
     heap.add([Node(bound, 0, b"", b"") for bound in (7, 9, 8)], math.inf)
-    assert [heap.pop(True).bound for _ in range(6)] == [8, 9, 7, 1, 2, 3]
+    assert [heap.pop().bound for _ in range(6)] == [8, 9, 7, 1, 2, 3]
 
 
 def test_a_deep_node_costs_under_200_bytes_beside_its_basis():
@@ -62,7 +60,7 @@ def test_a_deep_node_costs_under_200_bytes_beside_its_basis():
     heap.add(dive(rng, Node(0, 0, b"", b""), 100)[-1:], math.inf)
     tracemalloc.start()
     while len(heap) < 5000:
-        heap.add(dive(rng, heap.pop(True), 10), math.inf)
+        heap.add(dive(rng, heap.pop(), 10), math.inf)
     in_python = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     assert in_python < heap.size() < len(heap) * (200 + 16)
