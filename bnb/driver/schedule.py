@@ -7,7 +7,6 @@ far, and only until a task's fixed costs are a twentieth of it.
 import math
 from collections import deque
 from collections.abc import Callable
-from dataclasses import replace
 
 from bnb.driver.appetite import Appetite
 from bnb.driver.bundle import Bundle
@@ -70,8 +69,8 @@ class Schedule:
         work = driver.work / RAMP if warming else self._budget()
         slices = min(max(1, int(work / self._shortest_slice)), MOST_SLICES)
         size = min(self._bundle_size(work, slices), nodes)
-        task = driver.issue(worker, int(work), min(nodes, UNLIMITED_NODES), max(0, size - 1))
-        return task if task is None or slices == 1 else replace(task, slice_work=int(work / slices))
+        slice_work = None if slices == 1 else int(work / slices)
+        return driver.issue(worker, int(work), min(nodes, UNLIMITED_NODES), max(0, size - 1), slice_work)
 
     def _warms_up(self) -> bool:
         """The first dives run one at a time. Run together, all would build the top of the tree with no pseudocosts."""

@@ -71,7 +71,12 @@ class Driver:
         return [node for task in self.in_flight.values() for node in task.nodes]
 
     def issue(
-        self, worker: int | None, work_budget: int, node_budget: int = UNLIMITED_NODES, spares: int = 0
+        self,
+        worker: int | None,
+        work_budget: int,
+        node_budget: int = UNLIMITED_NODES,
+        spares: int = 0,
+        slice_work: int | None = None,
     ) -> Bundle | None:
         """Hand out the next nodes. With no `worker` named, the task is fresh, and any worker may run it."""
         node = self.queue.pop()
@@ -83,7 +88,9 @@ class Driver:
             fresh, knowledge = True, self.shared.everything()
         else:
             fresh, knowledge = False, self.shared.news_for(worker)
-        task = Bundle(self._next_id, node, self.incumbent.value, work_budget, node_budget, knowledge, fresh, others)
+        task = Bundle(
+            self._next_id, node, self.incumbent.value, work_budget, node_budget, knowledge, fresh, others, slice_work
+        )
         self._next_id += 1
         self.in_flight[task.id] = task
         self.reserved_nodes += node_budget

@@ -61,10 +61,15 @@ class ProofDriver(Driver):
         self.least: mpq | None = None
 
     def issue(
-        self, worker: int | None, work_budget: int, node_budget: int = UNLIMITED_NODES, spares: int = 0
+        self,
+        worker: int | None,
+        work_budget: int,
+        node_budget: int = UNLIMITED_NODES,
+        spares: int = 0,
+        slice_work: int | None = None,
     ) -> Bundle | None:
-        """A fragment belongs to one node, so tasks carry no spares."""
-        return super().issue(worker, work_budget, node_budget, 0)
+        """A fragment belongs to one node, so tasks have no spares or slices."""
+        return super().issue(worker, work_budget, node_budget)
 
     def prune(self) -> None:
         pass

@@ -30,7 +30,7 @@ def test_lost_late_and_repeated_outcomes_never_change_the_optimum(seed, monkeypa
 
 @pytest.mark.parametrize("seed", range(4))
 def test_long_tasks_of_many_nodes_survive_the_same_faults(seed, monkeypatch):
-    best, bounds, sliced, deliver = fair_split_optimum(22, seed), [], [], Schedule.deliver
+    best, bounds, sliced, deliver = fair_split_optimum(25, seed), [], [], Schedule.deliver
 
     def watched(self, outcome, worker):
         sliced.extend(task for task in self.driver.in_flight.values() if task.slice_work and task.spares)
@@ -39,7 +39,7 @@ def test_long_tasks_of_many_nodes_survive_the_same_faults(seed, monkeypatch):
 
     monkeypatch.setattr(Schedule, "deliver", watched)
     monkeypatch.setattr("bnb.driver.schedule.INLINE_OVERHEAD", 2000)
-    result = simulate(fair_split(22, seed), workers=6, seed=seed, simulation=FAULTS)
+    result = simulate(fair_split(25, seed), workers=6, seed=seed, simulation=FAULTS)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best))
     assert sliced and max(bounds) <= best + 1e-6
 
@@ -65,7 +65,7 @@ def test_simulated_faults_do_cost_workers(fault):
 
 
 def test_a_deterministic_search_ignores_timing_and_faults(monkeypatch):
-    monkeypatch.setattr("bnb.driver.tree.machine.usable_memory", lambda: 30_000)
+    monkeypatch.setattr("bnb.driver.tree.machine.usable_memory", lambda: 15_000)
     conditions = [{}, {"message_seconds": 0.01}, FAULTS]
     settings = {"workers": 4, "deterministic": True, "nodes_per_task": 10}
     results = [simulate(fair_split(18), simulation=each, **settings) for each in conditions]
@@ -90,5 +90,5 @@ def test_an_idle_worker_races_a_task_that_does_not_come_back():
 
 
 def test_more_workers_take_less_virtual_time():
-    one, four = (simulate(fair_split(22), workers=n).statistics.tallies["simulated.clock"].seconds for n in (1, 4))
+    one, four = (simulate(fair_split(25), workers=n).statistics.tallies["simulated.clock"].seconds for n in (1, 4))
     assert four < one / 2

@@ -36,7 +36,8 @@ def test_heap_agrees_with_a_plain_list(seed):
             assert heap.add(nodes, 45) == min((node.bound for node in nodes if node.bound >= 45), default=math.inf)
             plain += [node for node in nodes if node.bound < 45]
         elif choice < 0.99:
-            assert heap.pop() == (expected := min(plain))
+            expected = min(plain)
+            assert heap.pop() == expected
             plain.remove(expected)
         else:
             level = rng.randrange(30, 50)
