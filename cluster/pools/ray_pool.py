@@ -72,7 +72,7 @@ class Actor:
 
 
 class RayPool:
-    message_seconds = 1e-2
+    message_seconds = 1.2e-2
     driver_seconds = 2e-3
 
     def __init__(self, options: Options, statistics: Statistics) -> None:

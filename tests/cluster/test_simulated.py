@@ -1,7 +1,7 @@
 import pytest
 
 import bnb
-from bnb.driver.schedule import WARM_UP_NODES, Schedule
+from bnb.driver.schedule import Schedule
 from tests.support.pools import calls
 from tests.support.tree_models import fair_split, fair_split_optimum
 
@@ -52,8 +52,9 @@ def test_the_first_dives_run_one_at_a_time(monkeypatch):
         deliver(self, outcome, worker)
 
     monkeypatch.setattr(Schedule, "deliver", watched)
+    monkeypatch.setattr("bnb.driver.schedule.WARM_UP_NODES", 500)
     simulate(fair_split(20), workers=8, heuristics={"enabled": False})
-    early = [tasks for nodes, tasks in seen if nodes < WARM_UP_NODES / 2]
+    early = [tasks for nodes, tasks in seen if nodes < 500]
     assert len(early) > 1 and set(early) == {1}
     assert max(tasks for _, tasks in seen) >= 8
 
