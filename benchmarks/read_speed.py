@@ -50,24 +50,30 @@ def seconds(reader: Callable[[Path], object], path: Path) -> float:
     return spent
 
 
-def best_seconds(reader: Callable[[Path], object], path: Path, repeats: int) -> float:
-    """Each read gets a new process, as on the command line; a second read would find its memory already mapped."""
+def median_seconds(reader: Callable[[Path], object], paths: list[Path], repeats: int) -> list[float]:
+    """Each read gets a new process, as on the command line; a second read would find its memory already mapped.
+
+    The files take turns, so that a slow spell of the machine falls on both.
+    """
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-        return min(pool.submit(seconds, reader, path).result() for _ in range(repeats))
+        rounds = [[pool.submit(seconds, reader, path).result() for path in paths] for _ in range(repeats)]
+    return np.median(rounds, axis=0).tolist()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--format", choices=("mps", "lp"), default="mps")
     parser.add_argument("--decimals", type=int, default=4, help="15 gives numbers of full precision")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=11)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / f"model.{arguments.format}"
-        for megabytes in (10, 100):
+        files = {megabytes: Path(folder) / f"{megabytes}.{arguments.format}" for megabytes in (10, 100)}
+        for megabytes, path in files.items():
             write(generate(megabytes, arguments.decimals), path)
-            ours, theirs = (best_seconds(reader, path, arguments.repeats) for reader in (read, read_in_highs))
-            print(f"{path.stat().st_size / 1e6:6.1f} MB   bnb {ours:.3f} s   HiGHS {theirs:.3f} s", flush=True)
+        paths = list(files.values())
+        for name, reader, repeats in (("bnb", read, arguments.repeats), ("HiGHS", read_in_highs, 3)):
+            small, large = median_seconds(reader, paths, repeats)
+            print(f"{name:6} 10 MB {small:.3f} s   100 MB {large:.3f} s   {large / small:.1f} times", flush=True)
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ RecordArray: TypeAlias = NDArray[Any]
 NUMERAL = r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)"
 _NUMERAL = re.compile(NUMERAL)
 _WITH_COMMA = re.compile(r"[+-]?[0-9.]*,[0-9][0-9.,]*([eEdD][+-]?[0-9]+)?")
+CACHED_RECORDS = 2**14
 COMMA_ADVICE = "write a decimal point, not a decimal comma, and no thousands separator"
 
 
@@ -66,6 +67,11 @@ def with_infinities(values: FloatArray) -> FloatArray:
     return np.where(np.abs(values) >= INFINITE, np.copysign(np.inf, values), values)
 
 
+def cached_parts(records: RecordArray) -> list[slice]:
+    """Slices that fit in the processor's cache, so that several passes over a large array read its memory once."""
+    return [slice(first, first + CACHED_RECORDS) for first in range(0, len(records), CACHED_RECORDS)]
+
+
 def of_kind(records: RecordArray, *kinds: int) -> BoolArray:
     wanted = np.zeros(128, dtype=bool)
     wanted[list(kinds)] = True
@@ -97,9 +103,14 @@ class Draft:
         """Sum the entries into the matrix; those of row -1 make the objective."""
         model = self.model
         rows, columns = len(model.row_names), len(model.col_names)
-        values = np.ascontiguousarray(entries["value"])
-        self.refuse_any(entries[np.abs(values) >= INFINITE], "a coefficient of {column} is infinite (1e20 or more)")
-        stacked = sparse.csc_array((values, (entries["row"] + 1, entries["column"])), shape=(rows + 1, columns))
+        values, places = np.empty(len(entries)), np.empty((2, len(entries)), np.int32)
+        for part in cached_parts(entries):
+            block = entries[part]
+            values[part], places[0, part], places[1, part] = block["value"], block["row"] + 1, block["column"]
+            infinite = np.abs(values[part]) >= INFINITE
+            if infinite.any():
+                self.refuse_any(block[infinite], "a coefficient of {column} is infinite (1e20 or more)")
+        stacked = sparse.csc_array((values, (places[0], places[1])), shape=(rows + 1, columns))
         if warn_of_repeats and stacked.nnz < len(entries):
             repeats = entries[_repeated(entries["column"].astype(np.int64) * (rows + 1) + entries["row"])]
             self.warn_of(repeats, "column {column} has a second entry in one row; the entries are summed")

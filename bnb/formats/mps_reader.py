@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bnb.errors import InputError
-from bnb.formats.draft import Bound, Draft, RecordArray, of_kind, with_infinities
+from bnb.formats.draft import Bound, Draft, RecordArray, cached_parts, of_kind, with_infinities
 from bnb.formats.mps_sections import MpsSections
 from bnb.formats.text import Source, quote
 from bnb.model import INFINITE, Model
@@ -79,7 +79,9 @@ def _place_rows(draft: Draft, sections: MpsSections) -> IntArray:
 
 
 def _renumbered(records: RecordArray, places: IntArray) -> RecordArray:
-    records["row"] = places[records["row"]]
+    rows = records["row"]
+    for part in cached_parts(records):
+        rows[part] = places[rows[part]]
     return records[records["row"] != _DROPPED] if (places == _DROPPED).any() else records
 
 
