@@ -53,9 +53,8 @@ class BundleWorker:
     def run(self, task: Bundle) -> Outcome:
         self._splitting = False
         portion = task.work_budget if task.slice_work is None else min(task.work_budget, task.slice_work)
-        outcomes = [
-            last := self._worker.run(task if portion == task.work_budget else replace(task, work_budget=portion))
-        ]
+        last = self._worker.run(task if portion == task.work_budget else replace(task, work_budget=portion))
+        outcomes = [last]
         work, nodes = task.work_budget - last.work, task.node_budget - last.nodes
         # The node to go on with stands last, here and for the driver. A worker lists its own from the deepest up.
         left = [*reversed(task.spares), *reversed(last.open_nodes)]

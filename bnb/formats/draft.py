@@ -108,8 +108,7 @@ class Draft:
             block = entries[part]
             values[part], places[0, part], places[1, part] = block["value"], block["row"] + 1, block["column"]
             infinite = np.abs(values[part]) >= INFINITE
-            if infinite.any():
-                self.refuse_any(block[infinite], "a coefficient of {column} is infinite (1e20 or more)")
+            self.refuse_any(block[infinite], "a coefficient of {column} is infinite (1e20 or more)")
         stacked = sparse.csc_array((values, (places[0], places[1])), shape=(rows + 1, columns))
         if warn_of_repeats and stacked.nnz < len(entries):
             repeats = entries[_repeated(entries["column"].astype(np.int64) * (rows + 1) + entries["row"])]
