@@ -17,9 +17,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
@@ -184,16 +184,16 @@ def overhead(model: Path, seconds: float = 30) -> None:
     conclude(max(shares) < 0.05, "messages cost under 5%")
 
 
-def clocks() -> dict[str, float]:
+def clocks(bystanders: Collection[int]) -> dict[str, float]:
     children = 0.0
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
-            children += sum(child.cpu_times()[:2])
+            children += 0.0 if child.pid in bystanders else sum(child.cpu_times()[:2])
     return {"wall": time.perf_counter(), "cpu": time.process_time(), "children": children}
 
 
 @contextmanager
-def tree_timed() -> Iterator[dict[str, float]]:
+def tree_timed(bystanders: Collection[int] = ()) -> Iterator[dict[str, float]]:
     """Wall time, processor time here and in children, and counted work, from a dispatcher's first task to its end."""
     spent: dict[str, float] = {}
     plain = tree.Dispatcher
@@ -201,14 +201,14 @@ def tree_timed() -> Iterator[dict[str, float]]:
     class Timed(plain):
         def _assign(self, *order: Any) -> None:
             if not spent:
-                spent.update(clocks())
+                spent.update(clocks(bystanders))
             super()._assign(*order)
 
         def run(self, stopped: Any) -> Any:
             status = super().run(stopped)
             if not spent:
                 raise SystemExit("no worker got a task: take a harder model or more time")
-            spent.update({name: now - spent[name] for name, now in clocks().items()})
+            spent.update({name: now - spent[name] for name, now in clocks(bystanders).items()})
             spent["work"] = self.driver.work
             return status
 
@@ -236,6 +236,29 @@ def measure_costs(model: Path, seconds: float) -> dict[str, float]:
         "simulation.driver_seconds": hurried["cpu"] / short.statistics.tallies["workers.busy"].calls,
         "simulation.worker_seconds": max(0.0, spent["wall"] - busy.seconds) / busy.calls,
     }
+    return announced(costs)
+
+
+def measure_shared_costs(model: Path, seconds: float) -> dict[str, float]:
+    """The simulator's costs where workers fill every core of one machine, from a real run on one worker process.
+
+    Other solves occupy the other cores meanwhile, since busy cores slow each other. The driver then has no core of its
+    own, so its time is taken from the workers.
+    """
+    with ExitStack() as stack:
+        others = [stack.enter_context(solving(model, backend="inline")).pid for _ in range(usable_cores() - 1)]
+        with tree_timed(others) as spent:
+            result = bnb.solve(model, backend="process", workers=1, time_limit=seconds)
+    busy = result.statistics.tallies["workers.busy"]
+    costs = {
+        "simulation.work_seconds": busy.seconds / spent["work"],
+        "simulation.driver_seconds": spent["cpu"] / busy.calls,
+        "simulation.worker_seconds": (max(0.0, spent["children"] - busy.seconds) + spent["cpu"]) / busy.calls,
+    }
+    return announced(costs)
+
+
+def announced(costs: dict[str, float]) -> dict[str, float]:
     print("measured:", ", ".join(f"{key} = {value:.3g}" for key, value in costs.items()), flush=True)
     return costs
 
@@ -243,13 +266,22 @@ def measure_costs(model: Path, seconds: float) -> dict[str, float]:
 @app.command()
 def predict(model: Path, seeds: int = 3, calibration: float = 10) -> None:
     """The tree's time on two workers: simulated with costs measured on one worker, and real."""
-    costs, ratios = measure_costs(model, calibration), []
-    for seed in range(seeds):
-        simulated = tally(solve(model, backend="simulated", workers=2, seed=seed, **costs), "simulated.clock")
+    measure = measure_shared_costs if usable_cores() == 2 else measure_costs
+    costs, ratios = measure(model, calibration), []
+    with ThreadPoolExecutor(usable_cores()) as cores:
+        answers = list(
+            cores.map(lambda seed: solve(model, backend="simulated", workers=2, seed=seed, **costs), range(seeds))
+        )
+    for seed, answer in enumerate(answers):
+        simulated = tally(answer, "simulated.clock")
         with tree_timed() as spent:
-            bnb.solve(model, backend="process", workers=2, seed=seed, racing=False)
+            result = bnb.solve(model, backend="process", workers=2, seed=seed, racing=False)
         ratios.append(simulated / spent["wall"])
-        print(f"seed {seed}: simulated {simulated:.2f} s, real {spent['wall']:.2f} s", flush=True)
+        print(
+            f"seed {seed}: simulated {simulated:.2f} s for {answer['nodes']:,} nodes, "
+            f"real {spent['wall']:.2f} s for {result.nodes:,}",
+            flush=True,
+        )
     error = geometric_mean(ratios) - 1
     conclude(abs(error) <= 0.2, f"the prediction is off by {error:+.0%}, at most 20%")
 
