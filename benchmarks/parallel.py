@@ -70,20 +70,29 @@ def conclude(holds: bool, bar: str) -> None:
 
 
 @app.command()
-def rate(model: Path, seconds: float = 40, seed: int = 0) -> None:
-    """Nodes a second with two workers against one. Counted work tells lost time from a turn to dearer nodes."""
-    ratios = []
-    for backend in BACKENDS:
-        answers = [solve(model, backend=backend, workers=workers, time_limit=seconds, seed=seed) for workers in (1, 2)]
-        one, two = (answer["nodes"] / answer["seconds"] for answer in answers)
-        work = [tally(answer, "search.work", "found") / answer["seconds"] for answer in answers]
-        ratios.append(two / one)
-        print(
-            f"{backend:8} one worker {one:,.0f} nodes/s, two {two:,.0f}: {two / one:.2f} times; "
-            f"counted work {work[1] / work[0]:.2f} times",
-            flush=True,
-        )
-    conclude(min(ratios) >= 1.7, "at least 1.7 times on each pool")
+def rate(model: Path, seconds: float = 40, seeds: int = 3) -> None:
+    """Nodes a second with two workers against one, as a geometric mean over seeds.
+
+    A single pair of runs can be far off, since the machine's speed drifts and nodes differ in cost. The processor time
+    spent searching depends on neither, so it tells lost time from these.
+    """
+    ratios: dict[str, list[float]] = {backend: [] for backend in BACKENDS}
+    for seed in range(seeds):
+        for backend in BACKENDS:
+            nodes, searching = {}, {}
+            for workers in (2, 1) if seed % 2 else (1, 2):
+                answer = solve(model, backend=backend, workers=workers, time_limit=seconds, seed=seed)
+                nodes[workers] = answer["nodes"] / answer["seconds"]
+                searching[workers] = tally(answer, "workers.busy") / answer["seconds"]
+            ratios[backend].append(nodes[2] / nodes[1])
+            print(
+                f"{backend:8} seed {seed}: one worker {nodes[1]:,.0f} nodes/s, two {nodes[2]:,.0f}: "
+                f"{nodes[2] / nodes[1]:.2f} times; time spent searching {searching[2] / searching[1]:.2f} times",
+                flush=True,
+            )
+    means = {backend: geometric_mean(each) for backend, each in ratios.items()}
+    print("means:", ", ".join(f"{mean:.2f} times on {backend}" for backend, mean in means.items()))
+    conclude(min(means.values()) >= 1.7, "at least 1.7 times on each pool")
 
 
 def wait_for_tree(process: psutil.Popen, checkpoint: Path, seconds: float) -> None:
