@@ -39,6 +39,35 @@ RAY_NOISE = 5e-8
 RAY_MARGIN = 1e-11
 """The objective falls along a ray by more than this share of the magnitudes that were summed."""
 
+# --- Doubts, and how they are settled ---
+
+CLEAR_SHARE = 1e-13
+"""An answer is clear if it is exact once each number of the program may change by this share."""
+CLEAR_NOISE = 1e-14
+"""In that test, an entry below this share of its vector's largest is set to zero first."""
+CLEAR_GAP = 1e-9
+"""A clear optimum is proved to this share of one plus the objective."""
+CLEAR_MARGIN = 1e-11
+"""A clear contradiction, or a clear gain along a ray, exceeds this share of all the magnitudes behind it."""
+DELICATE = 1e4
+"""A program whose numbers may magnify an error this much has its verdict confirmed, however clear it looks."""
+DELICATE_REACH = 1e-2
+"""The share of a distance, or of a ratio of costs, that counts as such a factor."""
+LARGEST_ZOOM = 2.0**24
+"""Refinement magnifies errors at most this much, so that it does not chase the rounding of the data..."""
+REFINED_COST = 1e3
+"""...and cuts magnified costs off here, since only the small ones are in question."""
+TYPED_DIGITS = 14
+"""A number with more digits is taken to have been rounded..."""
+DATA_ROUNDING = 1e-14
+"""...by up to this share."""
+FAR = 1e5
+"""From this size of a scaled bound or side on, the tree weighs each reduced cost by how far its variable can move."""
+FAR_DUAL = 1e-11
+"""The dual tolerance once those that were tolerated add up to more than..."""
+FAR_GAIN = 1e-7
+"""...this share of one plus the objective."""
+
 # --- Reformulation ---
 
 LIFTING_NOISE = 1e-10
@@ -153,8 +182,12 @@ PRESOLVE_EQUAL = 1e-9
 """Two bounds, sides or costs this close count as the same."""
 PRESOLVE_NOISE = 2e-15
 """The share of its terms' magnitudes by which a computed sum may be wrong."""
-PRESOLVE_CANCELLED = 1e-10
+PRESOLVE_CANCELLED = 1e-13
 """A difference below this, and below this share of its terms, is zero."""
+PRESOLVE_LOST_DIGITS = 1e-5
+"""A MILP's rows are not added where that leaves less than this share of a rounded entry, yet not zero."""
+PRESOLVE_ERROR = 1e-8
+"""The most error that a deduction may bring into a row unseen. Beyond it, it is rounded outwards or declined."""
 PRESOLVE_PARALLEL = 1e-14
 """The relative difference up to which two ratios of coefficients are the same."""
 PRESOLVE_STRICT = 1e-6

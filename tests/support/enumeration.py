@@ -7,31 +7,34 @@ from itertools import product
 import numpy as np
 
 
-def exact_optimum(model):
-    """`("optimal", value)`, `("infeasible", None)` or `("unbounded", None)`. Integer columns need finite bounds."""
+def exact_optimum(model, number=Fraction):
+    """`("optimal", value)`, `("infeasible", None)` or `("unbounded", None)`. Integer columns need finite bounds.
+
+    `number` makes a fraction of a double.
+    """
+
+    def exact(value):
+        return number(value) if np.isfinite(value) else float(value)
+
     sign = -1 if model.maximize else 1
-    cost = [sign * Fraction(value) for value in model.cost]
-    matrix = [[Fraction(value) for value in row] for row in model.matrix.toarray()]
-    sides = list(zip(map(_exact, model.row_lower), map(_exact, model.row_upper), strict=True))
+    cost = [sign * number(value) for value in model.cost]
+    matrix = [[number(value) for value in row] for row in model.matrix.toarray()]
+    sides = list(zip(map(exact, model.row_lower), map(exact, model.row_upper), strict=True))
     best = math.inf
-    for box in _boxes(model):
+    for box in _boxes(model, exact):
         off = {indicator.row for indicator in model.indicators if box[indicator.column][0] != indicator.value}
         rows = [(matrix[row], *sides[row]) for row in range(model.num_rows) if row not in off]
-        best = min(best, _minimum(cost, rows, box))
+        best = min(best, _minimum(cost, rows, box, number(1)))
     if abs(best) == math.inf:
         return "infeasible" if best > 0 else "unbounded", None
-    return "optimal", sign * best + Fraction(model.offset)
+    return "optimal", sign * best + number(model.offset)
 
 
-def _exact(value):
-    return Fraction(value) if np.isfinite(value) else float(value)
-
-
-def _boxes(model):
+def _boxes(model, exact):
     """Bounds for all columns, once for each way to settle the integers, semi-continuous columns and sets."""
     choices = []
     for column in range(model.num_cols):
-        lower, upper = _exact(model.col_lower[column]), _exact(model.col_upper[column])
+        lower, upper = exact(model.col_lower[column]), exact(model.col_upper[column])
         if model.integer[column]:
             spans = {(value, value) for value in range(math.ceil(lower), math.floor(upper) + 1)}
         else:
@@ -50,7 +53,7 @@ def _boxes(model):
     return boxes
 
 
-def _minimum(cost, rows, box):
+def _minimum(cost, rows, box, one):
     """Write each column as a point of its span plus or minus nonnegative steps, and solve for the steps."""
     origin = [lower if lower > -math.inf else upper if upper < math.inf else 0 for lower, upper in box]
     steps = [(k, 1) for k, (_, upper) in enumerate(box) if origin[k] < upper]
@@ -64,7 +67,7 @@ def _minimum(cost, rows, box):
             slacks.append([upper - level, *(-way * coefficients[k] for k, way in steps)])
     for k, way in steps:
         if way == 1 and box[k][1] < math.inf:
-            slacks.append([box[k][1] - origin[k], *(-Fraction(other == k) for other, _ in steps)])
+            slacks.append([box[k][1] - origin[k], *(-one * (other == k) for other, _ in steps)])
     objective = [sum(c * x for c, x in zip(cost, origin, strict=True)), *(way * cost[k] for k, way in steps)]
     return _two_phases(objective, slacks)
 
