@@ -31,7 +31,7 @@ test: build $(VENV)/dev-installed
 	$(BIN)/python -m pytest -q -rfEs
 
 # Runs the tests, or `python $(RUN)`, on a copy of the packages whose kernels are built with AddressSanitizer.
-# KERNELS=bnb.formats checks only the modules whose names begin so. Python's own allocator would hide overruns, and
+# KERNELS=bnb.model.formats checks only the modules whose names begin so. Python's own allocator would hide overruns, and
 # the sanitizer must find the C++ runtime at start for libraries that throw.
 CHECKED := $(CURDIR)/build/checked
 RUN ?= -m pytest -q --capture=sys -o pythonpath=

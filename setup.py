@@ -1,7 +1,7 @@
 """Compile the kernels: every module that has a `.pxd` beside it.
 
 With BNB_CHECKED=1 the kernels are built with AddressSanitizer, which checks the bounds of their raw pointers.
-BNB_KERNELS=bnb.formats,lpcore.memory compiles only the modules whose names begin so.
+BNB_KERNELS=bnb.model.formats,lpcore.memory compiles only the modules whose names begin so.
 BNB_SKIP_KERNELS=1 compiles nothing: the Makefile uses it to register kernels that it has built in place.
 """
 

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from bnb.errors import SolveError
-from bnb.formats import write
+from bnb.model.formats import write
 from tests.support.switched_models import FAMILIES, disagreement
 
 

@@ -13,14 +13,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean, median
 
-from bnb.cuts.loop import CutLoop
-from bnb.formats import read
-from bnb.options import Options
-from bnb.presolve import presolve
-from bnb.problem import Problem
-from bnb.reformulate import to_problem
-from bnb.statistics import Statistics
-from bnb.techniques import CutSwitches
+from bnb.core.options import Options
+from bnb.core.problem import Problem
+from bnb.core.reformulate import to_problem
+from bnb.core.statistics import Statistics
+from bnb.core.techniques import CutSwitches
+from bnb.engine.cuts.loop import CutLoop
+from bnb.model.formats import read
+from bnb.plugins.presolve import presolve
 from lpcore.clock import Clock
 from lpcore.simplex.solver import Simplex
 

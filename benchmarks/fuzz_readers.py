@@ -1,6 +1,6 @@
 """Read seeded mutations of the sample files. Each must give a sound model or a clear error, and soon.
 
-With bounds checks:  make test-checked KERNELS=bnb.formats RUN="-m benchmarks.fuzz_readers"
+With bounds checks:  make test-checked KERNELS=bnb.model.formats RUN="-m benchmarks.fuzz_readers"
 """
 
 import argparse
@@ -9,7 +9,7 @@ import logging
 import sys
 import warnings
 
-from bnb.formats import mps_scanner
+from bnb.model.formats import mps_scanner
 from tests.support.mutations import is_accepted, mutation
 
 HANG_SECONDS = 60

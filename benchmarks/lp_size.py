@@ -22,8 +22,8 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
-from bnb.formats import read
-from bnb.reformulate import to_problem
+from bnb.core.reformulate import to_problem
+from bnb.model.formats import read
 from lpcore.clock import Clock
 from lpcore.ipm.solver import InteriorSolver
 from lpcore.presolve import presolve

@@ -28,9 +28,9 @@ import psutil
 import typer
 
 import bnb
-from bnb.config import defaults
-from bnb.driver import tree
-from bnb.driver.machine import usable_cores
+from bnb.core.config import defaults
+from bnb.runtime import tree
+from bnb.runtime.machine import usable_cores
 
 Answer = dict[str, Any]
 BACKENDS = ("process", "ray")

@@ -13,12 +13,12 @@ from pathlib import Path
 import highspy
 import numpy as np
 
-import bnb.presolve
+import bnb.plugins.presolve
 import lpcore.presolve
-from bnb.formats import read
-from bnb.options import Options
-from bnb.reformulate import to_problem
-from bnb.statistics import Statistics
+from bnb.core.options import Options
+from bnb.core.reformulate import to_problem
+from bnb.core.statistics import Statistics
+from bnb.model.formats import read
 from lpcore.clock import Clock
 
 Figures = tuple[int, int, int, float]  # rows, columns, nonzeros, seconds
@@ -28,7 +28,7 @@ def run_ours(path: Path) -> Figures | None:
     problem, options = to_problem(read(path)), Options()
     start = time.process_time()
     if problem.integer.any():
-        milp = bnb.presolve.presolve(problem, options, Clock(), Statistics())
+        milp = bnb.plugins.presolve.presolve(problem, options, Clock(), Statistics())
         status, lp = milp.status, milp.problem.lp
     else:
         presolved = lpcore.presolve.presolve(problem.lp)

@@ -11,8 +11,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from bnb.formats import read, write
 from bnb.model import Model
+from bnb.model.formats import read, write
 
 COLUMNS_PER_MEGABYTE = 2950
 ENTRIES_PER_COLUMN = 8

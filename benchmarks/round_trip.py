@@ -10,10 +10,10 @@ import tempfile
 from pathlib import Path
 
 from bnb.errors import InputError
-from bnb.formats import read, write
-from bnb.formats.files import format_of
-from bnb.formats.halves import join_halves
 from bnb.model import Model
+from bnb.model.formats import read, write
+from bnb.model.formats.files import format_of
+from bnb.model.formats.halves import join_halves
 from tests.support.model_files import differences, read_with_highs
 
 

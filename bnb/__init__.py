@@ -4,16 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from bnb.api import solve
-    from bnb.checker import Verification, verify
+    from bnb.core.options import Options
+    from bnb.core.result import Progress, Result, SolveAborted
     from bnb.errors import InputError, SolveError, Stop
-    from bnb.formats import read, write
-    from bnb.infeasibility import Conflict, Limit, Violation, iis, least_violation
     from bnb.model import Model
+    from bnb.model.checker import Verification, verify
+    from bnb.model.formats import read, write
     from bnb.modelling.lookup import Solution
-    from bnb.options import Options
-    from bnb.result import Progress, Result, SolveAborted
-    from bnb.rounds.objectives import Objective
+    from bnb.solving.api import solve
+    from bnb.solving.infeasibility import Conflict, Limit, Violation, iis, least_violation
+    from bnb.solving.rounds.objectives import Objective
     from bnb.textbook import explain
 
 __all__ = [
@@ -42,27 +42,27 @@ __all__ = [
 
 # Each name is imported on first use, so that commands which solve nothing need not wait for SciPy.
 _HOMES = {
-    "Conflict": "bnb.infeasibility",
-    "Limit": "bnb.infeasibility",
-    "Violation": "bnb.infeasibility",
-    "iis": "bnb.infeasibility",
-    "least_violation": "bnb.infeasibility",
-    "Verification": "bnb.checker",
-    "verify": "bnb.checker",
+    "Conflict": "bnb.solving.infeasibility",
+    "Limit": "bnb.solving.infeasibility",
+    "Violation": "bnb.solving.infeasibility",
+    "iis": "bnb.solving.infeasibility",
+    "least_violation": "bnb.solving.infeasibility",
+    "Verification": "bnb.model.checker",
+    "verify": "bnb.model.checker",
     "InputError": "bnb.errors",
     "Model": "bnb.model",
-    "Objective": "bnb.rounds.objectives",
-    "Options": "bnb.options",
-    "Progress": "bnb.result",
-    "Result": "bnb.result",
+    "Objective": "bnb.solving.rounds.objectives",
+    "Options": "bnb.core.options",
+    "Progress": "bnb.core.result",
+    "Result": "bnb.core.result",
     "Solution": "bnb.modelling.lookup",
-    "SolveAborted": "bnb.result",
+    "SolveAborted": "bnb.core.result",
     "SolveError": "bnb.errors",
     "Stop": "bnb.errors",
     "explain": "bnb.textbook",
-    "read": "bnb.formats",
-    "solve": "bnb.api",
-    "write": "bnb.formats",
+    "read": "bnb.model.formats",
+    "solve": "bnb.solving.api",
+    "write": "bnb.model.formats",
 }
 
 if not TYPE_CHECKING:

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from bnb.dual import dual_of
 from bnb.errors import InputError
-from bnb.formats import read, read_bytes
 from bnb.model import Model
+from bnb.model.dual import dual_of
+from bnb.model.formats import read, read_bytes
 from lpcore.textbook import methods
 from lpcore.textbook.duality import (
     complementary_slackness,

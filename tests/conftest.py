@@ -11,4 +11,4 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 @pytest.fixture(autouse=True)
 def short_warm_up(monkeypatch):
     """Most trees here would end within the warm-up, and never have two tasks in flight."""
-    monkeypatch.setattr("bnb.driver.schedule.WARM_UP_NODES", 100)
+    monkeypatch.setattr("bnb.subsolvers.tree.schedule.WARM_UP_NODES", 100)

@@ -18,7 +18,7 @@ import pytest
 import typer
 
 import bnb
-from bnb.formats import read_solution
+from bnb.model.formats import read_solution
 from cluster.cli.main import app
 from cluster.experiments.known import read_known
 from tests.support.service import Server, knapsack

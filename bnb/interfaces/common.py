@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from bnb.core.result import Progress, Result
 from bnb.model import INFINITE, Model
-from bnb.result import Progress, Result
 from lpcore.arrays import FloatArray
 
 LIMITS = ("time_limit", "node_limit", "memory_limit", "interrupted")

@@ -10,11 +10,11 @@ from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from scipy import sparse
 
+from bnb.core.result import Result
 from bnb.errors import SolveError
 from bnb.interfaces.common import LIMITS, has_duals, limits, run
 from bnb.model import Model
-from bnb.result import Result
-from bnb.starts import Memory
+from bnb.solving.starts import Memory
 from lpcore.arrays import FloatArray
 
 __all__ = ["BnbSolver"]

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pulp
 
+from bnb.core.result import Result
 from bnb.errors import InputError, SolveError
 from bnb.interfaces.common import by_rows, has_duals, limits, run
 from bnb.model import Model
-from bnb.result import Result
 
 __all__ = ["BnbSolver"]
 

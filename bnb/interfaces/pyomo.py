@@ -10,10 +10,10 @@ from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 from pyomo.repn import generate_standard_repn
 
+from bnb.core.result import Result
 from bnb.errors import InputError
 from bnb.interfaces.common import by_rows, has_duals, limits, run
 from bnb.model import Model
-from bnb.result import Result
 
 __all__ = ["BnbSolver"]
 

@@ -11,11 +11,11 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, OptimizeWarning
 
+from bnb.core.options import Options
+from bnb.core.result import Result
 from bnb.errors import InputError
 from bnb.interfaces.common import LIMITS, has_duals, limits, run
 from bnb.model import Model
-from bnb.options import Options
-from bnb.result import Result
 from lpcore import tolerances
 from lpcore.arrays import FloatArray
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cluster.cli.terminal import show_log
+from cluster.display.terminal import show_log
 
 
 def convert(
@@ -17,14 +17,14 @@ def convert(
     dual: Annotated[bool, Option("--dual", help="Write the dual of the LP.")] = False,
 ) -> None:
     """Write a model in another format."""
-    from bnb.formats import read, write
-    from bnb.formats.files import output_format
+    from bnb.model.formats import read, write
+    from bnb.model.formats.files import output_format
 
     show_log(sys.stderr)
     chosen = output_format(target, format)  # a wrong name shows before a long read
     model = read(source)
     if dual:
-        from bnb.dual import dual_of
+        from bnb.model.dual import dual_of
 
         model = dual_of(model)
     write(model, target, format=chosen)

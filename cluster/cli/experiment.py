@@ -10,7 +10,7 @@ import typer
 from typer import Argument, Option
 
 from bnb.errors import InputError
-from cluster.cli.terminal import FAILURE, INTERRUPTED, printable, show_log
+from cluster.display.terminal import FAILURE, INTERRUPTED, printable, show_log
 
 MOST_SEEDS = 100_000
 
@@ -42,8 +42,8 @@ def experiment(
     quiet: Annotated[bool, Option("--quiet", "-q", help="Show no progress.")] = False,
 ) -> None:
     """Run the solves that a config file describes, and write results.csv and report.html."""
-    from bnb.config import parse_setting
-    from bnb.driver.machine import usable_cores
+    from bnb.core.config import parse_setting
+    from bnb.runtime.machine import usable_cores
     from cluster.experiments import summary
     from cluster.experiments.config import Overrides
     from cluster.experiments.folder import REPORT, RESULTS, Folder, Survey

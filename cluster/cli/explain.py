@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from bnb.errors import InputError
-from cluster.cli.terminal import printable, show_log
+from cluster.display.terminal import printable, show_log
 
 METHODS = (
     "primal-tableau, dual-tableau, revised, branch-and-bound, barrier, short-step, long-step, infeasible-ipm, "

@@ -11,7 +11,7 @@ import typer
 from typer import Argument, Option
 
 from bnb.errors import InputError
-from cluster.cli.terminal import INTERRUPTED, number, printable, show_log, table
+from cluster.display.terminal import INTERRUPTED, number, printable, show_log, table
 
 if TYPE_CHECKING:
     from bnb import Conflict, Limit, Violation
@@ -31,7 +31,7 @@ def iis(
 ) -> None:
     """Explain why a model is infeasible."""
     import bnb
-    from bnb.formats.files import output_format
+    from bnb.model.formats.files import output_format
 
     show_log(sys.stderr, logging.WARNING)
     if (keep_bounds and not least_violation) or (write is not None and least_violation):

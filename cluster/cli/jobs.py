@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Option
 
-from cluster.cli import remote, report
-from cluster.cli.terminal import number, printable
+from cluster.cli import remote
+from cluster.display import report
+from cluster.display.terminal import number, printable
 
 if TYPE_CHECKING:
     from cluster.service.schemas import State

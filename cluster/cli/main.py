@@ -19,8 +19,8 @@ from cluster.cli.serve import serve
 from cluster.cli.solve import solve
 from cluster.cli.status import status
 from cluster.cli.submit import submit
-from cluster.cli.terminal import BAD_INPUT, FAILURE, INTERRUPTED, printable
 from cluster.cli.verify import verify
+from cluster.display.terminal import BAD_INPUT, FAILURE, INTERRUPTED, printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (solve, verify, iis, convert, explain, experiment, options, serve, submit, jobs, status, result, cancel):

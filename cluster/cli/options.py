@@ -5,7 +5,7 @@ import json
 
 def options() -> None:
     """List every option with its default, as a config file."""
-    from bnb.config import FORMAT_VERSION, defaults
+    from bnb.core.config import FORMAT_VERSION, defaults
 
     print(f"version = {FORMAT_VERSION}")
     for key, value in defaults().items():

@@ -12,8 +12,8 @@ import typer
 from typer import Argument, Option
 
 from bnb.errors import InputError
-from cluster.cli import report
-from cluster.cli.terminal import INTERRUPTED, number, printable, show_log
+from cluster.display import report
+from cluster.display.terminal import INTERRUPTED, number, printable, show_log
 
 if TYPE_CHECKING:
     from cluster.service import Client, Job
@@ -92,6 +92,6 @@ def show_result(client: Client, job_id: str, as_json: bool, solution: Path | Non
 
 
 def save_solution(client: Client, job_id: str, path: Path) -> None:
-    from bnb.formats.text import write_lines
+    from bnb.model.formats.text import write_lines
 
     write_lines(path, client.download(job_id, "solution.sol").decode().splitlines())

@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Option
 
 from bnb.errors import InputError
-from cluster.cli.terminal import show_log
+from cluster.display.terminal import show_log
 
 JOB_MEMORY_SHARE = 0.8
 POWERS = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4}
@@ -30,7 +30,7 @@ def serve(
     max_queue: Annotated[int, Option(metavar="N", min=1, help="The most jobs that may wait.")] = 10_000,
 ) -> None:
     """Run a job server with a dashboard. Its token is BNB_TOKEN, or else one that it makes in DIR."""
-    from bnb.driver.machine import usable_memory
+    from bnb.runtime.machine import usable_memory
     from cluster.service.schemas import Limits
     from cluster.service.settings import Settings
 

@@ -17,8 +17,8 @@ import typer
 from typer import Argument, Option
 
 from bnb.errors import InputError
-from cluster.cli import report
-from cluster.cli.terminal import INTERRUPTED, show_log
+from cluster.display import report
+from cluster.display.terminal import INTERRUPTED, show_log
 
 if TYPE_CHECKING:
     from bnb import Model, Options, Result
@@ -60,7 +60,7 @@ def solve(
     """Solve a linear or mixed-integer model."""
     given = dict(locals())
     import bnb
-    from bnb.config import make_options, parse_setting, read_config
+    from bnb.core.config import make_options, parse_setting, read_config
 
     log = sys.stderr if as_json else sys.stdout
     show_log(log, logging.WARNING if quiet else logging.INFO)
@@ -94,9 +94,9 @@ def solve(
 
 
 def _run(model: Model, options: Options, progress: report.LiveTable | None, start: Path | None) -> Result:
-    from bnb.api import solve as solve_model
-    from bnb.diagnostics import range_warnings
-    from bnb.driver.signals import catching
+    from bnb.model.diagnostics import range_warnings
+    from bnb.runtime.signals import catching
+    from bnb.solving.api import solve as solve_model
 
     for warning in range_warnings(model):
         logging.getLogger("bnb").warning("%s", warning)
@@ -109,7 +109,7 @@ def _run(model: Model, options: Options, progress: report.LiveTable | None, star
 def _write_solution(path: Path, model: Model, result: Result) -> None:
     import numpy as np
 
-    from bnb.formats import write_solution
+    from bnb.model.formats import write_solution
 
     if result.solution is None:
         logging.getLogger("bnb").warning("%s is not written, since there is no solution", path)

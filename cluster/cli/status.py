@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from cluster.cli import remote
-from cluster.cli.terminal import printable
+from cluster.display.terminal import printable
 
 
 def status(

@@ -61,7 +61,7 @@ def submit(
 def _from_config(config: Path | None, settings: list[str] | None) -> dict[str, Any]:
     if not config and not settings:
         return {}
-    from bnb.config import parse_setting, read_config
+    from bnb.core.config import parse_setting, read_config
 
     options = read_config(config) if config else {}
     for setting in settings or ():

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from cluster.cli.terminal import FAILURE, printable, show_log
+from cluster.display.terminal import FAILURE, printable, show_log
 
 
 def verify(

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from bnb.config import defaults, flatten, make_options
+from bnb.core.config import defaults, flatten, make_options
 from bnb.errors import InputError
 from cluster.experiments.generators import FAMILIES, LARGEST_SIZE, AnyFamily, Seeds
 from cluster.experiments.peers import PEERS

@@ -11,9 +11,9 @@ from functools import cache
 from pathlib import Path
 
 from bnb.errors import InputError
-from bnb.formats.files import format_of
-from bnb.formats.mps_writer import mps_lines
-from cluster.cli.terminal import printable
+from bnb.model.formats.files import format_of
+from bnb.model.formats.mps_writer import mps_lines
+from cluster.display.terminal import printable
 from cluster.experiments.config import Config, Overrides
 from cluster.experiments.generators import Dice, Family
 from cluster.experiments.known import Known, read_known

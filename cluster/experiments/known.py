@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from bnb.errors import InputError
-from bnb.formats import read_text
+from bnb.model.formats import read_text
 from cluster.experiments.source import suggestion
 
 FILE_NAME = "expected.csv"

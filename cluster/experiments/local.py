@@ -10,7 +10,7 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import Protocol
 
-from bnb.driver.machine import usable_cores
+from bnb.runtime.machine import usable_cores
 from cluster.experiments.messages import Answer, Request
 
 # A launcher forks, so it must have no other thread.

@@ -9,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from bnb.driver.machine import usable_cores, usable_memory
+from bnb.runtime.machine import usable_cores, usable_memory
 from cluster.build import build_id
 from cluster.experiments.plan import Plan
 

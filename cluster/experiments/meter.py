@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, ProgressColumn, Task, TimeElapsedColumn
 from rich.text import Text
 
-from cluster.cli.terminal import printable
+from cluster.display.terminal import printable
 from cluster.experiments.messages import FAILED, Answer
 from cluster.experiments.plan import Plan, Run
 

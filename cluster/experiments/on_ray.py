@@ -9,8 +9,8 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from bnb.driver.machine import usable_cores
 from bnb.errors import SolveError
+from bnb.runtime.machine import usable_cores
 from cluster.experiments.launcher import solver_version
 from cluster.experiments.local import LocalPlace
 from cluster.experiments.messages import Answer, Request

@@ -7,9 +7,9 @@ import time
 from contextlib import suppress
 from functools import cache
 
+from bnb.core.result import Progress
 from bnb.errors import InputError
-from bnb.formats import read
-from bnb.result import Progress
+from bnb.model.formats import read
 from cluster.experiments.messages import Answer, Request, Tracer
 from cluster.experiments.own import answer_of
 from cluster.service import Client, Job, ServerError

@@ -4,12 +4,12 @@ import sys
 from pathlib import Path
 
 import cluster.pools.process  # noqa: F401  (imported before the clock starts, like the peers' libraries)
-from bnb.api import solve
-from bnb.config import make_options
-from bnb.formats import read
-from bnb.result import Progress, Result
-from cluster.cli import report
-from cluster.cli.terminal import show_log
+from bnb.core.config import make_options
+from bnb.core.result import Progress, Result
+from bnb.model.formats import read
+from bnb.solving.api import solve
+from cluster.display import report
+from cluster.display.terminal import show_log
 from cluster.experiments.messages import Answer, Request, Tracer
 
 

@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from bnb.config import flatten, make_options
+from bnb.core.config import flatten, make_options
 from bnb.errors import InputError
 from cluster.experiments.config import DEFAULT_VARIANT, Config, Overrides, overridden, read_config
 from cluster.experiments.instances import Instance, find_instances

@@ -8,8 +8,8 @@ from typing import Any
 
 import jinja2
 
-from cluster.cli.report import percent
-from cluster.cli.terminal import number
+from cluster.display.report import percent
+from cluster.display.terminal import number
 from cluster.experiments.analysis import NODE_SHIFT, Analysis
 from cluster.experiments.charts import Axis, Chart, log_axis
 from cluster.experiments.plan import Run, text_of

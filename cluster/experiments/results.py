@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from bnb.result import relative_gap
+from bnb.core.result import relative_gap
 from cluster.experiments.folder import write_atomically
 from cluster.experiments.messages import FAILED, Answer
 from cluster.experiments.plan import Plan, Run, text_of

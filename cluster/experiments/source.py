@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from bnb.errors import InputError
-from bnb.formats import read_text
+from bnb.model.formats import read_text
 
 _HEADER = re.compile(r"\s*(\[\[?)([\w\s.\"'-]+)\]\]?\s*(#.*)?$")
 _ASSIGNMENT = re.compile(r"\s*([\w\s.\"'-]+)=")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 
-from cluster.cli.terminal import printable, table
+from cluster.display.terminal import printable, table
 from cluster.experiments.analysis import Analysis
 from cluster.experiments.meter import duration, wall_seconds
 from cluster.experiments.plan import Plan, Run

@@ -3,12 +3,12 @@
 import selectors
 import time
 
-from bnb.driver.crew import FAILED_STARTS
-from bnb.driver.machine import usable_cores
-from bnb.driver.protocol import Joined, Load, Lost, Order, Race, Report
+from bnb.core.options import Options
+from bnb.core.statistics import Statistics
 from bnb.errors import SolveError
-from bnb.options import Options
-from bnb.statistics import Statistics
+from bnb.runtime.crew import FAILED_STARTS
+from bnb.runtime.machine import usable_cores
+from bnb.runtime.protocol import Joined, Load, Lost, Order, Race, Report
 from cluster.pools.child import Child, can_fork
 from cluster.pools.wire import encode
 

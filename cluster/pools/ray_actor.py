@@ -8,7 +8,7 @@ from typing import Any
 import ray
 from threadpoolctl import threadpool_limits
 
-from bnb.driver.protocol import Order, Report
+from bnb.runtime.protocol import Order, Report
 from cluster.pools.station import serve
 
 

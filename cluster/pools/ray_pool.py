@@ -11,11 +11,11 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any
 
-from bnb.driver.machine import usable_cores
-from bnb.driver.protocol import Load, Lost, Order, Race, Report
+from bnb.core.options import Options
+from bnb.core.statistics import Statistics
 from bnb.errors import SolveError
-from bnb.options import Options
-from bnb.statistics import Statistics
+from bnb.runtime.machine import usable_cores
+from bnb.runtime.protocol import Load, Lost, Order, Race, Report
 from cluster.build import build_id
 from cluster.pools.ray_session import ray_session
 

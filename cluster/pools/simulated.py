@@ -16,13 +16,13 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from bnb.driver.bundle import NO_NEWS, Bundle, merged
-from bnb.driver.machine import usable_cores
-from bnb.driver.protocol import Assign, Cutoff, Done, Found, Heartbeat, Joined, Load, Lost, Order, Race, Report, Split
-from bnb.driver.schedule import TASK_TO_OVERHEAD
-from bnb.options import Options
-from bnb.search.messages import Outcome
-from bnb.statistics import Statistics
+from bnb.core.options import Options
+from bnb.core.statistics import Statistics
+from bnb.engine.messages import Outcome
+from bnb.runtime.machine import usable_cores
+from bnb.runtime.protocol import Assign, Cutoff, Done, Found, Heartbeat, Joined, Load, Lost, Order, Race, Report, Split
+from bnb.subsolvers.tree.bundle import NO_NEWS, Bundle, merged
+from bnb.subsolvers.tree.schedule import TASK_TO_OVERHEAD
 from cluster.pools.station import Searcher
 from lpcore.clock import Clock
 

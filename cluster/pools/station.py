@@ -7,14 +7,14 @@ from collections import deque
 from dataclasses import replace
 from typing import Protocol
 
-from bnb.driver import protocol
-from bnb.driver.bundle import Bundle, make_worker
-from bnb.driver.incumbent import Incumbent
-from bnb.driver.protocol import Assign, Cutoff, Done, Found, Load, Order, Race, Report, RootDone, RootSolution, Split
-from bnb.options import Options
-from bnb.root import solve_root
-from bnb.search.messages import Outcome
-from bnb.statistics import Statistics
+from bnb.core.options import Options
+from bnb.core.statistics import Statistics
+from bnb.engine.messages import Outcome
+from bnb.runtime import protocol
+from bnb.runtime.protocol import Assign, Cutoff, Done, Found, Load, Order, Race, Report, RootDone, RootSolution, Split
+from bnb.stores.incumbent import Incumbent
+from bnb.subsolvers.root import solve_root
+from bnb.subsolvers.tree.bundle import Bundle, make_worker
 from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
 

@@ -13,9 +13,9 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from bnb.config import flatten, make_options
+from bnb.core.config import flatten, make_options
+from bnb.core.options import Options
 from bnb.errors import InputError
-from bnb.options import Options
 from cluster.service.policy import ONE_CORE_BACKENDS
 
 FOR_EVER = 1e9  # stands for an infinite number of seconds, which JSON cannot hold

@@ -8,16 +8,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bnb.api import solve
-from bnb.diagnostics import range_warnings
-from bnb.driver.machine import usable_cores
-from bnb.driver.records import read_records
+from bnb.core.result import Result, SolveAborted
 from bnb.errors import InputError, SolveError
-from bnb.formats import read_bytes
 from bnb.model import Model
-from bnb.result import Result, SolveAborted
-from cluster.cli import report
-from cluster.cli.terminal import printable
+from bnb.model.diagnostics import range_warnings
+from bnb.model.formats import read_bytes
+from bnb.runtime.machine import usable_cores
+from bnb.runtime.records import read_records
+from bnb.solving.api import solve
+from cluster.display import report
+from cluster.display.terminal import printable
 from cluster.service.channel import SUMMARY_KEYS, Assignment, Channel
 from cluster.service.files import BEST, CHECKPOINT, LOG, MODEL, PROOF, RESULT, SPILL, JobFiles
 from cluster.service.journal import LONGEST_MESSAGE, JobLog, Journal

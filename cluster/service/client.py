@@ -15,8 +15,8 @@ from urllib.parse import quote
 
 import httpx
 
+from bnb.core.result import Progress, Result
 from bnb.errors import InputError, SolveError
-from bnb.result import Progress, Result
 from cluster.service.connection import LONGEST_PAUSE, Connection, ServerError, check_token
 from cluster.service.payload import ModelSource, opened, options_text, with_own_names
 from cluster.service.results import progress_from, result_from

@@ -9,11 +9,11 @@ from typing import TextIO
 
 import numpy as np
 
-from bnb.formats import write_solution
+from bnb.core.result import Progress, Result, relative_gap
 from bnb.model import Model
-from bnb.result import Progress, Result, relative_gap
-from cluster.cli import report
-from cluster.cli.terminal import printable
+from bnb.model.formats import write_solution
+from cluster.display import report
+from cluster.display.terminal import printable
 from cluster.service.channel import Channel
 from cluster.service.files import BEST, SOLUTION, JobFiles, sync
 from cluster.service.results import PROGRESS_KEYS, result_from

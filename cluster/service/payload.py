@@ -13,8 +13,8 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from pydantic import BaseModel
 
+from bnb.core.result import Result
 from bnb.errors import InputError
-from bnb.result import Result
 
 if TYPE_CHECKING:
     from bnb import Model, Options
@@ -71,8 +71,8 @@ def with_own_names(result: Result, model: Model) -> Result:
 
 
 def _as_mps(model: Model) -> tuple[str, IO[bytes]]:
-    from bnb.formats.mps_writer import mps_lines
     from bnb.model import Model
+    from bnb.model.formats.mps_writer import mps_lines
 
     if not isinstance(model, Model):
         raise InputError(f"expected a bnb.Model, the path of a model file or its bytes, not {type(model).__name__}")
@@ -81,7 +81,7 @@ def _as_mps(model: Model) -> tuple[str, IO[bytes]]:
 
 
 def _dotted(table: BaseModel | Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """As `bnb.config.flatten`, which a client cannot import without waiting for SciPy."""
+    """As `bnb.core.config.flatten`, which a client cannot import without waiting for SciPy."""
     for key, value in (table.model_dump(exclude_unset=True) if isinstance(table, BaseModel) else table).items():
         if isinstance(value, BaseModel | Mapping):
             yield from _dotted(value, f"{prefix}{key}.")

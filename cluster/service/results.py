@@ -4,8 +4,8 @@ import math
 from dataclasses import fields
 from typing import Any
 
-from bnb.result import Progress, Result
-from bnb.statistics import Statistics, Tally
+from bnb.core.result import Progress, Result
+from bnb.core.statistics import Statistics, Tally
 
 PROGRESS_KEYS = ("seconds", "nodes", "open_nodes", "objective", "bound", "gap", "workers", "improved")
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Header, HTTPException, Path, Query, Request, Response
 from fastapi.responses import JSONResponse, StreamingResponse
 
-from bnb.result import Result
+from bnb.core.result import Result
 from cluster.service import metrics
 from cluster.service.desk import Desk
 from cluster.service.files import BEST, DOWNLOADS, RESULT

@@ -10,10 +10,10 @@ import traceback
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from bnb.api import solve
-from bnb.driver.protocol import find_pool
 from bnb.errors import InputError, SolveError
-from bnb.formats import read_bytes
+from bnb.model.formats import read_bytes
+from bnb.runtime.protocol import find_pool
+from bnb.solving.api import solve
 from cluster.service.attempt import attempt
 from cluster.service.channel import Assignment, Channel
 

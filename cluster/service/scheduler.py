@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
-from bnb.driver.machine import usable_cores
+from bnb.runtime.machine import usable_cores
 from cluster.service import policy
 from cluster.service.channel import SUMMARY_KEYS, Assignment
 from cluster.service.files import RESULT

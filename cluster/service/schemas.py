@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeAlias, get_args
 
 from pydantic import BaseModel, Field
 
-from bnb.result import Status
+from bnb.core.result import Status
 
 State: TypeAlias = Literal["queued", "running", "finished", "cancelled", "failed"]
 STATES: tuple[State, ...] = get_args(State)

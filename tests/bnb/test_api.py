@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import bnb
-from bnb.driver import schedule
 from bnb.model import Indicator, SosSet
+from bnb.subsolvers.tree import schedule
 from tests.support.pools import calls
 from tests.support.tree_models import dense_model, fair_split, fair_split_optimum
 

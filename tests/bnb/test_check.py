@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 
-from bnb.check import SolutionCheck
-from bnb.driver.incumbent import Incumbent
+from bnb.core.statistics import Statistics
 from bnb.model import Indicator, SosSet
-from bnb.statistics import Statistics
+from bnb.model.check import SolutionCheck
+from bnb.stores.incumbent import Incumbent
 from lpcore.clock import Clock
 from tests.support.tree_models import dense_model
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from bnb import InputError, Options
-from bnb.config import defaults, make_options, parse_setting, read_config
+from bnb.core.config import defaults, make_options, parse_setting, read_config
 
 ROOT = Path(__file__).parents[2]
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from bnb.diagnostics import range_warnings
 from bnb.errors import InputError
-from bnb.formats import read, read_bytes
 from bnb.model import Indicator, Model, SosSet
+from bnb.model.diagnostics import range_warnings
+from bnb.model.formats import read, read_bytes
 from tests.support.model_files import SAMPLES
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from bnb.formats import read, read_bytes
+from bnb.core.reformulate import to_problem
 from bnb.model import Model, SosSet
-from bnb.reformulate import to_problem
+from bnb.model.formats import read, read_bytes
 from tests.support.enumeration import exact_optimum
 from tests.support.model_files import SAMPLES
 from tests.support.switched_models import degenerate_model, switched_model

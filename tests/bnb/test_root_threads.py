@@ -1,7 +1,7 @@
 import pytest
 
 import bnb
-from bnb.driver import race
+from bnb.runtime import race
 from cluster.experiments.generators import Dice, Knapsack
 from lpcore import methods
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import bnb
-from bnb.root import warm_start
+from bnb.subsolvers.root import warm_start
 from tests.support.pools import calls
 
 

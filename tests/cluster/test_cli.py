@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import bnb
-from bnb.config import make_options
+from bnb.core.config import make_options
 from tests.support.tree_models import fair_split, fair_split_optimum
 
 BNB = [sys.executable, "-m", "cluster.cli"]

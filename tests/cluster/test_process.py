@@ -7,8 +7,8 @@ import psutil
 import pytest
 
 import bnb
-from bnb.driver import race
-from bnb.root import solve_root
+from bnb.runtime import race
+from bnb.subsolvers.root import solve_root
 from cluster.pools import child, process
 from tests.support.pools import calls, interfere
 from tests.support.tree_models import fair_split, fair_split_optimum
@@ -94,7 +94,7 @@ def test_auto_goes_on_alone_if_no_process_can_be_made(monkeypatch, caplog):
         raise OSError(errno.EAGAIN, os.strerror(errno.EAGAIN))
 
     monkeypatch.setattr(process, "Child", refuse)
-    monkeypatch.setattr("bnb.driver.run.SHORTEST_PATIENCE", 0.0)
+    monkeypatch.setattr("bnb.runtime.run.SHORTEST_PATIENCE", 0.0)
     monkeypatch.setattr(process.ProcessPool, "patience", lambda _options: 0.0)
     assert_optimal(solve(backend="auto", racing=True))
     assert "going on with one core" in caplog.text

@@ -1,7 +1,7 @@
 import pytest
 
 import bnb
-from bnb.driver.schedule import Schedule
+from bnb.subsolvers.tree.schedule import Schedule
 from tests.support.pools import calls
 from tests.support.tree_models import fair_split, fair_split_optimum
 
@@ -38,7 +38,7 @@ def test_long_tasks_of_many_nodes_survive_the_same_faults(seed, monkeypatch):
         bounds.append(self.driver.bound)
 
     monkeypatch.setattr(Schedule, "deliver", watched)
-    monkeypatch.setattr("bnb.driver.schedule.INLINE_OVERHEAD", 2000)
+    monkeypatch.setattr("bnb.subsolvers.tree.schedule.INLINE_OVERHEAD", 2000)
     result = simulate(fair_split(25, seed), workers=6, seed=seed, simulation=FAULTS)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best))
     assert sliced and max(bounds) <= best + 1e-6
@@ -52,7 +52,7 @@ def test_the_first_dives_run_one_at_a_time(monkeypatch):
         deliver(self, outcome, worker)
 
     monkeypatch.setattr(Schedule, "deliver", watched)
-    monkeypatch.setattr("bnb.driver.schedule.WARM_UP_NODES", 500)
+    monkeypatch.setattr("bnb.subsolvers.tree.schedule.WARM_UP_NODES", 500)
     simulate(fair_split(20), workers=8, heuristics={"enabled": False})
     early = [tasks for nodes, tasks in seen if nodes < 500]
     assert len(early) > 1 and set(early) == {1}
@@ -66,7 +66,7 @@ def test_simulated_faults_do_cost_workers(fault):
 
 
 def test_a_deterministic_search_ignores_timing_and_faults(monkeypatch):
-    monkeypatch.setattr("bnb.driver.tree.machine.usable_memory", lambda: 15_000)
+    monkeypatch.setattr("bnb.runtime.tree.machine.usable_memory", lambda: 15_000)
     conditions = [{}, {"message_seconds": 0.01}, FAULTS]
     settings = {"workers": 4, "deterministic": True, "nodes_per_task": 10}
     results = [simulate(fair_split(18), simulation=each, **settings) for each in conditions]

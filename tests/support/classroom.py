@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from bnb.formats import read_bytes
 from bnb.model import Model
+from bnb.model.formats import read_bytes
 from bnb.textbook import general_form
 
 TWO_VARIABLES = "Minimize\n z: -4 x1 + 3 x2\nSubject To\n a: x1 - 2 x2 <= 1\n b: 2 x1 + x2 <= 6\nEnd\n"

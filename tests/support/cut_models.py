@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from scipy import sparse
 
-from bnb.problem import Cliques, Implications, Problem
+from bnb.core.problem import Cliques, Implications, Problem
 from lpcore.program import LinearProgram
 
 INF = np.inf

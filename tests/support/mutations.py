@@ -4,9 +4,9 @@ import gzip
 import random
 import re
 
+from bnb.core.reformulate import to_problem
 from bnb.errors import InputError
-from bnb.formats import read_bytes
-from bnb.reformulate import to_problem
+from bnb.model.formats import read_bytes
 from tests.support.model_files import SAMPLES
 
 _SAMPLES = [(path.name, path.read_bytes()) for path in sorted(SAMPLES.iterdir())]

@@ -1,7 +1,7 @@
 """Run a solve on a pool that a test can interfere with."""
 
-from bnb.driver import run
-from bnb.driver.protocol import Done, find_pool
+from bnb.runtime import run
+from bnb.runtime.protocol import Done, find_pool
 
 
 def interfere(monkeypatch, name, after_outcomes, action):

@@ -5,7 +5,7 @@ import numpy as np
 import pyscipopt
 
 import bnb
-from bnb.problem import Problem
+from bnb.core.problem import Problem
 from tests.support.peer import loaded_highs
 from tests.support.reducible import program
 from tests.support.tiny_milps import feasible_points, tiny_milp

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from bnb.problem import Problem
+from bnb.core.problem import Problem
 from tests.support.reducible import program, sides_around, structured_matrix
 
 ENUMERATION_TOLERANCE = 1e-8

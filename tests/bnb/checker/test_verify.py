@@ -5,9 +5,9 @@ import json
 import pytest
 
 import bnb
-from bnb.checker import words
-from bnb.checker.vipr import Proof
-from bnb.formats import read_bytes
+from bnb.model.checker import words
+from bnb.model.checker.vipr import Proof
+from bnb.model.formats import read_bytes
 
 MODEL = "Maximize\n x + y\nSubject To\n cap: 2 x + 2 y <= 3\nGeneral\n x y\nEnd\n"
 PROOF = """% Split on x + y.

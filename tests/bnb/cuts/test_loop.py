@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import optimize, sparse
 
-from bnb.cuts.loop import CutLoop
+from bnb.core.options import Options
+from bnb.core.statistics import Statistics
+from bnb.core.techniques import CutSwitches
+from bnb.engine.cuts.loop import CutLoop
 from bnb.errors import SolveError
-from bnb.options import Options
-from bnb.statistics import Statistics
-from bnb.techniques import CutSwitches
 from lpcore.clock import Clock
 from lpcore.simplex.solver import Ending, Simplex
 from tests.support import cut_models as models

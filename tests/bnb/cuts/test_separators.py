@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from bnb.cuts.loop import CutLoop
-from bnb.options import Options
-from bnb.statistics import Statistics
-from bnb.techniques import CutSwitches
+from bnb.core.options import Options
+from bnb.core.statistics import Statistics
+from bnb.core.techniques import CutSwitches
+from bnb.engine.cuts.loop import CutLoop
 from lpcore.clock import Clock
 from lpcore.simplex.solver import Simplex
 from tests.support import cut_models as models

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from bnb.driver.appetite import Appetite
+from bnb.subsolvers.tree.appetite import Appetite
 
 
 def test_small_subtrees_near_the_cutoff_do_not_swell_the_bundles_of_large_ones():

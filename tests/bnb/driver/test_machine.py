@@ -1,6 +1,6 @@
 import math
 
-from bnb.driver.machine import cpu_quota, memory_quota
+from bnb.runtime.machine import cpu_quota, memory_quota
 
 
 def lay_out(folder, files):

@@ -5,9 +5,9 @@ import tracemalloc
 
 import pytest
 
-from bnb.driver.heap import NodeHeap
-from bnb.driver.node_queue import NodeQueue, unpack_nodes
-from bnb.search.messages import Node
+from bnb.engine.messages import Node
+from bnb.subsolvers.tree.heap import NodeHeap
+from bnb.subsolvers.tree.node_queue import NodeQueue, unpack_nodes
 
 
 def random_node(rng):

@@ -6,15 +6,15 @@ import struct
 import numpy as np
 import pytest
 
-from bnb.driver.incumbent import Incumbent
-from bnb.driver.node_bound import NodeBound
-from bnb.driver.shared import SharedKnowledge
-from bnb.driver.state import Driver
-from bnb.options import Options
-from bnb.presolve import Postsolve
-from bnb.reformulate import to_problem
-from bnb.search.messages import Instance, Knowledge, Node, NodeCertificate, Outcome
-from bnb.statistics import Statistics
+from bnb.core.options import Options
+from bnb.core.reformulate import to_problem
+from bnb.core.statistics import Statistics
+from bnb.engine.messages import Instance, Knowledge, Node, NodeCertificate, Outcome
+from bnb.plugins.presolve import Postsolve
+from bnb.stores.incumbent import Incumbent
+from bnb.subsolvers.tree.node_bound import NodeBound
+from bnb.subsolvers.tree.shared import SharedKnowledge
+from bnb.subsolvers.tree.state import Driver
 from lpcore.certificates import dual_bound
 from lpcore.clock import Clock
 from tests.support.tree_models import dense_model

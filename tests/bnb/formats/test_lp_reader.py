@@ -3,7 +3,7 @@ from math import inf
 import pytest
 
 from bnb.errors import InputError
-from bnb.formats import read, read_bytes
+from bnb.model.formats import read, read_bytes
 from tests.support.model_files import SAMPLES, differences
 
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from bnb.errors import InputError
-from bnb.formats import read, read_bytes, read_text
+from bnb.model.formats import read, read_bytes, read_text
 from tests.support.model_files import SAMPLES, differences
 from tests.support.mutations import is_accepted
 

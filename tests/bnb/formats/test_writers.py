@@ -6,9 +6,9 @@ import pyscipopt
 import pytest
 
 from bnb.errors import InputError
-from bnb.formats import read, read_bytes, read_solution, read_solution_file, write, write_solution
-from bnb.formats.halves import join_halves
 from bnb.model import Model
+from bnb.model.formats import read, read_bytes, read_solution, read_solution_file, write, write_solution
+from bnb.model.formats.halves import join_halves
 from tests.support.enumeration import exact_optimum
 from tests.support.model_files import SAMPLES, awkward_model, differences, read_with_highs
 

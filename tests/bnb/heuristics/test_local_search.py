@@ -6,9 +6,9 @@ import itertools
 import numpy as np
 import pytest
 
-from bnb.heuristics.feasibility_jump import FeasibilityJump
-from bnb.heuristics.one_opt import OneOpt
-from bnb.heuristics.shifting import Shifting
+from bnb.plugins.heuristics.feasibility_jump import FeasibilityJump
+from bnb.plugins.heuristics.one_opt import OneOpt
+from bnb.plugins.heuristics.shifting import Shifting
 from lpcore.clock import Clock
 from lpcore.solve import solve_program
 from tests.support import cut_models

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import bnb
-from bnb.formats import read_bytes
-from bnb.infeasibility.conflict import Deletion
-from bnb.reformulate import to_problem
+from bnb.core.reformulate import to_problem
+from bnb.model.formats import read_bytes
+from bnb.solving.infeasibility.conflict import Deletion
 from tests.support.peer import loaded_highs
 from tests.support.tree_models import dense_model
 

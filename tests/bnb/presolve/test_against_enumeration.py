@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from bnb.options import Options
-from bnb.presolve import presolve
-from bnb.problem import OrderedSets, Problem
-from bnb.statistics import Statistics
-from bnb.techniques import PresolveSwitches
+from bnb.core.options import Options
+from bnb.core.problem import OrderedSets, Problem
+from bnb.core.statistics import Statistics
+from bnb.core.techniques import PresolveSwitches
+from bnb.plugins.presolve import presolve
 from lpcore.clock import Clock
 from tests.support.reducible import program
 from tests.support.tiny_milps import feasible_points, tiny_milp, violation

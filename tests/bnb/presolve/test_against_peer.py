@@ -4,11 +4,11 @@ import highspy
 import numpy as np
 import pytest
 
-from bnb.options import Options
-from bnb.presolve import presolve
-from bnb.problem import Problem
-from bnb.statistics import Statistics
-from bnb.techniques import PresolveSwitches
+from bnb.core.options import Options
+from bnb.core.problem import Problem
+from bnb.core.statistics import Statistics
+from bnb.core.techniques import PresolveSwitches
+from bnb.plugins.presolve import presolve
 from lpcore.clock import Clock
 from tests.support.peer import loaded_highs
 from tests.support.reducible import reducible_program

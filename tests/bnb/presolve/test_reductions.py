@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import bnb.presolve.schedule
+import bnb.plugins.presolve.schedule
+from bnb.core.options import Options
+from bnb.core.problem import Cliques, OrderedSets, Problem
+from bnb.core.statistics import Statistics
+from bnb.core.techniques import PresolveSwitches
 from bnb.errors import InputError, SolveError
-from bnb.options import Options
-from bnb.presolve import Postsolve, components, presolve
-from bnb.presolve.objective import objective_step
-from bnb.problem import Cliques, OrderedSets, Problem
-from bnb.statistics import Statistics
-from bnb.techniques import PresolveSwitches
+from bnb.plugins.presolve import Postsolve, components, presolve
+from bnb.plugins.presolve.objective import objective_step
 from lpcore.clock import Clock
 from tests.support.reducible import program
 from tests.support.tiny_milps import feasible_points, tiny_milp, violation
@@ -197,7 +197,9 @@ def test_a_damaged_postsolve_is_refused(damage):
 
 def test_the_debugging_aid_names_the_technique_that_loses_the_optimum(monkeypatch):
     # Stuffing picks one of two equal optima, which a technique that is not by dominance must never do.
-    monkeypatch.setattr(bnb.presolve.schedule, "strengthen_by_rounding", bnb.presolve.schedule.stuff_singletons)
+    monkeypatch.setattr(
+        bnb.plugins.presolve.schedule, "strengthen_by_rounding", bnb.plugins.presolve.schedule.stuff_singletons
+    )
     problem = milp([-1, -1, 0], [[1, 1, 0.2]], -INF, 1.5, continuous=[0, 1])
     with pytest.raises(SolveError, match=r"presolve\.rounding removed the known optimum"):
         for known in ([0.5, 1, 0], [1, 0.5, 0]):

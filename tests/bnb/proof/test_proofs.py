@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import bnb
-from bnb.formats import read_bytes
+from bnb.model.formats import read_bytes
 from tests.support.pools import calls, interfere
 from tests.support.random_milps import as_model, branching_milp, enumerated_optimum, highs_optimum
 from tests.support.tiny_milps import FAMILIES, tiny_milp
@@ -123,7 +123,9 @@ def test_a_killed_worker(monkeypatch, tmp_path):
         killed.append(worker)
         os.kill(pool._children[worker].pid, signal.SIGKILL)
 
-    monkeypatch.setattr("bnb.proof.prover.SCOUTING_SHARE", 0.0)  # so that the pool's first tasks are the proof's
+    monkeypatch.setattr(
+        "bnb.subsolvers.proof.prover.SCOUTING_SHARE", 0.0
+    )  # so that the pool's first tasks are the proof's
     interfere(monkeypatch, "process", 5, kill)
     settings = {"backend": "process", "workers": 2, "nodes_per_task": 4, "time_limit": 600}
     result, _ = proven(fair_split(ITEMS), tmp_path / "p.vipr", **settings)

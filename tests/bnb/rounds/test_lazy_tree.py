@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import bnb
-from bnb.driver.lazy_instance import LazyInstance
-from bnb.presolve import Postsolve
-from bnb.reformulate import to_problem
-from bnb.rounds import lazy as lazy_rows
-from bnb.search.messages import Instance
+from bnb.core.reformulate import to_problem
+from bnb.engine.messages import Instance
+from bnb.plugins.presolve import Postsolve
+from bnb.solving.rounds import lazy as lazy_rows
+from bnb.subsolvers.tree.lazy_instance import LazyInstance
 from tests.support.pools import calls
 from tests.support.random_milps import as_model, branching_milp, enumerated_optimum, highs_optimum
 from tests.support.salesman import Salesman

@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 import bnb
-from bnb.rounds import lazy as lazy_rows
+from bnb.solving.rounds import lazy as lazy_rows
 from cluster.pools.ray_session import ray_session
 from tests.support.salesman import Salesman
 

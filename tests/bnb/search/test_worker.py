@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import bnb
+from bnb.core.gap import prune_level
+from bnb.core.options import Options
+from bnb.core.problem import Problem
+from bnb.engine.debugging import holds
+from bnb.engine.messages import BOUND_CHANGE, Instance, Knowledge, Node, Task
 from bnb.errors import SolveError
-from bnb.gap import prune_level
-from bnb.options import Options
-from bnb.problem import Problem
-from bnb.search.debugging import holds
-from bnb.search.messages import BOUND_CHANGE, Instance, Knowledge, Node, Task
-from bnb.search.worker import Worker
+from bnb.subsolvers.tree.worker import Worker
 from lpcore.clock import Clock
 from tests.support.random_milps import OFF, as_model, branching_milp
 from tests.support.reducible import program

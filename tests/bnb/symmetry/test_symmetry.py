@@ -6,13 +6,13 @@ import itertools
 import numpy as np
 import pytest
 
-from bnb.options import Options
-from bnb.problem import OrderedSets
-from bnb.root import solve_root
-from bnb.statistics import Statistics
-from bnb.symmetry import break_symmetry
-from bnb.symmetry.factors import factors_of, orbitope_lines
-from bnb.symmetry.group import find_group
+from bnb.core.options import Options
+from bnb.core.problem import OrderedSets
+from bnb.core.statistics import Statistics
+from bnb.plugins.symmetry import break_symmetry
+from bnb.plugins.symmetry.factors import factors_of, orbitope_lines
+from bnb.plugins.symmetry.group import find_group
+from bnb.subsolvers.root import solve_root
 from lpcore.clock import Clock
 from tests.support.cut_models import INF, make_problem
 

@@ -1,7 +1,7 @@
 import subprocess
 import sys
 
-from bnb.formats import read, read_bytes
+from bnb.model.formats import read, read_bytes
 from tests.support.model_files import SAMPLES, differences
 
 

@@ -4,10 +4,10 @@ import highspy
 import numpy as np
 import pytest
 
+from bnb.core.options import Options
+from bnb.core.techniques import Switches
 from bnb.errors import InputError
-from bnb.formats import read_bytes
-from bnb.options import Options
-from bnb.techniques import Switches
+from bnb.model.formats import read_bytes
 from cluster.experiments.config import Overrides
 from cluster.experiments.generators import FAMILIES
 from cluster.experiments.known import read_known

@@ -14,7 +14,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 import bnb
-from bnb.formats import read_bytes
+from bnb.model.formats import read_bytes
 from cluster.service import Client, JobFailed, ServerError
 from tests.support.service import endless, knapsack, until
 from tests.support.tree_models import dense_model

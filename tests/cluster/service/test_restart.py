@@ -9,7 +9,7 @@ from contextlib import closing
 import psutil
 import pytest
 
-from bnb.driver.records import read_records, write_records
+from bnb.runtime.records import read_records, write_records
 from cluster.service import JobFailed
 from cluster.service.attempt import turn_options
 from cluster.service.channel import Assignment

@@ -13,7 +13,7 @@ import httpx
 import pytest
 
 import bnb
-from bnb.config import PATH_KEYS
+from bnb.core.config import PATH_KEYS
 from cluster.service import Client, ServerError
 from cluster.service.unpacked import UnpackedSize
 from tests.support.service import PATIENCE, endless, knapsack, until

@@ -7,7 +7,7 @@ import pytest
 
 import bnb
 from bnb import textbook
-from bnb.reformulate import to_problem
+from bnb.core.reformulate import to_problem
 from lpcore.solve import solve_program
 from tests.support.classroom import parsed, random_model
 

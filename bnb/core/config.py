@@ -1,0 +1,109 @@
+"""Build `Options` from keywords, dotted keys and TOML files, with errors that name the place and the cause."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from bnb.core.options import Options
+from bnb.errors import InputError
+from bnb.model.formats import read_text
+
+FORMAT_VERSION = 1
+PATH_KEYS = ("checkpoint", "resume", "spill_dir", "debug_solution")
+
+
+def make_options(*layers: Mapping[str, Any]) -> Options:
+    """Merge the layers, each over those before it. Keys may be dotted, and values may be nested mappings."""
+    options = _validate({key: value for layer in layers for key, value in flatten(layer)})
+    if options.address is not None and options.backend not in ("auto", "ray"):
+        raise InputError(f"option address names a Ray cluster, but the backend is {options.backend}")
+    if options.backend == "inline" and (options.workers or 1) > 1:
+        raise InputError(f"the inline backend has one worker, not {options.workers}")
+    if options.address is not None and options.deterministic and options.workers is None:
+        raise InputError("a deterministic solve on a cluster needs a number of workers")
+    return options
+
+
+def parse_setting(text: str) -> dict[str, Any]:
+    """Read `KEY=VALUE`. The value stays text, for the option's own type to convert; `none` unsets it."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals or not key:
+        raise InputError(f"--set expects KEY=VALUE, not {text!r}")
+    return {key.replace("-", "_"): None if value.lower() in ("none", "null") else value}
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    """The checked settings of a TOML file, by dotted key. Paths in it are relative to the file."""
+    text = read_text(path)
+    try:
+        table = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path}: not valid TOML: nested too deeply") from None
+    version = table.pop("version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise InputError(f"{path}: format version {version!r} is unknown; this bnb reads version {FORMAT_VERSION}")
+    settings = dict(flatten(table))
+    for key, value in settings.items():
+        try:
+            _validate({key: value})
+        except InputError as error:
+            raise InputError(f"{path}{_line_of(key, text)}: {error}") from None
+    return {key: path.parent / value if key in PATH_KEYS else value for key, value in settings.items()}
+
+
+def flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, BaseModel):
+            value = value.model_dump(exclude_unset=True)
+        if isinstance(value, Mapping):
+            yield from flatten(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def defaults() -> dict[str, Any]:
+    """Every option's default, by dotted key."""
+    return dict(flatten(Options().model_dump()))
+
+
+def _validate(settings: dict[str, Any]) -> Options:
+    nested: dict[str, Any] = {}
+    for key, value in settings.items():
+        *groups, name = key.split(".")
+        table = nested
+        for group in groups:
+            table = table.setdefault(group, {})
+            if not isinstance(table, dict):
+                raise InputError(f"option {key} conflicts with the value given for {group}")
+        table[name] = value
+    try:
+        return Options(**nested)
+    except ValidationError as error:
+        known = defaults()
+        if unknown := [key for key in settings if key not in known]:
+            raise InputError(_unknown_option(unknown[0], list(known))) from None
+        fault = error.errors()[0]
+        cause = fault["msg"][0].lower() + fault["msg"][1:]
+        raise InputError(f"option {'.'.join(map(str, fault['loc']))}: {cause} (got {fault['input']!r})") from None
+
+
+def _unknown_option(key: str, known: list[str]) -> str:
+    members = [name for name in known if name.startswith(f"{key}.")]
+    if members:
+        return f"{key} is a group of options; set one of them, such as {members[0]}"
+    close = difflib.get_close_matches(key, known, n=1)
+    return f"unknown option {key!r}" + (f"; did you mean {close[0]}?" if close else "; `bnb options` lists them all")
+
+
+def _line_of(key: str, text: str) -> str:
+    """`, line N` where only one line sets a key of that name."""
+    pattern = re.compile(rf"(^|[\s.{{,]){re.escape(key.rpartition('.')[2])}\s*=")
+    lines = [number for number, line in enumerate(text.split("\n"), 1) if pattern.search(line.partition("#")[0])]
+    return f", line {lines[0]}" if len(lines) == 1 else ""

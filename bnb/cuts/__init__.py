@@ -1,1 +1,0 @@
-"""Cutting planes at the root. `bnb.cuts.loop.CutLoop` is the way in."""

@@ -1,5 +1,0 @@
-from bnb.cuts.separator cimport Separator
-
-
-cdef class ImpliedBoundSeparator(Separator):
-    cdef void separate(self) noexcept nogil

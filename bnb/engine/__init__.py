@@ -1,0 +1,1 @@
+"""The compiled machinery of a search: propagation, the relaxation, rounds of cuts and the node loop."""

@@ -1,0 +1,1 @@
+"""The bounds of a node, and all that tightens them without an LP."""

@@ -1,0 +1,179 @@
+"""From a scanner's records to a model's arrays: the rules that MPS and LP files share."""
+
+import re
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from bnb.model import INFINITE, Indicator, Model, SosSet
+from bnb.model.formats.text import Source, quote
+from lpcore.arrays import BoolArray, FloatArray
+
+RecordArray: TypeAlias = NDArray[Any]
+"""An array of `bnb.model.formats.tables.RECORD`."""
+
+NUMERAL = r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)"
+_NUMERAL = re.compile(NUMERAL)
+_WITH_COMMA = re.compile(r"[+-]?[0-9.]*,[0-9][0-9.,]*([eEdD][+-]?[0-9]+)?")
+CACHED_RECORDS = 2**14
+COMMA_ADVICE = "write a decimal point, not a decimal comma, and no thousands separator"
+
+
+class Bound(IntEnum):
+    """The kinds of bound record, named as in MPS."""
+
+    LO = 0
+    UP = 1
+    FX = 2
+    LI = 3
+    UI = 4
+    SC = 5
+    SI = 6
+    FR = 7
+    MI = 8
+    PL = 9
+    BV = 10
+
+
+@dataclass
+class PendingSet:
+    """A special ordered set as read: its members are columns with weights."""
+
+    offset: int
+    name: str
+    kind: int
+    members: list[tuple[int, float]] = field(default_factory=list)
+
+
+def not_a_number(word: str) -> str:
+    advice = f": {COMMA_ADVICE}" if _WITH_COMMA.fullmatch(word[:100]) else ""
+    return f"{quote(word)} is not a number{advice}"
+
+
+def finite_number(source: Source, offset: int, word: str) -> float:
+    if not _NUMERAL.fullmatch(word):
+        raise source.error(offset, not_a_number(word))
+    value = float(word.lower().replace("d", "e"))
+    if not np.isfinite(value):
+        raise source.error(offset, f"{quote(word)} is too large")
+    return value
+
+
+def with_infinities(values: FloatArray) -> FloatArray:
+    return np.where(np.abs(values) >= INFINITE, np.copysign(np.inf, values), values)
+
+
+def cached_parts(records: RecordArray) -> list[slice]:
+    """Slices that fit in the processor's cache, so that several passes over a large array read its memory once."""
+    return [slice(first, first + CACHED_RECORDS) for first in range(0, len(records), CACHED_RECORDS)]
+
+
+def of_kind(records: RecordArray, *kinds: int) -> BoolArray:
+    wanted = np.zeros(128, dtype=bool)
+    wanted[list(kinds)] = True
+    return wanted[records["kind"]]
+
+
+@dataclass
+class Draft:
+    """A model being filled from a file. Its names are set first."""
+
+    source: Source
+    model: Model
+
+    def describe(self, message: str, record: Any) -> str:
+        """Fill `{row}` and `{column}` with the names that the record points to."""
+        row = quote(self.model.row_names[record["row"]]) if "{row}" in message else ""
+        column = quote(self.model.col_names[record["column"]]) if "{column}" in message else ""
+        return message.format(row=row, column=column)
+
+    def refuse_any(self, records: RecordArray, cause: str) -> None:
+        if len(records):
+            raise self.source.error(int(records[0]["offset"]), self.describe(cause, records[0]))
+
+    def warn_of(self, records: RecordArray, message: str) -> None:
+        if len(records):
+            self.source.warn(int(records[0]["offset"]), self.describe(message, records[0]), len(records))
+
+    def set_coefficients(self, entries: RecordArray, warn_of_repeats: bool) -> None:
+        """Sum the entries into the matrix; those of row -1 make the objective."""
+        model = self.model
+        rows, columns = len(model.row_names), len(model.col_names)
+        values, places = np.empty(len(entries)), np.empty((2, len(entries)), np.int32)
+        for part in cached_parts(entries):
+            block = entries[part]
+            values[part], places[0, part], places[1, part] = block["value"], block["row"] + 1, block["column"]
+            infinite = np.abs(values[part]) >= INFINITE
+            self.refuse_any(block[infinite], "a coefficient of {column} is infinite (1e20 or more)")
+        stacked = sparse.csc_array((values, (places[0], places[1])), shape=(rows + 1, columns))
+        if warn_of_repeats and stacked.nnz < len(entries):
+            repeats = entries[_repeated(entries["column"].astype(np.int64) * (rows + 1) + entries["row"])]
+            self.warn_of(repeats, "column {column} has a second entry in one row; the entries are summed")
+        stacked.eliminate_zeros()
+        # The objective's entry, if any, is the first of its column.
+        start, in_matrix = stacked.indptr, stacked.indices > 0
+        has_cost = np.diff(start) > 0
+        has_cost[has_cost] = ~in_matrix[start[:-1][has_cost]]
+        model.cost = np.zeros(columns)
+        model.cost[has_cost] = stacked.data[~in_matrix]
+        start = (start - np.concatenate(([0], np.cumsum(has_cost)))).astype(np.int32)
+        index = (stacked.indices[in_matrix] - 1).astype(np.int32, copy=False)
+        model.matrix = sparse.csc_array((stacked.data[in_matrix], index, start), shape=(rows, columns))
+
+    def assign(self, target: FloatArray, records: RecordArray, key: str, values: FloatArray, what: str) -> None:
+        """Set `target` at each record's row or column. Of several records for one place, the last counts."""
+        places = records[key]
+        target[places] = values
+        overruled = target[places] != values
+        self.warn_of(records[overruled], f"the {what} of {key} {{{key}}} is given again later; the later one counts")
+
+    def set_bounds(self, bounds: RecordArray) -> RecordArray:
+        """Apply bound records, and return the negative upper bounds of columns that were given no lower bound."""
+        model = self.model
+        model.col_lower, model.col_upper = np.zeros(len(model.col_names)), np.full(len(model.col_names), np.inf)
+        values = with_infinities(bounds["value"])
+        binary = bounds["kind"] == Bound.BV
+        lower = np.where(of_kind(bounds, Bound.FR, Bound.MI), -np.inf, np.where(binary, 0.0, values))
+        upper = np.where(of_kind(bounds, Bound.FR, Bound.PL), np.inf, np.where(binary, 1.0, values))
+        below = of_kind(bounds, Bound.LO, Bound.LI, Bound.FX, Bound.FR, Bound.MI, Bound.BV)
+        above = ~of_kind(bounds, Bound.LO, Bound.LI, Bound.MI)
+        self.refuse_any(bounds[below & (lower == np.inf)], "the lower bound of {column} is plus infinity")
+        self.refuse_any(bounds[above & (upper == -np.inf)], "the upper bound of {column} is minus infinity")
+        self.assign(model.col_lower, bounds[below], "column", lower[below], "lower bound")
+        self.assign(model.col_upper, bounds[above], "column", upper[above], "upper bound")
+        lone_negative = model.col_upper < 0
+        lone_negative[bounds["column"][below]] = False
+        return bounds[lone_negative[bounds["column"]] & (upper < 0)]
+
+    def check_sides(self, records: RecordArray) -> None:
+        """Refuse a row that must reach infinity; `records` say where each row got its sides."""
+        impossible = ~((self.model.row_lower < np.inf) & (self.model.row_upper > -np.inf))
+        self.refuse_any(records[impossible[records["row"]]], "row {row} has an infinite side that nothing can meet")
+
+    def add_set(self, pending: PendingSet) -> None:
+        offset, kind, members = pending.offset, pending.kind, pending.members
+        columns = np.array([column for column, _ in members], dtype=np.int32)
+        weights = np.array([weight for _, weight in members], dtype=np.float64)
+        name = pending.name or f"sos{len(self.model.sos) + 1}"
+        if len(np.unique(columns)) < len(columns):
+            raise self.source.error(offset, f"set {quote(name)} lists a column twice")
+        if kind == 2 and len(np.unique(weights)) < len(weights):
+            raise self.source.error(offset, f"SOS2 set {quote(name)} has equal weights, so its order is undefined")
+        order = np.argsort(weights, kind="stable")
+        self.model.sos.append(SosSet(name, kind, columns[order], weights[order]))
+
+    def add_indicator(self, offset: int, row: int, column: int, value: int) -> None:
+        model = self.model
+        if not model.is_binary(column):
+            raise self.source.error(offset, f"the indicator column {quote(model.col_names[column])} is not binary")
+        model.indicators.append(Indicator(row, column, value))
+
+
+def _repeated(keys: NDArray[np.int64]) -> BoolArray:
+    repeated = np.ones(len(keys), dtype=bool)
+    repeated[np.unique(keys, return_index=True)[1]] = False
+    return repeated

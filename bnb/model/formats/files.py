@@ -1,0 +1,105 @@
+"""Reading and writing a model, whatever its format."""
+
+import os
+import re
+
+import numpy as np
+
+from bnb.errors import InputError
+from bnb.model import INFINITE, Model
+from bnb.model.formats.halves import UPPER_HALF, join_halves
+from bnb.model.formats.lp_reader import read_lp
+from bnb.model.formats.lp_sections import begins_like_lp
+from bnb.model.formats.lp_writer import lp_lines
+from bnb.model.formats.mps_reader import read_mps
+from bnb.model.formats.mps_writer import mps_lines
+from bnb.model.formats.naming import look_alike
+from bnb.model.formats.text import SIZE_LIMIT, FilePath, Source, decode, load, logger, quote, write_lines
+
+_WRITERS = {"mps": mps_lines, "lp": lp_lines}
+_EXTENSION = re.compile(r"\.(mps|lp)(?:\.(?:gz|bz2|xz))?$", re.I)
+_COMMENTS = re.compile(rb"(?:\s|[*\\][^\n]*+)*+")
+_MPS_START = re.compile(rb"(?:NAME|ROWS|OBJSEN[SC]E?|OBJNAME)\s", re.I)
+
+
+def format_of(path: FilePath) -> str | None:
+    """`mps` or `lp`, if the file's extension says so."""
+    extension = _EXTENSION.search(os.fspath(path))
+    return extension[1].lower() if extension else None
+
+
+def output_format(path: FilePath, format: str | None) -> str:
+    chosen = (format or format_of(path) or "").lower()
+    if chosen not in _WRITERS:
+        raise InputError(f"{os.fspath(path)}: name the file *.mps or *.lp, or give the format as mps or lp")
+    return chosen
+
+
+def read(path: FilePath, *, size_limit: int = SIZE_LIMIT, exact: bool = False) -> Model:
+    """Read an MPS or LP file, plain or packed; `-` is standard input. The content tells the format.
+
+    With `exact`, the model also keeps the digits that doubles lose, for a proof.
+    """
+    try:
+        return _read(load(path, size_limit), exact)
+    except MemoryError:
+        raise InputError(f"{os.fspath(path)}: there is not enough memory to read the file") from None
+
+
+def read_bytes(content: bytes, name: str = "model", *, size_limit: int = SIZE_LIMIT, exact: bool = False) -> Model:
+    """Read the content of a model file; messages call it `name`."""
+    return _read(decode(content, name, size_limit), exact)
+
+
+def _read(source: Source, exact: bool) -> Model:
+    model = _parse(source)
+    if exact:
+        from bnb.model.formats.decimals import long_decimals
+
+        model.decimals = long_decimals(source.data)
+    return model
+
+
+def write(model: Model, path: FilePath, *, format: str | None = None) -> list[str]:
+    """Write the model as `mps` or `lp`, by default as the extension says; `.gz`, `.bz2` and `.xz` pack it.
+
+    `-` is standard output. Returns, and logs, a warning for whatever the format forced to change.
+    """
+    lines_of = _WRITERS[output_format(path, format)]
+    model = model.checked()
+    warnings: list[str] = []
+    limits = np.abs(np.concatenate((model.col_lower, model.col_upper, model.row_lower, model.row_upper)))
+    if ((limits >= INFINITE) & (limits < np.inf)).any():
+        warnings.append("a finite bound or side of 1e20 or more will be read back as infinite")
+    write_lines(path, lines_of(model, warnings))
+    warnings = [f"{os.fspath(path)}: {warning}" for warning in warnings]
+    for warning in warnings:
+        logger.warning("%s", warning)
+    return warnings
+
+
+def _parse(source: Source) -> Model:
+    model = read_mps(source) if _detect_format(source) == "mps" else read_lp(source)
+    if UPPER_HALF[0].encode() in source.data:
+        join_halves(model)
+    if not source.data.isascii() and (name := look_alike(model.col_names)):
+        source.warn(None, f"two columns look like {quote(name)}: they store its accents in different ways")
+    model.warnings = source.warnings
+    source.log_warnings()
+    return model
+
+
+def _detect_format(source: Source) -> str:
+    comments = _COMMENTS.match(source.data)
+    assert comments is not None
+    start = comments.end()
+    if start == len(source.data):
+        raise source.error(None, "the file holds no model: it is empty, or all comments")
+    if _MPS_START.match(source.data, start):
+        return "mps"
+    if begins_like_lp(source.data):
+        return "lp"
+    if named := format_of(source.name):
+        return named
+    found = quote(source.line_at(start).strip())
+    raise source.error(start, f"expected NAME or ROWS (MPS), or Minimize or Maximize (LP), found {found}")

@@ -1,0 +1,80 @@
+"""The meaning of an LP file's records. `docs/formats.md` lists the conventions."""
+
+import re
+
+import numpy as np
+
+from bnb.model import INFINITE, Model
+from bnb.model.formats.draft import Bound, Draft, with_infinities
+from bnb.model.formats.lp_sections import LpSections
+from bnb.model.formats.naming import make_unique
+from bnb.model.formats.text import Source, quote
+from lpcore.arrays import BoolArray
+
+_PROBLEM_NAME = re.compile(rb"^\\[ \t]*Problem name[ \t]*:(.*)$", re.M | re.I)
+_HEADER_LENGTH = 2000
+
+
+def read_lp(source: Source) -> Model:
+    sections = LpSections(source)
+    sections.read()
+    scanner = sections.scanner
+    model = Model(maximize=sections.maximize, offset=scanner.offset, col_names=scanner.column_names.names())
+    if named := _PROBLEM_NAME.search(source.data, 0, _HEADER_LENGTH):
+        model.name = named[1].decode(errors="ignore").strip()
+    if not abs(model.offset) < INFINITE:
+        raise source.error(None, "the objective's constant is infinite")
+    draft = Draft(source, model)
+    _name_rows(draft, sections)
+    draft.set_coefficients(scanner.entries.array(), warn_of_repeats=False)
+    _set_sides(draft, sections)
+    _set_columns(draft, sections)
+    for pending in sections.sets:
+        draft.add_set(pending)
+    rows = scanner.rows.array()
+    for row in rows[rows["column"] >= 0]:
+        draft.add_indicator(int(row["offset"]), int(row["row"]), int(row["column"]), int(row["value"]))
+    return model
+
+
+def _name_rows(draft: Draft, sections: LpSections) -> None:
+    scanner = sections.scanner
+    labels, rows = scanner.labels.names(), scanner.rows.array()
+    if scanner.objective_label >= 0:
+        draft.model.objective_name = labels[scanner.objective_label]
+    given = [labels[label] if label >= 0 else "" for label in rows["group"].tolist()]
+    names = draft.model.row_names = make_unique(given, "c")
+    if renamed := [row for row, name in enumerate(given) if name and name != names[row]]:
+        message = f"a second row is named {quote(given[renamed[0]])}; it becomes {quote(names[renamed[0]])}"
+        draft.source.warn(int(rows["offset"][renamed[0]]), message, len(renamed))
+
+
+def _set_sides(draft: Draft, sections: LpSections) -> None:
+    model, sides = draft.model, sections.scanner.sides.array()
+    values = with_infinities(sides["value"])
+    below, above = sides["kind"] != Bound.UP, sides["kind"] != Bound.LO
+    model.row_lower, model.row_upper = np.full(len(model.row_names), -np.inf), np.full(len(model.row_names), np.inf)
+    model.row_lower[sides["row"][below]] = values[below]
+    model.row_upper[sides["row"][above]] = values[above]
+    draft.check_sides(sides)
+
+
+def _set_columns(draft: Draft, sections: LpSections) -> None:
+    model, columns = draft.model, sections.scanner.columns.array()
+
+    def listed(section: str) -> BoolArray:
+        marked = np.zeros(len(columns), dtype=bool)
+        marked[sections.lists[section].array()["column"]] = True
+        return marked
+
+    unused = columns[columns["kind"] == 1]
+    for offset in [*sections.rows_opened_by_new_words(), *unused["offset"].tolist()]:
+        sections.refuse_unknown_heading(offset)
+    draft.warn_of(unused, "column {column} is in no row and not in the objective")
+    lone_negative = draft.set_bounds(sections.scanner.bounds.array())
+    draft.warn_of(lone_negative, "{column} has a negative upper bound but keeps its lower bound 0; add '-inf <='")
+    binary, semi_integer = listed("binary"), listed("semi_integer")
+    model.integer = listed("general") | binary | semi_integer
+    model.semicontinuous = listed("semi") | semi_integer
+    model.col_lower[binary] = np.maximum(model.col_lower[binary], 0.0)
+    model.col_upper[binary] = np.minimum(model.col_upper[binary], 1.0)

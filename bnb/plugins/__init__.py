@@ -1,0 +1,1 @@
+"""The techniques: presolve, symmetry, separators, heuristics and branching rules."""

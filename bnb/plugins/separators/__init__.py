@@ -1,0 +1,1 @@
+"""The separators, one in each file."""

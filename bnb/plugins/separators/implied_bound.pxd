@@ -1,0 +1,5 @@
+from bnb.engine.cuts.separator cimport Separator
+
+
+cdef class ImpliedBoundSeparator(Separator):
+    cdef void separate(self) noexcept nogil

@@ -1,0 +1,83 @@
+"""Static symmetry breaking.
+
+Among the symmetric copies of a solution, keep the one that is greatest when its columns are read in some fixed order.
+Each factor of the group chooses its order, and gets a few linear consequences of it as rows and fixings. These are
+part of the problem from then on, so nodes, conflicts and global bounds need to know nothing of symmetry.
+"""
+
+from itertools import pairwise
+
+from bnb.core.problem import Problem
+from bnb.core.statistics import Statistics
+from bnb.plugins.symmetry.factors import Factor, factors_of, orbitope_lines
+from bnb.plugins.symmetry.group import Group, find_group
+from bnb.plugins.symmetry.restrictions import Restrictions
+from lpcore.clock import Clock
+
+# The rows that sort packed blocks stop at this share of the problem's nonzeros.
+PACKING_NONZEROS = 0.1
+# More blocks than this are beyond enumeration anyway, and a chain of rows through them slows the LP and the heuristics.
+LONGEST_CHAIN = 100
+
+
+def break_symmetry(problem: Problem, clock: Clock, statistics: Statistics) -> Problem:
+    """A problem with the same columns that keeps a copy of every solution; `problem` itself if nothing was added."""
+    with statistics.measure("symmetry.detection") as tally:
+        group = find_group(problem, clock)
+        if group is None:
+            return problem
+        tally.found += len(group.generators)
+    with statistics.measure("symmetry.breaking") as tally:
+        restrictions = Restrictions(problem)
+        for factor in factors_of(group):
+            if clock.expired():
+                break
+            if not problem.integer[factor.orbits[0][0]]:
+                continue
+            lines = orbitope_lines(factor)
+            if lines is None:
+                _follow_leaders(factor, group, restrictions)
+            else:
+                _order_blocks(lines, group, restrictions)
+        tally.found += len(restrictions)
+        return restrictions.applied() if restrictions else problem
+
+
+def _follow_leaders(factor: Factor, group: Group, restrictions: Restrictions) -> None:
+    """Schreier-Sims rows (Liberti and Ostrowski; Salvagnin): no column of a base column's orbit exceeds it.
+
+    A column need only follow its last leader, which follows the earlier ones.
+    """
+    for cols in factor.orbits:
+        for col in cols:
+            if group.excluded[col]:
+                restrictions.zeros.add(col)
+            elif group.leader[col] >= 0 and restrictions.problem.integer[col]:
+                restrictions.add_order([(int(group.leader[col]), col)])
+
+
+def _order_blocks(lines: list[list[int]], group: Group, restrictions: Restrictions) -> None:
+    """Sort an orbitope's blocks by its packed lines, and the blocks that those leave empty by its other lines."""
+    packed = [line for line in lines if group.packed[line[0]]]
+    _order_packed_blocks(packed, restrictions)
+    if len(lines[0]) - len(packed) > LONGEST_CHAIN:
+        return
+    empty_blocks = zip(*(line[len(packed) :] for line in lines if not group.packed[line[0]]), strict=True)
+    for first, second in pairwise(empty_blocks):
+        restrictions.add_order(zip(first, second, strict=True))
+
+
+def _order_packed_blocks(lines: list[list[int]], restrictions: Restrictions) -> None:
+    """Each line has at most one 1, like an item in one of several bins (Kaibel and Pfetsch).
+
+    Sort the blocks by their first item. Then item i lies in one of the first i + 1 blocks, and it can lie in block j
+    or a later one only if an earlier item lies in block j - 1.
+    """
+    for item, line in enumerate(lines):
+        restrictions.zeros.update(line[item + 1 :])
+    for item, line in enumerate(lines):
+        if restrictions.nonzeros > PACKING_NONZEROS * restrictions.problem.lp.matrix.nnz:
+            break
+        for block in range(1, min(item + 1, len(line))):
+            earlier = {before[block - 1]: -1.0 for before in lines[block - 1 : item]}
+            restrictions.add_row(dict.fromkeys(line[block : item + 1], 1.0) | earlier)

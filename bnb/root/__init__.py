@@ -1,6 +1,0 @@
-"""The root of the tree: presolve, the LP, cuts and heuristics, with restarts."""
-
-from bnb.root.answer import IncumbentStore, Root
-from bnb.root.solver import RootSolver, solve_root
-
-__all__ = ["IncumbentStore", "Root", "RootSolver", "solve_root"]

@@ -1,0 +1,1 @@
+"""What runs the subsolvers: the scheduler, the workers' protocol, limits, progress and checkpoints."""

@@ -1,0 +1,208 @@
+"""Save a search and take it up again.
+
+The records are a JSON `summary`, NumPy arrays (the incumbent, the presolved problem with its cuts, the postsolve
+and the pooled knowledge), and last the blocks of `nodes`, those in flight among them. A checkpoint from before the
+tree holds only the incumbent and the totals.
+"""
+
+import hashlib
+import io
+import json
+import logging
+import os
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from bnb.core.gap import round_bound
+from bnb.core.problem import Cliques, Implications, OrderedSets, Problem
+from bnb.engine.messages import Instance, Knowledge, Node
+from bnb.errors import InputError
+from bnb.plugins.presolve import Postsolve
+from bnb.runtime.records import read_records, write_records
+from bnb.runtime.run import Run
+from bnb.stores.incumbent import Incumbent
+from bnb.subsolvers.tree.node_queue import pack_nodes, unpack_nodes
+from bnb.subsolvers.tree.state import Driver
+from lpcore.program import LinearProgram
+
+Arrays = dict[str, Any]
+PARTS = {"sos": OrderedSets, "cliques": Cliques, "implications": Implications}
+VECTORS = ("cost", "row_lower", "row_upper", "col_lower", "col_upper")
+
+log = logging.getLogger("bnb")
+
+
+@dataclass(frozen=True)
+class SavedTree:
+    driver: Driver
+    nodes: Iterator[list[Node]]
+
+
+class Checkpoints:
+    """The checkpoints of one problem, as the run's options ask for them."""
+
+    def __init__(self, problem: Problem, incumbent: Incumbent, run: Run) -> None:
+        self.incumbent = incumbent
+        self.run = run
+        self.num_cols = problem.lp.num_cols
+        self.fingerprint = _fingerprint(problem)
+        path = run.options.checkpoint
+        if path is not None and (path.is_dir() or not os.access(path.parent, os.W_OK) or not path.parent.is_dir()):
+            raise InputError(f"{path}: cannot write a checkpoint there")
+
+    def save(self, driver: Driver | None) -> None:
+        """A failure is logged and not raised: the search is worth more than its checkpoint."""
+        path = self.run.options.checkpoint
+        if path is None:
+            return
+        try:
+            with self.run.statistics.measure("driver.checkpoints"):
+                write_records(path, self._records(driver))
+        except OSError as error:
+            log.warning("%s: no new checkpoint was written, and any earlier one is kept: %s", path, error.strerror)
+
+    def resume(self) -> SavedTree | None:
+        """Restore the incumbent and the totals, and return the tree if the checkpoint has one."""
+        path, run = self.run.options.resume, self.run
+        if path is None:
+            return None
+        records = read_records(path)
+        with as_damage(path):
+            summary = json.loads(next(records)[1])
+            if "proof" in summary:
+                raise InputError(f"{path}: this search keeps a proof; resume it with the option proof")
+            self.check_summary(path, summary)
+            arrays = {}
+            for _ in range(summary["arrays"]):
+                name, content = next(records)
+                arrays[name] = np.load(io.BytesIO(content), allow_pickle=False)
+            run.nodes, run.iterations = summary["nodes"], summary["iterations"]
+            run.node_limit += run.nodes
+        if "incumbent" in arrays:
+            self.incumbent.offer(arrays["incumbent"])
+            if not self.incumbent.matches(self.incumbent.worth(arrays["incumbent"])):
+                raise InputError(f"{path}: the checkpoint's solution is not feasible for this model")
+        with as_damage(path):
+            return SavedTree(self._driver(arrays), _nodes(path, records)) if summary["tree"] else None
+
+    def summary(self, driver: Driver | None) -> dict[str, Any]:
+        return {
+            "model": self.incumbent.model.name,
+            "fingerprint": self.fingerprint,
+            "gap": self.run.options.gap,
+            "nodes": self.run.nodes + (driver.nodes if driver else 0),
+            "iterations": self.run.iterations + (driver.iterations if driver else 0),
+            "tree": driver is not None,
+        }
+
+    def check_summary(self, path: Path, summary: dict[str, Any]) -> None:
+        if summary["fingerprint"] != self.fingerprint:
+            raise InputError(f"{path}: this checkpoint is for another model ({summary['model'] or 'unnamed'})")
+        if summary["tree"] and self.run.options.gap < summary["gap"]:
+            raise InputError(f"{path}: the search so far used a gap of {summary['gap']:g}; resume with no less")
+
+    def _records(self, driver: Driver | None) -> Iterator[tuple[str, bytes]]:
+        arrays = _tree_arrays(driver) if driver else {}
+        if self.incumbent.x is not None:
+            arrays["incumbent"] = self.incumbent.x
+        summary = self.summary(driver) | {"arrays": len(arrays)}
+        yield "summary", json.dumps(summary).encode()
+        for name, array in arrays.items():
+            np.save(buffer := io.BytesIO(), array, allow_pickle=False)
+            yield name, buffer.getvalue()
+        if driver is not None:
+            in_flight = pack_nodes(driver.nodes_in_flight())
+            yield from (("nodes", block) for block in chain([in_flight], driver.queue.packed()))
+
+    def _driver(self, arrays: Arrays) -> Driver:
+        known = _under("knowledge", arrays)
+        conflicts, ends = known["conflicts"].tobytes(), known["conflict_ends"].tolist()
+        knowledge = Knowledge(
+            known.get("pseudocosts"),
+            known.get("incumbent"),
+            known["bounds"].tobytes(),
+            tuple(conflicts[start:end] for start, end in zip([0, *ends], ends, strict=False)),
+        )
+        instance = Instance(_problem(_under("problem", arrays)), int(arrays["model_rows"]))
+        postsolve = Postsolve.from_arrays(_under("postsolve", arrays))
+        driver = Driver(instance, postsolve, knowledge, self.incumbent, self.run.options)
+        driver.closed_bound, driver.abandoned_bound, driver.doubted_value = arrays["closed"].tolist()
+        driver.work = int(arrays["work"])
+        return driver
+
+
+@contextmanager
+def as_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, EOFError, StopIteration, struct.error, zlib.error) as error:
+        raise InputError(f"{path}: the checkpoint's content cannot be read ({error!r})") from None
+
+
+def _nodes(path: Path, records: Iterator[tuple[str, bytes]]) -> Iterator[list[Node]]:
+    with as_damage(path):
+        for _, block in records:
+            yield unpack_nodes(block)
+
+
+def _tree_arrays(driver: Driver) -> Arrays:
+    known = driver.shared.everything()
+    groups = {
+        "problem": _problem_arrays(driver.instance.problem),
+        "postsolve": driver.postsolve.to_arrays(),
+        "knowledge": {
+            "pseudocosts": known.pseudocosts,
+            "incumbent": known.incumbent,
+            "bounds": np.frombuffer(known.bounds, dtype=np.uint8),
+            "conflicts": np.frombuffer(b"".join(known.conflicts), dtype=np.uint8),
+            "conflict_ends": np.cumsum([len(conflict) for conflict in known.conflicts], dtype=np.int64),
+        },
+    }
+    dropped = round_bound(driver.queue.closed_bound, driver.instance.problem)
+    closed = [min(driver.closed_bound, dropped), driver.abandoned_bound, driver.doubted_value]
+    arrays = {f"{group}/{name}": array for group in groups for name, array in groups[group].items()}
+    arrays |= {"model_rows": driver.instance.model_rows, "closed": closed, "work": driver.work}
+    return {name: array for name, array in arrays.items() if array is not None}
+
+
+def _problem_arrays(problem: Problem) -> Arrays:
+    lp = problem.lp
+    arrays = {name: getattr(lp, name) for name in VECTORS}
+    arrays |= {"values": lp.matrix.data, "rows": lp.matrix.indices, "starts": lp.matrix.indptr}
+    arrays |= {"offset": lp.offset, "integer": problem.integer, "objective_step": problem.objective_step}
+    for name, kind in PARTS.items():
+        arrays |= {f"{name}/{item.name}": getattr(getattr(problem, name), item.name) for item in fields(kind)}
+    return arrays
+
+
+def _problem(arrays: Arrays) -> Problem:
+    shape = len(arrays["row_lower"]), len(arrays["cost"])
+    matrix = sparse.csc_array((arrays["values"], arrays["rows"], arrays["starts"]), shape=shape)
+    matrix.check_format()
+    lp = LinearProgram(matrix=matrix, offset=float(arrays["offset"]), **{name: arrays[name] for name in VECTORS})
+    parts = {name: kind(**_under(name, arrays)) for name, kind in PARTS.items()}
+    return Problem(lp, arrays["integer"], objective_step=float(arrays["objective_step"]), **parts)
+
+
+def _under(group: str, arrays: Arrays) -> Arrays:
+    return {name.removeprefix(f"{group}/"): array for name, array in arrays.items() if name.startswith(f"{group}/")}
+
+
+def _fingerprint(problem: Problem) -> str:
+    """Of the numbers alone, so that a model may be renamed or saved in another format."""
+    digest = hashlib.sha256()
+    for name, array in sorted(_problem_arrays(problem).items()):
+        if np.size(array):
+            digest.update(f"{name} {np.size(array)} ".encode() + (np.asarray(array, dtype="<f8") + 0.0).tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,148 @@
+"""What a pool of workers must do, and the messages that pass through it.
+
+A pool only carries messages. Between the driver and one worker they arrive in order, or else the worker counts as
+lost. A worker's number is never used again.
+"""
+
+from dataclasses import dataclass
+from importlib import metadata
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
+
+from bnb.core.options import Options
+from bnb.core.problem import Problem
+from bnb.core.statistics import Statistics
+from bnb.engine.messages import Instance, Outcome
+from bnb.errors import SolveError
+from bnb.model import Model
+from bnb.subsolvers.tree.bundle import Bundle
+from lpcore.arrays import FloatArray
+
+if TYPE_CHECKING:
+    from bnb.subsolvers.root import Root
+
+HEARTBEAT_SECONDS = 1.0
+
+
+# --- To a worker ---
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """Give up any race, and search this instance from now on."""
+
+    instance: Instance
+    options: Options
+
+
+@dataclass(frozen=True, eq=False)
+class Race:
+    """Solve the root, with settings varied by the worker's number."""
+
+    model: Model
+    problem: Problem
+    options: Options
+
+
+class Assign(NamedTuple):
+    """Run `task` next. Its knowledge does not yet include the outcome of the task numbered `after`."""
+
+    task: Bundle
+    after: int | None = None
+
+
+class Cutoff(NamedTuple):
+    value: float
+
+
+class Split(NamedTuple):
+    """Return what is open of this task soon."""
+
+    task_id: int
+
+
+class RootSolution(NamedTuple):
+    """A solution in the columns of the race's problem. It travels both ways."""
+
+    x: FloatArray
+
+
+# --- From a worker, or from its pool ---
+
+
+class Joined(NamedTuple):
+    pass
+
+
+class Lost(NamedTuple):
+    reason: str
+
+
+class Heartbeat(NamedTuple):
+    pass
+
+
+class Found(NamedTuple):
+    solutions: list[FloatArray]
+
+
+class Done(NamedTuple):
+    """`seconds` is the processor time that the task took."""
+
+    outcome: Outcome
+    seconds: float
+
+
+class RootDone(NamedTuple):
+    """`value` is the worth of the best solution that the racer knew."""
+
+    root: "Root"
+    value: float
+    statistics: Statistics
+
+
+Order: TypeAlias = Load | Race | Assign | Cutoff | Split | RootSolution
+Report: TypeAlias = Joined | Lost | Heartbeat | Found | Done | RootSolution | RootDone
+
+
+class WorkerPool(Protocol):
+    """Starts workers, replaces those it loses, and announces each with `Joined`."""
+
+    message_seconds: float
+    """The processor time that a task and its outcome cost in all."""
+
+    driver_seconds: float
+    """The part of that which falls on the driver."""
+
+    def __init__(self, options: Options, statistics: Statistics) -> None: ...
+
+    @staticmethod
+    def patience(options: Options) -> float:
+        """For how many seconds a solve should run alone before this pool is worth starting."""
+
+    def now(self) -> float: ...
+
+    def share(self, worker: int, order: Load | Race) -> None:
+        """Send a large order that other workers get too; the pool encodes it once."""
+
+    def send(self, worker: int, order: Order) -> None:
+        """Never blocks, and never fails: a dead worker shows as `Lost`."""
+
+    def receive(self, timeout: float) -> list[tuple[int, Report]]:
+        """The reports that have come, after waiting up to `timeout` seconds for the first."""
+
+    def discard(self, worker: int) -> None:
+        """End a worker and start another. Nothing more is reported of it."""
+
+    def local_processes(self) -> list[int]:
+        """The ids of the workers' processes that count towards this machine's memory limit."""
+
+    def close(self) -> None: ...
+
+
+def find_pool(name: str) -> type[WorkerPool]:
+    """Pools register in the entry-point group `bnb.pools`."""
+    try:
+        # Asking our own distribution is far quicker than a scan of all that are installed.
+        return metadata.distribution("bnb").entry_points.select(group="bnb.pools")[name].load()
+    except (metadata.PackageNotFoundError, KeyError):
+        raise SolveError(f"the {name} backend is not registered; install the bnb package again") from None

@@ -1,0 +1,1 @@
+"""One call of the solver, from the user's model and options to the result."""

@@ -1,0 +1,46 @@
+"""Check what a call asks for beyond one solve, and nest the layers that provide it."""
+
+import signal
+from collections.abc import Sequence
+from functools import partial
+from numbers import Integral
+
+from bnb.core.result import Result
+from bnb.errors import InputError
+from bnb.model import Model
+from bnb.runtime.signals import catching
+from bnb.solving.rounds.lazy import LazyCallback, LazyRows
+from bnb.solving.rounds.objectives import Objective, solve_in_order
+from bnb.solving.rounds.pool import fill_pool
+from bnb.solving.rounds.series import Series
+from bnb.solving.starts import Start
+
+
+def solve_series(
+    series: Series,
+    model: Model,
+    start: Start | None,
+    lazy: LazyCallback | None,
+    pool: int | None,
+    prove_pool: bool,
+    objectives: Sequence[Objective] | None,
+) -> Result:
+    for name, callback in (("lazy", lazy), ("on_solution", series.on_solution), ("progress", series.progress)):
+        if callback is not None and not callable(callback):
+            raise InputError(f"{name} must be a function, not {type(callback).__name__}")
+    if (pool is not None or prove_pool) and (isinstance(pool, bool) or not isinstance(pool, Integral) or pool < 1):
+        raise InputError(f"pool must be the number of solutions to keep, at least 1, not {pool!r}")
+    options = series.options
+    if (options.checkpoint or options.resume) and (lazy is not None or prove_pool or objectives is not None):
+        raise InputError("a checkpoint holds one search, and lazy rows, a proven pool or objectives need several")
+    if options.proof is not None and not (lazy is None and pool is None and objectives is None):
+        raise InputError("a proof covers one model as written, and so no lazy rows, pool or objectives")
+    if prove_pool:
+        series.options = options.model_copy(update={"gap": 0.0})
+
+    rows = LazyRows(series, lazy)
+    last = rows.solve if pool is None else partial(fill_pool, rows, size=pool, prove=prove_pool)
+    with catching((signal.SIGINT,), series.halt.set):
+        if objectives is None:
+            return series.finish(last(model, start))
+        return series.finish(solve_in_order(series, model, start, objectives, rows.solve, last))

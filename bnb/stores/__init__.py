@@ -1,0 +1,1 @@
+"""What the subsolvers have found, kept where all of them can read it."""

@@ -1,0 +1,123 @@
+"""A solve in proof mode: an ordinary solve finds the solution, and a second search proves that none is better."""
+
+import logging
+import os
+import time
+from collections.abc import Callable
+from contextlib import closing
+from typing import NamedTuple
+
+import numpy as np
+
+from bnb.core.problem import Problem
+from bnb.core.result import Result
+from bnb.engine.messages import Knowledge
+from bnb.errors import InputError, SolveError
+from bnb.model import Model
+from bnb.runtime.checkpoint import SavedTree
+from bnb.runtime.run import Run, Standing
+from bnb.solving.milp import Verdict, search_tree
+from bnb.subsolvers.proof.assembly import Assembly, Spool
+from bnb.subsolvers.proof.checkpoint import ProofCheckpoints
+from bnb.subsolvers.proof.driver import ExactIncumbent, ProofDriver
+from bnb.subsolvers.proof.root import prepare_root
+from bnb.subsolvers.proof.system import System
+
+SCOUTING_SHARE = 1 / 3  # of the time and node limits
+
+log = logging.getLogger("bnb")
+
+
+class Ending(NamedTuple):
+    """`scouted` is the result of the ordinary solve, which a resumed tree does without."""
+
+    verdict: Verdict
+    scouted: Result | None
+
+
+class Prover:
+    def __init__(self, model: Model, problem: Problem, run: Run) -> None:
+        """Raises InputError for a model that VIPR cannot state, or a file that cannot be written."""
+        assert run.options.proof is not None
+        self.path, self.model, self.run = run.options.proof, model, run
+        for present, what in (
+            (model.sos, "special ordered sets"),
+            (model.indicators, "indicator rows"),
+            (model.semicontinuous.any(), "semicontinuous columns"),
+        ):
+            if present:
+                raise InputError(f"no proof can be written for a model with {what}: VIPR cannot state them")
+        if run.options.relax and model.integer.any():
+            raise InputError("a proof is about the model as written, so it cannot be combined with relax")
+        folder = self.path.parent
+        if not (folder.is_dir() and os.access(folder, os.W_OK)) or (self.path.exists() and not self.path.is_file()):
+            raise InputError(f"{self.path}: cannot write a proof there")
+        if run.options.checkpoint is not None and run.options.checkpoint.resolve() == self.path.resolve():
+            raise InputError(f"{self.path}: the proof and the checkpoint need a file each")
+        self.system = System(model)
+        self.incumbent = ExactIncumbent(model, self.system, run, lambda: run.report(improved=True))
+        self.checkpoints = ProofCheckpoints(problem, self.incumbent, run)
+
+    def prove(self, ordinary_solve: Callable[[], Result]) -> Ending:
+        """The proof is written exactly if the verdict is `closed`."""
+        run, scouted = self.run, None
+        with closing(Spool(run.options.spill_dir or self.path.parent)) as spool:
+            tree = self.checkpoints.restore(spool)
+            if tree is None:
+                scouted = self._scout(ordinary_solve)
+                if scouted.status == "unbounded":
+                    log.warning("no proof is written: VIPR cannot state that a model is unbounded")
+                    return Ending(Verdict("unbounded"), scouted)
+                tree = self._plant(scouted, spool)
+            run.incumbent = self.incumbent
+            if tree is None:
+                self.checkpoints.save(None)
+                verdict = Verdict(run.stopped() or "numerical_trouble")
+            else:
+                try:
+                    with run.statistics.measure("proof.search"):
+                        verdict = search_tree(tree, run, self.checkpoints)
+                finally:
+                    run.dismiss()
+                assert isinstance(tree.driver, ProofDriver)
+                if tree.driver.finished:
+                    return Ending(self._write(tree.driver), scouted)
+        log.warning("no proof is written, since the search for it did not finish")
+        return Ending(verdict, scouted)
+
+    def _scout(self, ordinary_solve: Callable[[], Result]) -> Result:
+        run = self.run
+        options, deadline, node_limit = run.options, run.clock.deadline, run.node_limit
+        run.options = options.model_copy(update={"checkpoint": None, "resume": None, "proof": None})
+        if self.model.integer.any():
+            run.clock.deadline = time.monotonic() + SCOUTING_SHARE * run.clock.remaining()
+            if options.node_limit is not None:
+                run.node_limit = run.nodes + int(SCOUTING_SHARE * options.node_limit)
+        try:
+            with run.statistics.measure("proof.ordinary_solve"):
+                return ordinary_solve()
+        finally:
+            run.options, run.clock.deadline, run.node_limit = options, deadline, node_limit
+
+    def _plant(self, scouted: Result, spool: Spool) -> SavedTree | None:
+        run, incumbent = self.run, self.incumbent
+        run.standing = Standing
+        if scouted.solution is not None:
+            incumbent.offer(np.array(list(scouted.solution.values()), dtype=np.float64))
+        if run.stopped():
+            return None
+        log.info("the ordinary solve ended with the status %s; searching again for the proof", scouted.status)
+        run.incumbent = incumbent
+        with run.statistics.measure("proof.root"):
+            steps, node = prepare_root(self.system, incumbent.value, run)
+        return SavedTree(ProofDriver(steps, spool, Knowledge(), incumbent, run), iter([[node]]))
+
+    def _write(self, driver: ProofDriver) -> Verdict:
+        system, point = self.system, self.incumbent.point
+        if (point is None) != (driver.least is None):
+            raise SolveError("the proof's leaves do not agree with its solution")
+        with self.run.statistics.measure("proof.writing"):
+            assembly = Assembly(system, driver.root, driver.spool, point, driver.least)
+            assembly.write(self.path, self.model.col_names)
+        log.info("the proof is written: %s, %s bytes", self.path.name, f"{self.path.stat().st_size:,}")
+        return Verdict("closed", np.inf if point is None else float(assembly.bound) + system.offset)

@@ -1,0 +1,1 @@
+"""Text for a person to read, shared by the commands, the job server and experiments."""
