@@ -11,8 +11,11 @@ import numpy as np
 from lpcore import tolerances
 from lpcore.arrays import FloatArray
 from lpcore.program import LinearProgram, LpSolution, LpStatus
+from lpcore.residuals import activities
 
 __all__ = [
+    "ALLOWED",
+    "allowance",
     "bounds_cross",
     "dual_bound",
     "is_certified",
@@ -22,6 +25,16 @@ __all__ = [
     "proves_optimal",
     "usable_multipliers",
 ]
+
+ALLOWED = tolerances.ANSWER_MARGIN * tolerances.FEASIBILITY
+
+
+def allowance(magnitude: FloatArray) -> FloatArray:
+    """By how much a sum of terms of this total magnitude may pass its side."""
+    cap = np.minimum(
+        tolerances.LARGEST_RELATIVE_ALLOWANCE + tolerances.SUM_ROUNDING * magnitude, tolerances.LARGEST_ALLOWANCE
+    )
+    return ALLOWED + np.minimum(tolerances.ANSWER_MARGIN * tolerances.RELATIVE_FEASIBILITY * magnitude, cap)
 
 
 def usable_multipliers(lp: LinearProgram, y: FloatArray) -> FloatArray:
@@ -65,12 +78,10 @@ def bounds_cross(lp: LinearProgram) -> bool:
 def is_feasible(lp: LinearProgram, x: FloatArray) -> bool:
     if not np.isfinite(x).all():
         return False
-    allowed = tolerances.ANSWER_MARGIN * tolerances.FEASIBILITY
-    share = tolerances.ANSWER_MARGIN * tolerances.RELATIVE_FEASIBILITY
-    if (_excess(x, lp.col_lower, lp.col_upper) > allowed + share * np.abs(x)).any():
+    if (_excess(x, lp.col_lower, lp.col_upper) > allowance(np.abs(x))).any():
         return False
-    excess = _excess(lp.matrix @ x, lp.row_lower, lp.row_upper)
-    return bool((excess <= allowed).all() or (excess <= allowed + share * (abs(lp.matrix) @ np.abs(x))).all())
+    rows = activities(lp, x)
+    return bool((_excess(rows.value, lp.row_lower, lp.row_upper) <= allowance(rows.magnitude)).all())
 
 
 def proves_optimal(lp: LinearProgram, x: FloatArray, y: FloatArray) -> bool:

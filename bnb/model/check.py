@@ -5,17 +5,8 @@ import numpy as np
 from bnb.model import Model, SosSet
 from lpcore import tolerances
 from lpcore.arrays import BoolArray, FloatArray, IntArray
+from lpcore.certificates import ALLOWED, allowance
 from lpcore.program import LinearProgram
-
-ALLOWED = tolerances.ANSWER_MARGIN * tolerances.FEASIBILITY
-
-
-def allowance(magnitude: FloatArray) -> FloatArray:
-    """By how much a sum of terms of this total magnitude may pass its side."""
-    cap = np.minimum(
-        tolerances.LARGEST_RELATIVE_ALLOWANCE + tolerances.SUM_ROUNDING * magnitude, tolerances.LARGEST_ALLOWANCE
-    )
-    return ALLOWED + np.minimum(tolerances.ANSWER_MARGIN * tolerances.RELATIVE_FEASIBILITY * magnitude, cap)
 
 
 class SolutionCheck:

@@ -13,7 +13,6 @@ from bnb.core.problem import Problem
 from bnb.core.result import Result
 from bnb.errors import InputError
 from bnb.model import Model
-from bnb.model.check import allowance
 from bnb.model.formats import read_solution
 from bnb.modelling import Variable, VariableBlock
 from bnb.modelling.lookup import Solution
@@ -24,6 +23,7 @@ from bnb.stores.incumbent import Incumbent
 from bnb.subsolvers.root.warm_start import RootMemory
 from lpcore import tolerances
 from lpcore.arrays import ByteArray, FloatArray
+from lpcore.certificates import allowance
 from lpcore.program import BasisStatus, LinearProgram
 from lpcore.solve import solve_program
 

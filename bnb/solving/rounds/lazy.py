@@ -16,13 +16,13 @@ import numpy as np
 from bnb.core.result import Progress, Result, Status, finite, relative_gap
 from bnb.errors import InputError, Stop
 from bnb.model import Model
-from bnb.model.check import allowance
 from bnb.modelling import Comparison, Expression, ExpressionBlock
 from bnb.modelling.editing import comparisons
 from bnb.modelling.lookup import Solution
 from bnb.solving.rounds.series import Answer, Series, values_of, with_rows
 from bnb.solving.starts import Start
 from lpcore.arrays import FloatArray
+from lpcore.certificates import allowance
 
 LazyCallback: TypeAlias = Callable[[Solution], Comparison | Iterable[Comparison] | None]
 

@@ -11,10 +11,10 @@ from scipy import sparse
 
 from bnb.engine.messages import Instance
 from bnb.model import Model, canonical
-from bnb.model.check import ALLOWED
 from bnb.plugins.presolve import Postsolve
 from lpcore import tolerances
 from lpcore.arrays import FloatArray
+from lpcore.certificates import ALLOWED
 
 ROWS_PER_BYTE = 4  # of a packed basis
 LEAST_SPARE_ROWS = 16
