@@ -2,7 +2,8 @@
 
 Every method ends in the simplex method, so an optimum always has a basis. Each candidate answer is checked on the
 program as it was given. One that fails leads to the next, from cheap to dear: the same basis on the whole program,
-tighter tolerances, no scaling, auxiliary programs, then fresh starts with each method.
+tighter tolerances, no scaling, auxiliary programs, then fresh starts with each method. One that passes but leaves a
+doubt is refined or finished exactly, and is given as it is only if neither that nor the cheaper attempts settle it.
 """
 
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ import numpy as np
 from lpcore import certificates, tolerances
 from lpcore.arrays import ByteArray
 from lpcore.clock import Clock
+from lpcore.confirmation import Confirmation
 from lpcore.ipm.solver import Trace
 from lpcore.methods import Method, finish, run_method
 from lpcore.presolve import presolve as presolve_program
@@ -44,16 +46,37 @@ def solve_program(
     if certificates.bounds_cross(lp):
         return LpSolution(LpStatus.INFEASIBLE)
     attempts = _Attempts(lp, clock or Clock(), threads, seed, trace)
+    confirmation = Confirmation(lp, attempts.clock)
+    answer = None if attempts.clock.expired() else _best_answer(attempts, confirmation, method, presolve, basis)
+    iterations = attempts.iterations + confirmation.iterations
+    if answer is not None:
+        return replace(_tidied(lp, answer), iterations=iterations)
     if not attempts.clock.expired():
-        for candidate in attempts.candidates(method, presolve, basis):
-            if certificates.is_certified(lp, candidate):
-                return replace(_tidied(lp, candidate), iterations=attempts.iterations)
-            if attempts.clock.expired():
-                break
-        else:
-            return LpSolution(LpStatus.NUMERICAL_TROUBLE, iterations=attempts.iterations)
+        return LpSolution(LpStatus.NUMERICAL_TROUBLE, iterations=iterations)
     status = LpStatus.INTERRUPTED if attempts.clock.interrupted else LpStatus.TIME_LIMIT
-    return LpSolution(status, iterations=attempts.iterations)
+    return LpSolution(status, iterations=iterations)
+
+
+def _best_answer(
+    attempts: "_Attempts", confirmation: Confirmation, method: Method, presolve: bool, basis: ByteArray | None
+) -> LpSolution | None:
+    doubtful, furthest = None, LpSolution(LpStatus.NUMERICAL_TROUBLE)
+    for candidates in (attempts.first_candidates(method, presolve, basis), attempts.fresh_candidates(method)):
+        for number, candidate in enumerate(candidates):
+            certified = certificates.is_certified(attempts.lp, candidate)
+            if certified and confirmation.is_needless(candidate):
+                return candidate
+            if attempts.clock.expired():
+                return None
+            # What postsolve has spoilt is mended more cheaply by the next candidate.
+            if certified or number > 0 or confirmation.is_small:
+                if (answer := confirmation.settle(candidate, attempts.iterations)) is not None:
+                    return answer
+            doubtful = doubtful or (candidate if certified else None)
+            furthest = furthest if candidate.basis is None else candidate
+        if doubtful is not None:
+            return confirmation.exactly(doubtful) or (None if attempts.clock.expired() else doubtful)
+    return confirmation.last_resort(furthest)
 
 
 @dataclass
@@ -65,9 +88,11 @@ class _Attempts:
     trace: Trace | None
     iterations: int = 0
 
-    def candidates(self, method: Method, presolve: bool, basis: ByteArray | None) -> Iterator[LpSolution]:
+    def first_candidates(self, method: Method, presolve: bool, basis: ByteArray | None) -> Iterator[LpSolution]:
         first = self.presolved(method) if presolve and basis is None else self.run(self.lp, method, basis)
         yield from self.with_repairs(first)
+
+    def fresh_candidates(self, method: Method) -> Iterator[LpSolution]:
         relaxed = without_huge_sides(self.lp)
         if relaxed is not None:
             yield self.run(relaxed, method)

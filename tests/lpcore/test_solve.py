@@ -5,6 +5,7 @@ import pytest
 
 from lpcore import certificates, solve
 from lpcore.clock import Clock
+from lpcore.confirmation import Confirmation
 from lpcore.presolve.presolved import PresolvedLp
 from lpcore.program import BasisStatus, LpStatus
 from lpcore.solve import solve_program
@@ -101,7 +102,12 @@ def spoil_answers(monkeypatch, spoil):
 
 def test_a_false_optimum_is_never_returned(monkeypatch):
     spoil_answers(monkeypatch, lambda solution: replace(solution, x=solution.x + 1e-3))
-    assert solve_program(planted_program(0)[0]).status == LpStatus.NUMERICAL_TROUBLE
+    lp, optimum = planted_program(0)
+    assert_optimal(lp, solve_program(lp), optimum)
+    monkeypatch.setattr(Confirmation, "settle", lambda *_: None)
+    assert_optimal(lp, solve_program(lp), optimum)
+    monkeypatch.setattr(Confirmation, "last_resort", lambda *_: None)
+    assert solve_program(lp).status == LpStatus.NUMERICAL_TROUBLE
 
 
 def test_a_failed_check_leads_to_another_attempt(monkeypatch):
