@@ -23,7 +23,7 @@ from bnb.modelling.lookup import Solution
 from bnb.runtime.checkpoint import Checkpoints
 from bnb.runtime.run import Run
 from bnb.runtime.signals import catching
-from bnb.solving.milp import Verdict, solve_milp
+from bnb.solving.milp import solve_milp
 from bnb.solving.remote import on_server
 from bnb.solving.rounds.lazy import LazyCallback
 from bnb.solving.rounds.objectives import Objective
@@ -31,6 +31,7 @@ from bnb.solving.rounds.request import solve_series
 from bnb.solving.rounds.series import Series, values_of
 from bnb.solving.sensitivity import named_sensitivity
 from bnb.solving.starts import Memory, Start, StartSource, offer_start, read_start
+from bnb.solving.verdict import Verdict
 from bnb.stores.incumbent import Incumbent
 from bnb.subsolvers.tree.lazy_rows import LazySource, with_rows_unknown
 from lpcore.arrays import FloatArray

@@ -1,39 +1,26 @@
 """A MILP from its root to its verdict."""
 
-import logging
 import math
 from dataclasses import replace
-from typing import Literal, NamedTuple
 
 from bnb.core.gap import prune_level, round_bound
 from bnb.core.options import Options
 from bnb.core.problem import Problem
 from bnb.core.reformulate import to_problem
-from bnb.core.result import Status
 from bnb.errors import SolveError
 from bnb.runtime.checkpoint import Checkpoints, SavedTree
 from bnb.runtime.race import race_root
 from bnb.runtime.run import Run, Standing
 from bnb.runtime.tree import TreeSearch
+from bnb.solving.confirmation import confirmed
 from bnb.solving.unbounded import split_on_a_set
+from bnb.solving.verdict import Verdict
 from bnb.stores.incumbent import Incumbent
 from bnb.subsolvers.tree.lazy_rows import LazySource, without_heuristics
 from bnb.subsolvers.tree.lazy_tree import LazyDriver, LazyTreeSearch
 from bnb.subsolvers.tree.state import Driver
-from lpcore.arrays import FloatArray
 from lpcore.program import LpStatus
 from lpcore.solve import solve_program
-
-log = logging.getLogger("bnb")
-
-
-class Verdict(NamedTuple):
-    """`closed`: nothing beats the incumbent, if there is one. With `unbounded`, `x` is feasible and `ray` improves."""
-
-    status: Status | Literal["closed"]
-    bound: float = -math.inf
-    x: FloatArray | None = None
-    ray: FloatArray | None = None
 
 
 def solve_milp(
@@ -43,18 +30,15 @@ def solve_milp(
     checkpoints: Checkpoints | None = None,
     lazy: LazySource | None = None,
 ) -> Verdict:
-    """Search, and where that ends in doubt, search again on the problem as it was written."""
-    options = run.options
+    """Search, and confirm a verdict that is in doubt."""
     saved = checkpoints.resume() if checkpoints else None
-    verdict = _search(problem, options, incumbent, run, checkpoints, saved, lazy)
-    if verdict.status == "numerical_trouble" and (options.presolve.enabled or saved):
-        log.warning("the search met numerical trouble, and starts again with presolve off")
-        run.statistics.add("driver.second_searches")
-        plain = options.model_copy(update={"presolve": options.presolve.model_copy(update={"enabled": False})})
-        if lazy is not None:
-            problem = to_problem(incumbent.model)  # with the rows that the first tree took in
-        verdict = _search(problem, plain, incumbent, run, checkpoints, None, lazy)
-    return verdict
+    verdict = _search(problem, run.options, incumbent, run, checkpoints, saved, lazy)
+
+    def search_again(options: Options) -> Verdict:
+        written = problem if lazy is None else to_problem(incumbent.model)  # with the rows that the first tree took in
+        return _search(written, options, incumbent, run, checkpoints, None, lazy)
+
+    return confirmed(verdict, problem if lazy is None else None, incumbent, run, search_again)
 
 
 def _search(

@@ -151,6 +151,7 @@ def test_a_search_that_pruned_by_a_false_solution_is_not_believed(monkeypatch, a
         self.driver.absorb(outcome, worker)
 
     monkeypatch.setattr(schedule.Schedule, "deliver", deliver)
+    monkeypatch.setattr("bnb.solving.confirmation.exact.BUDGET", 0)
     result = solve(fair_split(14))
     assert (result.status, calls(result, "driver.second_searches")) == (status, 1)
     assert result.bound <= fair_split_optimum(14) + 1e-6

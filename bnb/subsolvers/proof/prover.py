@@ -16,7 +16,8 @@ from bnb.errors import InputError, SolveError
 from bnb.model import Model
 from bnb.runtime.checkpoint import SavedTree
 from bnb.runtime.run import Run, Standing
-from bnb.solving.milp import Verdict, search_tree
+from bnb.solving.milp import search_tree
+from bnb.solving.verdict import Verdict
 from bnb.subsolvers.proof.assembly import Assembly, Spool
 from bnb.subsolvers.proof.checkpoint import ProofCheckpoints
 from bnb.subsolvers.proof.driver import ExactIncumbent, ProofDriver
