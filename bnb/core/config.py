@@ -2,7 +2,6 @@
 
 import difflib
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,8 @@ from pydantic import BaseModel, ValidationError
 
 from bnb.core.options import Options
 from bnb.errors import InputError
-from bnb.model.formats import read_text
+from bnb.model.formats.settings import DEEPEST_KEY, parse_toml, read_settings_text
+from bnb.model.formats.text import quote, shorten
 
 FORMAT_VERSION = 1
 PATH_KEYS = ("checkpoint", "resume", "spill_dir", "debug_solution")
@@ -39,16 +39,12 @@ def parse_setting(text: str) -> dict[str, Any]:
 
 def read_config(path: Path) -> dict[str, Any]:
     """The checked settings of a TOML file, by dotted key. Paths in it are relative to the file."""
-    text = read_text(path)
-    try:
-        table = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
-    except RecursionError:
-        raise InputError(f"{path}: not valid TOML: nested too deeply") from None
+    text = read_settings_text(path)
+    table = parse_toml(text, path)
     version = table.pop("version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
-        raise InputError(f"{path}: format version {version!r} is unknown; this bnb reads version {FORMAT_VERSION}")
+        shown = shorten(repr(version))
+        raise InputError(f"{path}: format version {shown} is unknown; this bnb reads version {FORMAT_VERSION}")
     settings = dict(flatten(table))
     for key, value in settings.items():
         try:
@@ -77,6 +73,8 @@ def _validate(settings: dict[str, Any]) -> Options:
     nested: dict[str, Any] = {}
     for key, value in settings.items():
         *groups, name = key.split(".")
+        if len(groups) >= DEEPEST_KEY:
+            raise InputError(f"option {quote(key)} is nested more deeply than the limit of {DEEPEST_KEY}")
         table = nested
         for group in groups:
             table = table.setdefault(group, {})
@@ -91,15 +89,17 @@ def _validate(settings: dict[str, Any]) -> Options:
             raise InputError(_unknown_option(unknown[0], list(known))) from None
         fault = error.errors()[0]
         cause = fault["msg"][0].lower() + fault["msg"][1:]
-        raise InputError(f"option {'.'.join(map(str, fault['loc']))}: {cause} (got {fault['input']!r})") from None
+        got = shorten(repr(fault["input"]))
+        raise InputError(f"option {'.'.join(map(str, fault['loc']))}: {cause} (got {got})") from None
 
 
 def _unknown_option(key: str, known: list[str]) -> str:
     members = [name for name in known if name.startswith(f"{key}.")]
     if members:
         return f"{key} is a group of options; set one of them, such as {members[0]}"
-    close = difflib.get_close_matches(key, known, n=1)
-    return f"unknown option {key!r}" + (f"; did you mean {close[0]}?" if close else "; `bnb options` lists them all")
+    close = difflib.get_close_matches(shorten(key), known, n=1)
+    advice = f"did you mean {close[0]}?" if close else "`bnb options` lists them all"
+    return f"unknown option {quote(key)}; {advice}"
 
 
 def _line_of(key: str, text: str) -> str:

@@ -21,9 +21,12 @@ Known: TypeAlias = float | str
 
 def read_known(folder: Path) -> dict[str, Known]:
     """By file name. A folder without the file has no known answers."""
-    path = folder / FILE_NAME
-    if not path.exists():
+    found = sorted(folder.glob("".join(f"[{letter}{letter.upper()}]" for letter in FILE_NAME)))
+    if not found:
         return {}
+    if len(found) > 1:
+        raise InputError(f"{folder}: both {found[0].name} and {found[1].name} hold known answers; keep one")
+    path = found[0]
     text = read_text(path)
     for delimiter in ",;\t|":
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)

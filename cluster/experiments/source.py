@@ -2,7 +2,6 @@
 
 import difflib
 import re
-import tomllib
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from bnb.errors import InputError
-from bnb.model.formats import read_text
+from bnb.model.formats.settings import parse_toml, read_settings_text
+from bnb.model.formats.text import shorten
 
 _HEADER = re.compile(r"\s*(\[\[?)([\w\s.\"'-]+)\]\]?\s*(#.*)?$")
 _ASSIGNMENT = re.compile(r"\s*([\w\s.\"'-]+)=")
-_TYPESET_QUOTES = re.compile("[\u2018\u2019\u201c\u201d\u201e]")
 
 
 @dataclass(frozen=True)
@@ -24,16 +23,10 @@ class Source:
 
     @classmethod
     def read(cls, path: Path) -> "Source":
-        return cls(path, read_text(path))
+        return cls(path, read_settings_text(path))
 
     def table(self) -> dict[str, Any]:
-        try:
-            return tomllib.loads(self.text)
-        except tomllib.TOMLDecodeError as error:
-            hint = "; it holds typeset quotes, where TOML needs plain ones" if _TYPESET_QUOTES.search(self.text) else ""
-            raise InputError(f"{self.path}: not valid TOML: {error}{hint}") from None
-        except RecursionError:
-            raise InputError(f"{self.path}: not valid TOML: nested too deeply") from None
+        return parse_toml(self.text, self.path)
 
     def error(self, key: str, cause: str) -> InputError:
         """`key` is dotted, with the position in an array as a part: `generate.0.items`."""
@@ -42,7 +35,7 @@ class Source:
         enclosing = (".".join(parts[:length]) for length in range(len(parts), 0, -1))
         line = next((f", line {lines[name]}" for name in enclosing if name in lines), "")
         shown = re.sub(r"\.(\d+)(?=\.|$)", lambda position: f"[{int(position[1]) + 1}]", key)
-        return InputError(f"{self.path}{line}: {shown}: {cause}")
+        return InputError(f"{self.path}{line}: {shorten(shown)}: {cause}")
 
     def _lines(self) -> dict[str, int]:
         """The first line of each dotted key. The TOML parser keeps no positions."""
@@ -67,7 +60,7 @@ class Source:
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a message about a name that is not known."""
     names = list(known)
-    if close := difflib.get_close_matches(word.lower(), names, n=1):
+    if close := difflib.get_close_matches(shorten(word).lower(), names, n=1):
         return f"did you mean {close[0]}?"
     return f"choose from {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}"
 

@@ -1,4 +1,4 @@
-"""Read a VIPR 1.0 proof and check each step as it comes.
+"""Read a VIPR 1.0 or 1.1 proof and check each step as it comes.
 
 A derived constraint holds at every solution that meets its assumptions. It is dropped once the step that it names
 as its last use has been checked, so memory follows the proof's width and not its length.
@@ -10,6 +10,7 @@ from typing import IO, NamedTuple
 from gmpy2 import mpq
 
 from bnb.model.checker.constraints import AT_LEAST, AT_MOST, EQUAL, ZERO, Constraint, Terms, activity
+from bnb.model.checker.weak import GlobalBounds
 from bnb.model.checker.words import ONE, Invalid, Words, require, shown
 
 SENSES = {b"L": AT_MOST, b"E": EQUAL, b"G": AT_LEAST}
@@ -29,7 +30,8 @@ class Proof:
     def __init__(self, stream: IO[bytes]) -> None:
         self.words = words = Words(stream)
         words.expect(b"VER")
-        require((version := words.word()) == b"1.0", f"version {shown(version)} is not VIPR 1.0")
+        require((version := words.word()) in (b"1.0", b"1.1"), f"version {shown(version)} is not VIPR 1.0 or 1.1")
+        self.has_weak_steps = version == b"1.1"
         words.expect(b"VAR")
         self.names = [name.decode(errors="replace") for name in words.take(words.count())]
         words.expect(b"INT")
@@ -44,6 +46,7 @@ class Proof:
         count, _bounds = words.count(), words.count()
         self.stated = [(words.word(), self._constraint()) for _ in range(count)]
         self.known = {index: constraint for index, (_, constraint) in enumerate(self.stated)}
+        self.bounds = GlobalBounds(self.known.values() if self.has_weak_steps else ())
         self.best: mpq | None = None
         self.steps = self.most_held = 0
 
@@ -107,6 +110,9 @@ class Proof:
                 last = known[index] = self._derive(index)
                 if (final_use := words.word()) != b"-1":
                     expiring[max(index, words.whole([final_use])[0])].append(index)
+                if self.has_weak_steps:
+                    words.skip(b"global")  # SCIP's mark on such a bound
+                    self.bounds.learn(last)
             except Invalid as fault:
                 raise Invalid(f"constraint {index} ({shown(name)}): {fault}") from None
             except KeyError as missing:
@@ -129,13 +135,25 @@ class Proof:
             assumptions = self._unsplit(wanted)
         else:
             require(rule in (b"lin", b"rnd", b"sol"), f"the rule {shown(rule)} is unknown")
-            found = self._cutoff() if rule == b"sol" else self._combination()
+            if rule == b"lin" and self.has_weak_steps and self.words.skip(b"weak"):
+                local = self._local_bounds()
+                found = self.bounds.completed(self._combination(), wanted, local)
+            else:
+                require(not self.words.skip(b"incomplete"), "its multipliers are left out; run viprcomp on the proof")
+                found = self._cutoff() if rule == b"sol" else self._combination()
             if rule == b"rnd":
                 found = self._rounded(found)
             require(found.dominates(wanted), "it does not follow from its reason")
             assumptions = found.assumptions
         self.words.expect(b"}")
         return Constraint(wanted.terms, wanted.sense, wanted.side, assumptions)
+
+    def _local_bounds(self) -> list[Constraint]:
+        """Each is given by its kind, variable, constraint and value, of which the constraint says all."""
+        self.words.expect(b"{")
+        indices = self.words.whole(self.words.take(4 * self.words.count())[2::4])
+        self.words.expect(b"}")
+        return [self.known[index] for index in indices]
 
     def _combination(self) -> Constraint:
         indices, weights = self.words.pairs(self.words.count())

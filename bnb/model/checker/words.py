@@ -70,6 +70,12 @@ class Words:
         if (word := self.word()) != keyword:
             raise Invalid(f"expected {shown(keyword)}, found {shown(word)}")
 
+    def skip(self, keyword: bytes) -> bool:
+        """Take the next word if it is this one."""
+        found = not self.at_end() and self._words[self._place] == keyword
+        self._place += found
+        return found
+
     def count(self) -> int:
         return self.whole([self.word()])[0]
 

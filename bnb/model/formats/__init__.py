@@ -1,8 +1,8 @@
 """Model and solution files. `docs/formats.md` describes them."""
 
+from bnb.model.formats.decoding import read_text
 from bnb.model.formats.files import read, read_bytes, write
 from bnb.model.formats.solutions import SolutionFile, read_solution, read_solution_file, write_solution
-from bnb.model.formats.text import read_text
 
 __all__ = [
     "SolutionFile",

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from bnb.model import INFINITE, Indicator, Model, SosSet
 from bnb.model.formats.text import Source, quote
-from lpcore.arrays import BoolArray, FloatArray
+from lpcore.arrays import BoolArray, FloatArray, IntArray
 
 RecordArray: TypeAlias = NDArray[Any]
 """An array of `bnb.model.formats.tables.RECORD`."""
@@ -19,6 +19,7 @@ RecordArray: TypeAlias = NDArray[Any]
 NUMERAL = r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)"
 _NUMERAL = re.compile(NUMERAL)
 _WITH_COMMA = re.compile(r"[+-]?[0-9.]*,[0-9][0-9.,]*([eEdD][+-]?[0-9]+)?")
+_XPRESS_HEADER = re.compile(rb"(?:\s*+(?:[\\*]|NAME)[^\n]*+){0,5}?\s*+[\\*][^\n]{0,40}?\bXpress\b", re.I)
 CACHED_RECORDS = 2**14
 COMMA_ADVICE = "write a decimal point, not a decimal comma, and no thousands separator"
 
@@ -37,6 +38,13 @@ class Bound(IntEnum):
     MI = 8
     PL = 9
     BV = 10
+
+
+class SetRow(IntEnum):
+    """The kinds of side that make an LP file's row an ordered set, numbered after those of `Bound`."""
+
+    S1 = 11
+    S2 = 12
 
 
 @dataclass
@@ -148,6 +156,13 @@ class Draft:
         lone_negative = model.col_upper < 0
         lone_negative[bounds["column"][below]] = False
         return bounds[lone_negative[bounds["column"]] & (upper < 0)]
+
+    def set_xpress_thresholds(self, given: IntArray) -> None:
+        """Xpress leaves out a semi-continuous column's threshold if it is 1. The columns `given` have their own."""
+        if _XPRESS_HEADER.match(self.source.data):
+            unstated = self.model.semicontinuous & (self.model.col_lower == 0)
+            unstated[given] = False
+            self.model.col_lower[unstated] = 1.0
 
     def check_sides(self, records: RecordArray) -> None:
         """Refuse a row that must reach infinity; `records` say where each row got its sides."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from bnb.errors import InputError
 from bnb.model import INFINITE, Model
+from bnb.model.formats.decoding import decode, load
 from bnb.model.formats.halves import UPPER_HALF, join_halves
 from bnb.model.formats.lp_reader import read_lp
 from bnb.model.formats.lp_sections import begins_like_lp
@@ -14,7 +15,7 @@ from bnb.model.formats.lp_writer import lp_lines
 from bnb.model.formats.mps_reader import read_mps
 from bnb.model.formats.mps_writer import mps_lines
 from bnb.model.formats.naming import look_alike
-from bnb.model.formats.text import SIZE_LIMIT, FilePath, Source, decode, load, logger, quote, write_lines
+from bnb.model.formats.text import SIZE_LIMIT, FilePath, Source, logger, quote, write_lines
 
 _WRITERS = {"mps": mps_lines, "lp": lp_lines}
 _EXTENSION = re.compile(r"\.(mps|lp)(?:\.(?:gz|bz2|xz))?$", re.I)
@@ -83,7 +84,7 @@ def _parse(source: Source) -> Model:
     if UPPER_HALF[0].encode() in source.data:
         join_halves(model)
     if not source.data.isascii() and (name := look_alike(model.col_names)):
-        source.warn(None, f"two columns look like {quote(name)}: they store its accents in different ways")
+        source.warn(None, f"two columns look like {quote(name)}: they differ only in the form of a letter or digit")
     model.warnings = source.warnings
     source.log_warnings()
     return model

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bnb.model import Indicator, Model
+from bnb.model import Model
 from bnb.model.formats.naming import make_unique
 from lpcore.arrays import BoolArray
 
@@ -51,8 +51,12 @@ def join_halves(model: Model) -> None:
         if names[row] == names[row - 1] + UPPER_HALF and kept[row - 1] and left_side(row) == left_side(row - 1):
             if model.row_upper[row - 1] == np.inf and model.row_lower[row] == -np.inf:
                 model.row_upper[row - 1], kept[row] = model.row_upper[row], False
+    keep_rows(model, kept)
+
+
+def keep_rows(model: Model, kept: BoolArray) -> None:
     places = np.cumsum(kept) - 1
-    model.matrix = by_row[np.flatnonzero(kept)].tocsc()
+    model.matrix = model.matrix.tocsr()[np.flatnonzero(kept)].tocsc()
     model.row_lower, model.row_upper = model.row_lower[kept], model.row_upper[kept]
-    model.row_names = [name for name, keep in zip(names, kept.tolist(), strict=True) if keep]
-    model.indicators = [Indicator(int(places[row]), *condition) for row, condition in conditions.items() if kept[row]]
+    model.row_names = [name for name, keep in zip(model.row_names, kept.tolist(), strict=True) if keep]
+    model.indicators = [replace(each, row=int(places[each.row])) for each in model.indicators if kept[each.row]]

@@ -5,7 +5,9 @@ import re
 import numpy as np
 
 from bnb.model import INFINITE, Model
-from bnb.model.formats.draft import Bound, Draft, with_infinities
+from bnb.model.formats.draft import Bound, Draft, PendingSet, SetRow, of_kind, with_infinities
+from bnb.model.formats.halves import keep_rows
+from bnb.model.formats.lp_names import check_names
 from bnb.model.formats.lp_sections import LpSections
 from bnb.model.formats.naming import make_unique
 from bnb.model.formats.text import Source, quote
@@ -25,6 +27,7 @@ def read_lp(source: Source) -> Model:
     if not abs(model.offset) < INFINITE:
         raise source.error(None, "the objective's constant is infinite")
     draft = Draft(source, model)
+    check_names(draft, scanner)
     _name_rows(draft, sections)
     draft.set_coefficients(scanner.entries.array(), warn_of_repeats=False)
     _set_sides(draft, sections)
@@ -34,7 +37,29 @@ def read_lp(source: Source) -> Model:
     rows = scanner.rows.array()
     for row in rows[rows["column"] >= 0]:
         draft.add_indicator(int(row["offset"]), int(row["row"]), int(row["column"]), int(row["value"]))
+    _turn_rows_into_sets(draft, sections)
     return model
+
+
+def _turn_rows_into_sets(draft: Draft, sections: LpSections) -> None:
+    """Xpress writes a set as a row, with the weights as its coefficients."""
+    model, sides = draft.model, sections.scanner.sides.array()
+    marks = sides[of_kind(sides, *SetRow)]
+    if not len(marks):
+        return
+    draft.refuse_any(marks[marks["value"] != 0], "the set {row} holds a number that is no column's weight")
+    draft.refuse_any(
+        marks[sections.scanner.rows.array()["column"][marks["row"]] >= 0], "a set cannot have an indicator"
+    )
+    entries = sections.scanner.entries.array()
+    entries = entries[np.isin(entries["row"], marks["row"])]
+    for mark, members in zip(marks, np.split(entries, np.searchsorted(entries["row"], marks["row"][1:])), strict=True):
+        weights = list(zip(members["column"].tolist(), members["value"].tolist(), strict=True))
+        kind = 1 if mark["kind"] == SetRow.S1 else 2
+        draft.add_set(PendingSet(int(mark["offset"]), model.row_names[mark["row"]], kind, weights))
+    kept = np.ones(len(model.row_names), dtype=bool)
+    kept[marks["row"]] = False
+    keep_rows(model, kept)
 
 
 def _name_rows(draft: Draft, sections: LpSections) -> None:
@@ -76,5 +101,16 @@ def _set_columns(draft: Draft, sections: LpSections) -> None:
     binary, semi_integer = listed("binary"), listed("semi_integer")
     model.integer = listed("general") | binary | semi_integer
     model.semicontinuous = listed("semi") | semi_integer
+    _set_thresholds(draft, sections)
     model.col_lower[binary] = np.maximum(model.col_lower[binary], 0.0)
     model.col_upper[binary] = np.minimum(model.col_upper[binary], 1.0)
+
+
+def _set_thresholds(draft: Draft, sections: LpSections) -> None:
+    model, thresholds, bounds = draft.model, sections.scanner.thresholds.array(), sections.scanner.bounds.array()
+    lower = model.col_lower[thresholds["column"]]
+    cause = "{column} has both a lower bound and a threshold, which readers combine differently; give one"
+    draft.refuse_any(thresholds[(lower != 0) & (lower != thresholds["value"])], cause)
+    draft.refuse_any(thresholds[np.abs(thresholds["value"]) >= INFINITE], "the threshold of {column} is infinite")
+    draft.assign(model.col_lower, thresholds, "column", thresholds["value"], "threshold")
+    draft.set_xpress_thresholds(np.concatenate((thresholds["column"], bounds[bounds["kind"] == Bound.LO]["column"])))

@@ -13,7 +13,8 @@ cdef class LpScanner:
     cdef readonly double offset
     cdef readonly int objective_label
     cdef readonly NameTable labels, column_names
-    cdef readonly Records columns, rows, entries, sides, bounds
+    cdef readonly Records columns, rows, entries, sides, bounds, thresholds, hyphens
+    cdef readonly Py_ssize_t glued_pluses
 
     cdef int refuse(self, str cause) except -1
     cdef bint at_heading(self) except -1
@@ -30,4 +31,5 @@ cdef class LpScanner:
     cdef int read_condition(self, int* value) except -2
     cdef int read_row(self) except -1
     cdef int read_bound(self) except -1
+    cdef bint read_set_kind(self, int row, Py_ssize_t start) except -1
     cdef int end_statement(self) except -1

@@ -1,6 +1,7 @@
 """The compiled pass over the long sections of an LP file, by recursive descent.
 
     row        = [label] [name "=" (0 | 1) "->"] [constant relation] expression [relation constant]
+               |  [label] expression "=" ("S1" | "S2")
     bound      = [constant relation] name [relation constant]  |  name "free"
     expression = terms joined by signs, each a number, a name, or a number and a name
 
@@ -16,7 +17,7 @@ import cython
 from cython.cimports.bnb.model.formats import lp_tokens as token
 from cython.cimports.libc.math import INFINITY
 
-from bnb.model.formats.draft import Bound
+from bnb.model.formats.draft import Bound, SetRow
 from lpcore.arrays import Bytes, Doubles, Ints
 
 if TYPE_CHECKING:
@@ -32,17 +33,20 @@ LOWER = cython.declare(cython.int, Bound.LO)
 UPPER = cython.declare(cython.int, Bound.UP)
 FIXED = cython.declare(cython.int, Bound.FX)
 FREE = cython.declare(cython.int, Bound.FR)
+SET_ROW = cython.declare(cython.int, SetRow.S1)
 NO_RELATION = cython.declare(cython.int, Bound.PL)
 
 
 class LpScanner:
     """`rows` has each row's label as its group, and its indicator (or -1) as its column and value.
 
-    `columns` has a kind of 1 for a column that no row and no objective term has named. A word among `keywords`
-    ends a section if `is_heading(offset)` agrees; `report(start, end, cause)` raises the error for a token.
+    `columns` has a kind of 1 for a column that no row and no objective term has named. `hyphens` are the minus
+    signs with no space on either side, each with the column before it. A word among `keywords` ends a section if
+    `is_heading(offset)` agrees; `report(start, end, cause)` raises the error for a token.
     """
 
     constant: float
+    glued_pluses: int
 
     def __init__(
         self,
@@ -54,7 +58,8 @@ class LpScanner:
         self.lexer, self.is_heading, self.report = Lexer(data), is_heading, report
         self.keywords, self.labels, self.column_names = NameTable(), NameTable(), NameTable()
         self.columns, self.rows, self.entries = Records(), Records(), Records()
-        self.sides, self.bounds = Records(), Records()
+        self.sides, self.bounds, self.thresholds = Records(), Records(), Records()
+        self.hyphens, self.glued_pluses = Records(), 0
         self.offset, self.objective_label = 0.0, -1
         for keyword in keywords:
             self.keywords.include(keyword)
@@ -82,12 +87,17 @@ class LpScanner:
             self.read_bound()
         return self.lexer.start
 
-    def scan_list(self, offset: int, members: Records) -> int:
+    def scan_list(self, offset: int, members: Records, with_thresholds: bool) -> int:
         records = cython.cast(Records, members, typecheck=True)
+        threshold = cython.declare(cython.double, 0.0)
         self.lexer.seek(offset)
         while not self.at_heading():
             start = self.lexer.start
-            records.add(0, 0, 0, self.read_column(1), 0.0, start)
+            column = self.read_column(1)
+            records.add(0, 0, 0, column, 0.0, start)
+            if self.lexer.kind == token.AT_LEAST and with_thresholds:
+                self.read_right_side(cython.address(threshold))
+                self.thresholds.add(LOWER, 0, 0, column, threshold, start)
         return self.lexer.start
 
     def release_callbacks(self) -> None:
@@ -175,7 +185,13 @@ class LpScanner:
                 elif lexer.kind != token.NAME or (lexer.opens_line and (lexer.label_length() or self.at_heading())):
                     has_column = False
             if has_column:
-                self.entries.add(0, 0, row, self.read_column(0), factor, start)
+                name_end = lexer.end
+                column = self.read_column(0)
+                self.entries.add(0, 0, row, column, factor, start)
+                if lexer.start == name_end and lexer.text[lexer.end] > 32:
+                    self.glued_pluses += lexer.kind == token.PLUS
+                    if lexer.kind == token.MINUS:
+                        self.hyphens.add(0, 0, row, column, 0.0, name_end)
             else:
                 self.constant += factor
             if lexer.kind != token.PLUS and lexer.kind != token.MINUS:
@@ -237,6 +253,8 @@ class LpScanner:
         self.constant = 0.0
         if left_kind != NO_RELATION or not lexer.at_relation():
             self.read_expression(row)
+        if left_kind == NO_RELATION and lexer.kind == token.EQUALS and self.read_set_kind(row, start):
+            return self.end_statement()
         right_kind = self.read_right_side(cython.address(right))
         if left_kind == NO_RELATION and right_kind == NO_RELATION:
             self.refuse("expected +, - or a relation such as <=, found {}")
@@ -247,6 +265,17 @@ class LpScanner:
         if right_kind != NO_RELATION:
             self.sides.add(right_kind, 0, row, 0, right - self.constant, start)
         return self.end_statement()
+
+    def read_set_kind(self, row: int, start: int) -> bool:
+        """Read `= S1` or `= S2` if it stands here."""
+        relation = self.lexer.start
+        self.lexer.advance()
+        if not self.at_word(b"s1") and not self.at_word(b"s2"):
+            self.lexer.seek(relation)
+            return False
+        self.sides.add(SET_ROW + self.at_word(b"s2"), 0, row, 0, self.constant, start)
+        self.lexer.advance()
+        return True
 
     def end_statement(self) -> int:
         """Only a line end, a label or a heading tells a finished row from one with columns on its right."""

@@ -12,12 +12,13 @@ from bnb.model.formats.tables import Records
 from bnb.model.formats.text import Source, quote
 
 _HEADINGS = {
-    "unsupported": r"general +constraints?|gen +cons|gencons|genconstrs|pwlobj|pwl|scenario|multi-objectives?",
+    "unsupported": r"general +constraints?|gen +cons|gencons|genconstrs|pwlobj|pwl|scenario|multi-objectives?"
+    r"|partial +integers?",
     "minimize": r"minimi[sz]e|minimum|min",
     "maximize": r"maximi[sz]e|maximum|max",
     "rows": r"subject\s+to|such\s+that|s\.t\.?|st\.?",
-    "lazy": r"lazy\s+constraints",
-    "cuts": r"user\s+cuts",
+    "lazy": r"lazy\s+constraints(?:[ \t]+[123](?=[ \t]*[\n\\]))?|delayed[ \t]+rows",
+    "cuts": r"user\s+cuts|model[ \t]+cuts",
     "bounds": r"bounds?",
     "general": r"generals?|gen|integers?|int",
     "binary": r"binary|binaries|bin",
@@ -31,7 +32,9 @@ KEYWORDS = frozenset(
     " max subject such s.t s.t. st st. lazy user bound bounds generals integer integers int binary binaries bin semi"
     " semis semicontinuous sos sos1 sos2 end".split()
 )
-"""The first word of every heading."""
+"""The first word of every heading..."""
+ORDINARY_KEYWORDS = frozenset({"delayed", "model", "partial"})
+"""...but these, which are likely names and need no care alone."""
 
 _HEADING = re.compile(
     ("(?:" + "|".join(f"(?P<{name}>{words})" for name, words in _HEADINGS.items()) + r")(?![^\s\\:])").encode(), re.I
@@ -67,7 +70,7 @@ class LpSections:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.scanner = LpScanner(source.data, KEYWORDS, self._is_heading, self._report)
+        self.scanner = LpScanner(source.data, KEYWORDS | ORDINARY_KEYWORDS, self._is_heading, self._report)
         self.maximize = False
         self.lists = {section: Records() for section in _LISTS}
         self.sets: list[PendingSet] = []
@@ -103,7 +106,7 @@ class LpSections:
             elif self.section == "sos":
                 offset = self._read_sets(offset)
             else:
-                offset = scanner.scan_list(offset, self.lists[self.section])
+                offset = scanner.scan_list(offset, self.lists[self.section], self.section.startswith("semi"))
         if (rest := skip_comments(source.data, offset)) < len(source.data):
             raise source.error(rest, f"text follows End: {quote(source.line_at(rest).strip())}")
 

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from bnb.model import Model
 from bnb.model.formats.halves import split_rows
+from bnb.model.formats.lp_names import harmless, may_be_refused
 from bnb.model.formats.lp_sections import KEYWORDS
 from bnb.model.formats.naming import UNWRITABLE, with_legal_names
 from bnb.model.formats.text import numeral
@@ -53,6 +54,8 @@ def lp_lines(model: Model, warnings: list[str]) -> Iterator[str]:
 
 def _respell(name: str, kind: str) -> str:
     name = UNWRITABLE.sub("_", name).translate(_OPERATORS)
+    if kind == "column" and may_be_refused(name):
+        name = harmless(name)
     return f"_{name}" if _BAD_START.match(name) or (kind != "set" and name.lower() in _RESERVED) else name
 
 

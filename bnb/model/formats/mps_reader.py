@@ -151,3 +151,4 @@ def _set_columns(draft: Draft, sections: MpsSections) -> None:
     model.integer[bounds["column"][of_kind(bounds, Bound.LI, Bound.UI, Bound.BV, Bound.SI)]] = True
     model.semicontinuous = np.zeros(len(columns), dtype=bool)
     model.semicontinuous[bounds["column"][semi]] = True
+    draft.set_xpress_thresholds(bounds[of_kind(bounds, Bound.LO, Bound.LI)]["column"])

@@ -100,6 +100,7 @@ class MpsScanner:
     def fields(self, offset: int) -> list[str]:
         """The fields of one line, for the short sections that Python reads."""
         self.split(offset, 0)
+        self.drop_comment()
         return [self.field[k][: self.length[k]].decode() for k in range(self.field_count)]
 
     def split(self, place: int, number: int) -> int:
@@ -196,10 +197,10 @@ class MpsScanner:
             self.field_count += 1
 
     def drop_comment(self) -> None:
-        """After the second field, a dollar sign that begins no known name begins a comment."""
+        """After the second field, a dollar sign or a star that begins no known name begins a comment."""
         for k in range(2, self.field_count):
             name, length = self.field[k], self.length[k]
-            if name[0] == ord("$") and self.row_names.find(name, length) < 0:
+            if name[0] in b"$*" and self.row_names.find(name, length) < 0:
                 if self.column_names.find(name, length) < 0:
                     self.field_count = k
                     return

@@ -23,6 +23,8 @@ _LATE_SECTION = re.compile(rf"^({'|'.join([*_QUADRATIC, *_SCANNED, 'SOS', 'INDIC
 _SENSE = re.compile(r"(MAX|MIN)(IMI[SZ]E|IMUM)?", re.I)
 _COMMENTED_SENSE = re.compile(rb"\*\s*SENSE:\s*Max", re.I)
 _NEXT_LINE = re.compile(rb"(?:[ \t\f\v]*+(?:\*[^\n]*+)?(?:\n|\Z))*+")
+_COMMENT = re.compile(r"(?<=\S)\s+\*(\s.*)?$|(?<=MAX|MIN|IZE|ISE)\s+\*.*")
+_LAZY_LEVEL = re.compile(r"^[123](\s+|$)")
 _MEMBER = re.compile(rf"(.+):({NUMERAL})")
 
 
@@ -56,7 +58,7 @@ class MpsSections:
                 section = heading
             else:
                 self._read_line(section, line)
-            self.offset = min(self.offset + len(line.encode()) + 1, len(source.data))
+            self.offset = min(source.line_end(self.offset) + 1, len(source.data))
         self._finish()
 
     def _skip_comments(self) -> None:
@@ -71,6 +73,8 @@ class MpsSections:
             raise self.source.error(self.offset, f"{word} holds quadratic terms; only linear models are solved")
         if word not in _HEADINGS or (section == "OBJNAME" and self.objective is None and indented):
             return None
+        if word == "LAZYCONS":
+            rest = _LAZY_LEVEL.sub("", rest)
         if rest and not rest.startswith(("$", "*")):
             if word not in _WITH_ARGUMENT or (word == "NAME" and self.seen - set(_WITH_ARGUMENT)):
                 return None
@@ -83,7 +87,9 @@ class MpsSections:
         return word
 
     def _read_line(self, section: str, line: str) -> None:
-        words = line.split()
+        if section in _WITH_ARGUMENT:
+            line = _COMMENT.sub("", line)
+        words = line.split(None, 1)
         if section == "NAME" and "NAME" not in self.seen:
             self.name = line.strip()
         elif section == "OBJSENSE" and (self.maximize is None or _SENSE.fullmatch(line.strip())):
@@ -103,7 +109,7 @@ class MpsSections:
 
     def _scanner_cause(self, section: str, line: str) -> str:
         cause, culprit = self.scanner.cause, self.scanner.culprit.decode()
-        if self.offset + len(line.encode()) == len(self.source.data):
+        if self.source.line_end(self.offset) == len(self.source.data):
             return "the file is cut short: it has no ENDATA"
         if cause.endswith("not a number"):
             return not_a_number(culprit)

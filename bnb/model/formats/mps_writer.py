@@ -8,7 +8,7 @@ import numpy as np
 from bnb.model import INFINITE, Model
 from bnb.model.formats.halves import split_rows
 from bnb.model.formats.naming import UNWRITABLE, make_unique, with_legal_names
-from bnb.model.formats.text import numeral, quote
+from bnb.model.formats.text import and_others, numeral, quote
 
 # Other readers take a line that begins with one of these for a heading, indented or not.
 _RESERVED = frozenset({"NAME", "OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION", "'MARKER'", '"MARKER"'})
@@ -21,7 +21,7 @@ def mps_lines(model: Model, warnings: list[str]) -> Iterator[str]:
     model = split_rows(model, np.isfinite(width) & ((width < 0) | (width >= INFINITE / 2)))
     rows = [_row_record(*sides) for sides in zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True)]
     if inexact := [name for name, row in zip(model.row_names, rows, strict=True) if not row[3]]:
-        others = f" (and {len(inexact) - 1} more like it)" if len(inexact) > 1 else ""
+        others = and_others(len(inexact))
         warnings.append(f"no range gives both sides of row {quote(inexact[0])}; one is off in its last bits{others}")
     taken = frozenset([*model.row_names, *model.col_names, model.objective_name])
     sides_set, ranges_set, bounds_set = make_unique(["RHS", "RNG", "BND"], "", taken)

@@ -6,10 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from bnb.model import Model
-from bnb.model.formats.text import quote
+from bnb.model.formats.text import and_others, quote
 
 UNWRITABLE = re.compile("[\\s\x00-\x1f\x7f\ufeff\u200b\u2060\u2212\u2013\ud800-\udfff]")
 """Characters that would split a name, or that decoding would change."""
+LONGEST_PORTABLE = 255
+"""The most bytes in a name that CPLEX and Gurobi read."""
+_NARROWED = {0xFF01 + place: 0x21 + place for place in range(94)}
 
 
 def make_unique(names: list[str], prefix: str, reserved: frozenset[str] = frozenset()) -> list[str]:
@@ -34,13 +37,21 @@ def make_unique(names: list[str], prefix: str, reserved: frozenset[str] = frozen
 
 
 def look_alike(names: list[str]) -> str | None:
-    """A name that differs from an earlier one only in how its accents are stored."""
+    """A name that differs from an earlier one only in how its accents are stored, or in the width of its letters."""
     seen = set()
     for name in names:
-        if (composed := unicodedata.normalize("NFC", name)) in seen:
+        if (composed := unicodedata.normalize("NFC", name.translate(_NARROWED))) in seen:
             return name
         seen.add(composed)
     return None
+
+
+def too_long(names: list[str], what: str) -> list[str]:
+    """A warning if other solvers may refuse or cut some of these names."""
+    candidates = (name for name in names if len(name) > LONGEST_PORTABLE // 4)
+    long = [name for name in candidates if len(name.encode(errors="replace")) > LONGEST_PORTABLE]
+    advice = f"is longer than the {LONGEST_PORTABLE} bytes that other solvers read"
+    return [f"the name of {what} {quote(long[0])} {advice}{and_others(len(long))}"] if long else []
 
 
 def with_legal_names(model: Model, respell: Callable[[str, str], str], warnings: list[str]) -> Model:
@@ -52,8 +63,9 @@ def with_legal_names(model: Model, respell: Callable[[str, str], str], warnings:
         for k, name in zip(order, make_unique([spelled[k] for k in order], prefix, reserved), strict=True):
             spelled[k] = name
         if changed := [(old, new) for old, new in zip(names, spelled, strict=True) if old and old != new]:
-            others = f" (and {len(changed) - 1} more like it)" if len(changed) > 1 else ""
-            warnings.append(f"{what} {quote(changed[0][0])} is written as {quote(changed[0][1])}{others}")
+            old, new = changed[0]
+            warnings.append(f"{what} {quote(old)} is written as {quote(new)}{and_others(len(changed))}")
+        warnings.extend(too_long(spelled, what))
         return spelled
 
     row_names = legal(model.row_names, "row", "c")

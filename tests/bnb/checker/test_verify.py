@@ -132,3 +132,36 @@ def test_solutions(check):
         ("=obj= 2\nx 1\n", "not 2"),
     ):
         assert not (found := check(text)).valid and message in found.message
+
+
+WEAK = """VER 1.1
+VAR 2 x y
+INT 0
+OBJ max 1 0 1
+CON 3 2
+low G -1 1 1 1
+high L 4 1 1 1
+cap L 3 2 0 1 1 1/100
+RTP range -inf {bound}
+SOL 0
+DER 2
+half G 0 1 1 2 {{ asm }} -1
+end L {bound} OBJ {{ lin {reason} 1 2 1 }} -1 global
+"""
+
+
+@pytest.mark.parametrize(
+    ("bound", "reason", "fault"),
+    [
+        ("301/100", "weak { 0 }", None),
+        ("3", "weak { 0 }", "does not follow"),
+        ("3", "weak { 1 L 1 3 0 }", "open assumption"),
+        ("3", "weak { 1 L 1 0 0 }", "does not follow"),
+        ("301/100", "", "does not follow"),
+        ("301/100", "incomplete", "run viprcomp"),
+    ],
+)
+def test_weak_steps_of_version_1_1_are_completed_by_bounds(bound, reason, fault, tmp_path):
+    (tmp_path / "p.vipr").write_text(WEAK.format(bound=bound, reason=reason))
+    verdict = bnb.verify(None, tmp_path / "p.vipr")
+    assert verdict.valid if fault is None else (not verdict.valid and fault in verdict.message)
