@@ -63,6 +63,8 @@ DATA_ROUNDING = 1e-14
 """...by up to this share."""
 FAR = 1e5
 """From this size of a scaled bound or side on, the tree weighs each reduced cost by how far its variable can move."""
+SMALL_COST = 1e-5
+"""It does so too where a scaled cost is this small, and then takes an absent bound to lie at HUGE_SIDE."""
 FAR_DUAL = 1e-11
 """The dual tolerance once those that were tolerated add up to more than..."""
 FAR_GAIN = 1e-7
@@ -182,6 +184,8 @@ PRESOLVE_EQUAL = 1e-9
 """Two bounds, sides or costs this close count as the same."""
 PRESOLVE_NOISE = 2e-15
 """The share of its terms' magnitudes by which a computed sum may be wrong."""
+LAST_DIGIT = 2.3e-16
+"""The share by which a typed decimal may differ from its double."""
 PRESOLVE_CANCELLED = 1e-13
 """A difference below this, and below this share of its terms, is zero."""
 PRESOLVE_LOST_DIGITS = 1e-5

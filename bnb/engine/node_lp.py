@@ -57,6 +57,7 @@ class NodeLp:
         self.problem = problem
         self.clock = clock
         self.simplex = simplex
+        self.simplex.weigh_distances()
         self.propagator = Propagator(problem, model_rows, options.search)
         self.domain = self.propagator.domain
         self.solutions = Solutions(problem, model_rows, options.gap)

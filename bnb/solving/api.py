@@ -34,6 +34,7 @@ from bnb.solving.starts import Memory, Start, StartSource, offer_start, read_sta
 from bnb.solving.verdict import Verdict
 from bnb.stores.incumbent import Incumbent
 from bnb.subsolvers.tree.lazy_rows import LazySource, with_rows_unknown
+from lpcore import tolerances
 from lpcore.arrays import FloatArray
 from lpcore.program import LinearProgram, LpSolution, LpStatus
 from lpcore.solve import solve_program
@@ -194,7 +195,11 @@ def _solve_discrete(
     run.incumbent, run.clock.deadline, run.clock.interrupted, run.halted = None, math.inf, False, None
     fixed = incumbent.check.fixed_program(incumbent.x[: model.num_cols])
     answer = solve_program(fixed, clock=run.clock, seed=options.seed)
-    return _with_sensitivity(result, incumbent.model, run, fixed, answer)
+    # The LP may have several optima, and the table describes the one that it found.
+    if answer.x is not None and not incumbent.exchange_for(answer.x):
+        log.warning("no sensitivity can be given: with the discrete choices fixed, the LP has another solution")
+        return result
+    return _with_sensitivity(_conclude(model, run, incumbent, verdict), incumbent.model, run, fixed, answer)
 
 
 def _solve_proven(model: Model, problem: Problem, run: Run, start: Start | None) -> Result:
@@ -218,7 +223,14 @@ def _solve_proven(model: Model, problem: Problem, run: Run, start: Start | None)
         return scouted
     result = _conclude(model, run, prover.incumbent, verdict)
     if scouted is not None and scouted.status == result.status:
-        result = replace(result, certificate=scouted.certificate, sensitivity=scouted.sensitivity)
+        result = replace(result, certificate=scouted.certificate)
+        if scouted.sensitivity is not None and scouted.solution is not None and result.solution is not None:
+            if all(
+                math.isclose(value, result.solution[name], abs_tol=tolerances.FEASIBILITY)
+                for name, value in scouted.solution.items()
+            ):
+                return replace(result, sensitivity=scouted.sensitivity)
+            log.warning("no sensitivity can be given: the proven solution is another than the one that was analysed")
     return result
 
 

@@ -57,6 +57,18 @@ class Incumbent:
             self.on_improve()
         return True
 
+    def exchange_for(self, x: FloatArray) -> bool:
+        """Take a point in the model's own columns that is as good, up to the tolerance, if it passes every check."""
+        point = self.check.tidy(x)
+        assert self.x is not None
+        if np.array_equal(point, self.x[: len(point)]):
+            return True
+        value, slack = self.worth(point), tolerances.ABSOLUTE_GAP + tolerances.SOLUTION_DRIFT * abs(self.value)
+        if value > self.value + slack or self.check.violation(point) or (self.veto is not None and self.veto(point)):
+            return False
+        self.x, self.value = np.concatenate((point, self.x[len(point) :])), value
+        return True
+
     def worth(self, x: FloatArray) -> float:
         value = float(self.model.cost @ x[: self.model.num_cols]) + self.model.offset
         return -value if self.model.maximize else value

@@ -10,7 +10,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.libc.math import fabs, isinf
+from cython.cimports.libc.math import fabs, isinf, rint
 from cython.cimports.lpcore.presolve.structs import OUTRUN_ROW, SLACK, UNBOUNDED_OR_INFEASIBLE
 from cython.cimports.lpcore.status import AT_LOWER, AT_UPPER, AT_ZERO, BASIC
 
@@ -26,6 +26,7 @@ else:
     from cython.cimports.lpcore.presolve.workspace import Workspace
 
 EQUAL = cython.declare(cython.double, tolerances.PRESOLVE_EQUAL)
+NOISE = cython.declare(cython.double, tolerances.PRESOLVE_NOISE)
 STRICT = cython.declare(cython.double, tolerances.PRESOLVE_STRICT)
 HUGE = cython.declare(cython.double, tolerances.PRESOLVE_HUGE)
 
@@ -116,4 +117,8 @@ def absorb_slack(w: Workspace, col: int) -> None:
     w.work += w.rows.length[row]
     move_cost(w, row, col, entry)
     w.remove_column(col)
+    for k in range(2):
+        term = most if k else least
+        if term != rint(term):
+            w.side_noise[row] += NOISE * fabs(term)
     w.set_sides(row, lower - most, upper - least)

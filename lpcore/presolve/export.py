@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import cython
 import numpy as np
+from cython.cimports.libc.math import fabs
 from scipy import sparse
 
+from lpcore import tolerances
 from lpcore.arrays import Doubles, IntArray, Ints
 from lpcore.program import LinearProgram
 
@@ -16,6 +19,9 @@ if TYPE_CHECKING:
 else:
     from cython.cimports.lpcore.memory import Arena, byte_array, double_array, doubles_of, ints_of
     from cython.cimports.lpcore.presolve.workspace import Workspace
+
+NOISE = cython.declare(cython.double, tolerances.PRESOLVE_NOISE)
+ERROR = cython.declare(cython.double, tolerances.PRESOLVE_ERROR)
 
 
 def gather_matrix(
@@ -33,6 +39,17 @@ def gather_matrix(
             place_of[col] += 1
 
 
+def shows_its_noise(w: Workspace, row: int) -> bool:
+    """Whether a row has lost the large terms that its error came from, so that scaling would magnify that error."""
+    side = w.row_upper[row].value if w.blocks(row, 1) else w.row_lower[row].value
+    if w.side_noise[row] <= 4 * NOISE * fabs(side):
+        return False
+    smallest = 1.0
+    for place in range(w.rows.start[row], w.rows.start[row] + w.rows.length[row]):
+        smallest = min(smallest, fabs(w.rows.value[place]))
+    return w.side_noise[row] > ERROR * smallest
+
+
 def export(w: Workspace) -> tuple[LinearProgram, IntArray, IntArray]:
     """The reduced program, and the input numbers of its rows and of its columns."""
     arena = Arena()
@@ -47,6 +64,9 @@ def export(w: Workspace) -> tuple[LinearProgram, IntArray, IntArray]:
     lower, upper = arena.doubles(w.rows_left), arena.doubles(w.rows_left)
     for k in range(w.rows_left):
         lower[k], upper[k] = w.row_lower[kept_rows[k]].value, w.row_upper[kept_rows[k]].value
+        if w.mixed_integer and shows_its_noise(w, kept_rows[k]):
+            lower[k] -= w.side_noise[kept_rows[k]]
+            upper[k] += w.side_noise[kept_rows[k]]
     lp = LinearProgram(
         double_array(w.cost, w.num_cols).take(cols),
         sparse.csc_array((value, index, start), shape=(w.rows_left, w.cols_left)),

@@ -63,7 +63,11 @@ def find_implied_bounds(w: Workspace, bounds: Doubles, sources: Ints) -> None:
                     continue
                 direction = side if entry > 0 else -side
                 key = 2 * col + (direction + 1) // 2
-                limit = w.row_limit(row, col, entry, direction)
+                limit = (
+                    w.row_limit(row, col, entry, direction)
+                    if w.integer[col]
+                    else w.safe_limit(row, col, entry, direction)
+                )
                 # Through a small entry, a tolerated violation of the row would be a large one of the bound.
                 if direction * limit < direction * bounds[key] and (fabs(entry) >= PIVOT or not w.mixed_integer):
                     bounds[key], sources[key] = limit, row

@@ -28,6 +28,7 @@ else:
 
 FEASIBILITY = cython.declare(cython.double, tolerances.PRESOLVE_FEASIBILITY)
 EQUAL = cython.declare(cython.double, tolerances.PRESOLVE_EQUAL)
+NOISE = cython.declare(cython.double, tolerances.PRESOLVE_NOISE)
 PARALLEL = cython.declare(cython.double, tolerances.PRESOLVE_PARALLEL)
 STRICT = cython.declare(cython.double, tolerances.PRESOLVE_STRICT)
 PIVOT = cython.declare(cython.double, tolerances.PRESOLVE_PIVOT)
@@ -131,7 +132,7 @@ def merge_rows(w: Workspace, kept: int, row: int, ratio: float) -> None:
     if lower > upper + FEASIBILITY / fabs(ratio) + w.side_noise[kept] + PARALLEL * fabs(upper):
         w.status = INFEASIBLE
         return
-    if lower > upper - EQUAL:
+    if lower > upper - (NOISE * fabs(upper) if w.mixed_integer else EQUAL):
         lower = upper = upper if sides == AT_LOWER else lower
     if sides:
         if not w.mixed_integer:

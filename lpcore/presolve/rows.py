@@ -62,8 +62,8 @@ def absorb_singleton(w: Workspace, row: int) -> None:
     if w.integer[col] and max(lower, w.lower[col]) > min(upper, w.upper[col]):
         w.status = INFEASIBLE
         return
+    sides = AT_LOWER * w.tighten_by(row, col, entry, -1, lower) + AT_UPPER * w.tighten_by(row, col, entry, 1, upper)
     w.remove_row(row)
-    sides = AT_LOWER * w.tighten(col, -1, lower) + AT_UPPER * w.tighten(col, 1, upper)
     if sides and not w.mixed_integer:
         step = w.journal.begin(BOUND_FROM_ROW, row, col)
         step.pivot, step.side, step.other = entry, sides, -1
@@ -74,8 +74,12 @@ def is_forcing(w: Workspace, row: int, direction: int) -> bool:
     if headroom > EQUAL or w.noise(row, direction) > FEASIBILITY:
         return False
     # Even a sliver of headroom lets a column with a tiny entry move far.
+    doubt = max(headroom, 0.0) + w.error(row, direction) if w.mixed_integer else 0.0
     for place in range(w.rows.start[row], w.rows.start[row] + w.rows.length[row]):
-        if headroom > EQUAL * fabs(w.rows.value[place]):
+        col, size = w.rows.index[place], fabs(w.rows.value[place])
+        if headroom > EQUAL * size:
+            return False
+        if doubt > 0.25 * size if w.integer[col] else not w.is_harmless(col, 0.0, doubt / size):
             return False
     return True
 
@@ -85,9 +89,12 @@ def force(w: Workspace, row: int, direction: int) -> None:
         step = w.journal.begin(FORCING_ROW, row, 0)
         step.side = AT_UPPER if direction > 0 else AT_LOWER
         w.journal.keep_row(w.rows, row, -1)
+    doubt = max(w.headroom(row, direction), 0.0) + w.error(row, direction) if w.mixed_integer else 0.0
     while w.rows.length[row] > 0:
         place = w.rows.start[row] + w.rows.length[row] - 1
         col = w.rows.index[place]
+        if doubt > 0 and not w.integer[col]:
+            w.spread_error(col, doubt / fabs(w.rows.value[place]), row)
         if w.rows.value[place] * direction > 0:
             w.fix(col, w.lower[col], AT_LOWER)
         else:

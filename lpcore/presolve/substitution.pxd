@@ -4,6 +4,7 @@ from lpcore.presolve.workspace cimport Workspace
 cpdef void aggregate(Workspace w)
 cdef bint keeps_whole(Workspace w, int row, int col, double pivot, double side) noexcept nogil
 cdef bint is_safe_pivot(Workspace w, int row, int col, double pivot) noexcept nogil
+cdef bint keeps_digits(Workspace w, int row, int col, double pivot) noexcept nogil
 cdef void move_cost(Workspace w, int row, int col, double pivot) noexcept nogil
 cdef void make_tight(Workspace w, int row, int direction) noexcept nogil
 cdef void substitute(Workspace w, int row, int col, double pivot) noexcept nogil

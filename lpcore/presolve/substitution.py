@@ -67,6 +67,16 @@ def is_safe_pivot(w: Workspace, row: int, col: int, pivot: float) -> bool:
     return fabs(pivot) >= PIVOT * in_column and fabs(pivot) >= PIVOT * PIVOT * PIVOT * in_row
 
 
+def keeps_digits(w: Workspace, row: int, col: int, pivot: float) -> bool:
+    """Whether every other row of the column can take the multiple of this one that eliminates it."""
+    if not w.mixed_integer:
+        return True
+    for place in range(w.cols.start[col], w.cols.start[col] + w.cols.length[col]):
+        if w.cols.index[place] != row and not w.can_add(w.cols.index[place], row, -w.cols.value[place] / pivot, col):
+            return False
+    return True
+
+
 def move_cost(w: Workspace, row: int, col: int, pivot: float) -> None:
     """Subtract from the objective the multiple of an equation that clears the column's cost."""
     factor = w.cost[col] / pivot
@@ -110,7 +120,9 @@ def can_leave_doubleton(w: Workspace, row: int, place: int) -> bool:
         return False
     # Dividing by the far larger entry would leave coefficients too small to be told from noise.
     smaller = min(fabs(w.rows.value[w.rows.start[row]]), fabs(w.rows.value[w.rows.start[row] + 1]))
-    return smaller >= PIVOT * PIVOT * PIVOT * fabs(pivot) and is_safe_pivot(w, row, col, pivot)
+    if smaller < PIVOT * PIVOT * PIVOT * fabs(pivot) or not is_safe_pivot(w, row, col, pivot):
+        return False
+    return keeps_digits(w, row, col, pivot)
 
 
 def eliminate_doubleton(w: Workspace, row: int) -> None:
@@ -125,11 +137,13 @@ def eliminate_doubleton(w: Workspace, row: int) -> None:
             return
     col, pivot = w.rows.index[leaving], w.rows.value[leaving]
     kept, entry = w.rows.index[staying], w.rows.value[staying]
+    if not w.has_sharp_limits(row, kept, entry):
+        return
     lower, upper = w.safe_limit(row, kept, entry, -1), w.safe_limit(row, kept, entry, 1)
     if w.integer[kept] and max(lower, w.lower[kept]) > min(upper, w.upper[kept]):
         w.status = INFEASIBLE
         return
-    sides = AT_LOWER * w.tighten(kept, -1, lower) + AT_UPPER * w.tighten(kept, 1, upper)
+    sides = AT_LOWER * w.tighten_by(row, kept, entry, -1, lower) + AT_UPPER * w.tighten_by(row, kept, entry, 1, upper)
     if sides and not w.mixed_integer:
         step = w.journal.begin(BOUND_FROM_ROW, row, kept)
         step.pivot, step.side, step.other, step.cost = entry, sides, col, pivot
@@ -203,7 +217,7 @@ def eliminate_if_free(w: Workspace, col: int, fill_limit: int) -> bool:
     if place < 0:
         return False
     row, pivot = w.cols.index[place], w.cols.value[place]
-    if not fill_is_within(w, row, col, fill_limit):
+    if not fill_is_within(w, row, col, fill_limit) or not keeps_digits(w, row, col, pivot):
         return False
     if direction != 0:
         make_tight(w, row, direction)

@@ -52,6 +52,11 @@ cdef class Workspace:
     cdef double headroom(self, int row, int direction) noexcept nogil
     cdef double overshoot(self, int row, int direction) noexcept nogil
     cdef double noise(self, int row, int direction) noexcept nogil
+    cdef double error(self, int row, int direction) noexcept nogil
+    cdef double limit_error(self, int row, int col, double entry, int direction) noexcept nogil
+    cdef bint is_harmless(self, int col, double value, double error) noexcept nogil
+    cdef bint has_sharp_limits(self, int row, int col, double entry) noexcept nogil
+    cdef bint can_add(self, int target, int source, double factor, int cancelled) noexcept nogil
     cdef double row_limit(self, int row, int col, double entry, int direction) noexcept nogil
     cdef double safe_limit(self, int row, int col, double entry, int direction) noexcept nogil
     cdef double bound(self, int col, int direction) noexcept nogil
@@ -60,6 +65,8 @@ cdef class Workspace:
     cdef void count_entry(self, int row, int col, double entry, int sign) noexcept nogil
     cdef void set_bounds(self, int col, double lower, double upper) noexcept nogil
     cdef bint tighten(self, int col, int direction, double value) noexcept nogil
+    cdef bint tighten_by(self, int row, int col, double entry, int direction, double limit) noexcept nogil
+    cdef void spread_error(self, int col, double error, int source) noexcept nogil
     cdef void set_sides(self, int row, double lower, double upper) noexcept nogil
     cdef void shift_sides(self, int row, double amount) noexcept nogil
     cdef void add_to_offset(self, double amount) noexcept nogil
@@ -76,5 +83,7 @@ cdef void accumulate(Sum* total, double term) noexcept nogil
 cdef void count_term(Activity* activity, double term, int sign) noexcept nogil
 cdef double difference(const Sum* first, const Sum* second) noexcept nogil
 cdef double cancelling_sum(double first, double second) noexcept nogil
+cdef double rounding_of(const Activity* activity) noexcept nogil
+cdef bint loses_digits(double first, double second) noexcept nogil
 cdef bint is_empty_range(double lower, double upper) noexcept nogil
 cdef bint is_whole(double value) noexcept nogil

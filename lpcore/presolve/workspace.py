@@ -4,6 +4,10 @@ Each edit keeps the rows' least and greatest activities up to date and queues th
 another look. Activities and sides are compensated sums: a big-M that enters and leaves does not disturb the small
 terms beside it. Rows and columns keep their input numbers throughout.
 
+No deduction may turn rounding error into a false bound. `side_noise` carries the error that each row has taken in. A
+bound derived from a row has that error divided by the entry, and passes it on to other rows times their entries. Where
+that would be more than `PRESOLVE_ERROR`, the bound is rounded outwards, and a fixing or an elimination is declined.
+
 A *direction* is 1 for upwards, which concerns an upper bound or side, and -1 for downwards.
 """
 
@@ -24,17 +28,20 @@ if TYPE_CHECKING:
     from lpcore.clock import Clock
     from lpcore.memory import Arena, doubles_of
     from lpcore.presolve.journal import Journal
-    from lpcore.presolve.matrix import DynamicMatrix
+    from lpcore.presolve.matrix import DynamicMatrix, largest_in
 else:
     from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.memory import Arena, doubles_of
     from cython.cimports.lpcore.presolve.journal import Journal
-    from cython.cimports.lpcore.presolve.matrix import DynamicMatrix
+    from cython.cimports.lpcore.presolve.matrix import DynamicMatrix, largest_in
 
 FEASIBILITY = cython.declare(cython.double, tolerances.PRESOLVE_FEASIBILITY)
 EQUAL = cython.declare(cython.double, tolerances.PRESOLVE_EQUAL)
 NOISE = cython.declare(cython.double, tolerances.PRESOLVE_NOISE)
 CANCELLED = cython.declare(cython.double, tolerances.PRESOLVE_CANCELLED)
+ERROR = cython.declare(cython.double, tolerances.PRESOLVE_ERROR)
+LOST_DIGITS = cython.declare(cython.double, tolerances.PRESOLVE_LOST_DIGITS)
+LAST_DIGIT = cython.declare(cython.double, tolerances.LAST_DIGIT)
 WORK_BETWEEN_CLOCK_CHECKS = cython.declare(cython.int, 100_000)
 
 
@@ -72,6 +79,20 @@ def cancelling_sum(first: float, second: float) -> float:
     if fabs(total) <= max(NOISE * fabs(first), CANCELLED * min(1.0, fabs(first))):
         return 0.0
     return total
+
+
+def rounding_of(activity: Pointer) -> float:
+    """A sum that comes out whole has no error: its terms were whole, or the decimals behind them add up so."""
+    if activity.finite.error == 0 and activity.finite.value == rint(activity.finite.value):
+        return 0.0
+    return NOISE * fabs(activity.magnitude)
+
+
+def loses_digits(first: float, second: float) -> bool:
+    """Whether the sum is not zero, yet so small beside its terms that their rounding spoils it."""
+    if first == rint(first) and second == rint(second):
+        return False
+    return 0 < fabs(cancelling_sum(first, second)) < LOST_DIGITS * fabs(first)
 
 
 def is_empty_range(lower: float, upper: float) -> bool:
@@ -140,6 +161,10 @@ class Workspace:
         for row in range(self.num_rows):
             self.row_alive[row] = 1
             self.row_lower[row].value, self.row_upper[row].value = row_lower[row], row_upper[row]
+            for k in range(2):
+                side = row_upper[row] if k else row_lower[row]
+                if side != rint(side):
+                    self.side_noise[row] = max(self.side_noise[row], LAST_DIGIT * fabs(side))
             if is_empty_range(row_lower[row], row_upper[row]):
                 self.status = INFEASIBLE
             elif row_lower[row] > row_upper[row]:
@@ -244,6 +269,49 @@ class Workspace:
             return self.side_noise[row] + NOISE * (fabs(self.least[row].magnitude) + fabs(self.row_upper[row].value))
         return self.side_noise[row] + NOISE * (fabs(self.most[row].magnitude) + fabs(self.row_lower[row].value))
 
+    def error(self, row: int, direction: int) -> float:
+        """A closer estimate than `noise`, which is zero for whole numbers."""
+        return self.side_noise[row] + rounding_of(self.least + row if direction > 0 else self.most + row)
+
+    def limit_error(self, row: int, col: int, entry: float, direction: int) -> float:
+        """The error of `row_limit`. An LP's answer is checked and mended afterwards, so there it does not count."""
+        if not self.mixed_integer:
+            return 0.0
+        rest = self.least[row] if entry * direction > 0 else self.most[row]
+        count_term(cython.address(rest), entry * self.bound(col, -direction), -1)
+        return (self.side_noise[row] + rounding_of(cython.address(rest))) / fabs(entry)
+
+    def is_harmless(self, col: int, value: float, error: float) -> bool:
+        """Whether the rows and the objective can take this error in a value of the column."""
+        if error <= 2 * NOISE * fabs(value) or isinf(value):
+            return True
+        self.work += self.cols.length[col]
+        return error * max(1.0, fabs(self.cost[col]), largest_in(self.cols, col)) <= ERROR
+
+    def has_sharp_limits(self, row: int, col: int, entry: float) -> bool:
+        """Whether `safe_limit` has nothing to round outwards, so that the row and those bounds say the same."""
+        for direction in range(-1, 2, 2):
+            limit, error = self.row_limit(row, col, entry, direction), self.limit_error(row, col, entry, direction)
+            if self.integer[col]:
+                if error > 0.25 and not isinf(limit):
+                    return False
+            elif not self.is_harmless(col, limit, error):
+                return False
+        return True
+
+    def can_add(self, target: int, source: int, factor: float, cancelled: int) -> bool:
+        """Whether adding this multiple of `source` leaves the side and the entries of `target` their digits."""
+        side = self.row_upper[source].value if self.blocks(source, 1) else self.row_lower[source].value
+        if fabs(factor) * (self.side_noise[source] - NOISE * fabs(side)) > ERROR and fabs(factor) > 1:
+            return False
+        self.work += self.matrix.match(source, target)
+        for k in range(self.rows.length[source]):
+            place, twin = self.rows.start[source] + k, self.matrix.matches[k]
+            if twin >= 0 and self.rows.index[place] != cancelled:
+                if loses_digits(self.cols.value[twin], factor * self.rows.value[place]):
+                    return False
+        return True
+
     def bound(self, col: int, direction: int) -> float:
         return self.upper[col] if direction > 0 else self.lower[col]
 
@@ -260,12 +328,15 @@ class Workspace:
         return difference(side, cython.address(rest.finite)) / entry
 
     def safe_limit(self, row: int, col: int, entry: float, direction: int) -> float:
-        """`row_limit`, rounded for an integer column. The allowance is the row's, so a big-M cannot hide a unit."""
+        """`row_limit`, rounded outwards. A whole number's allowance is the row's, so a big-M cannot hide a unit."""
         limit = self.row_limit(row, col, entry, direction)
-        if not self.integer[col] or isinf(limit):
+        if isinf(limit):
             return limit
+        error = self.limit_error(row, col, entry, direction)
+        if not self.integer[col]:
+            return limit if self.is_harmless(col, limit, error) else limit + direction * error
         allowance = FEASIBILITY * min(1.0, fabs(entry)) + self.noise(row, 1 if entry * direction > 0 else -1)
-        return direction * floor(direction * limit + min(0.5, allowance / fabs(entry))) + 0.0
+        return direction * floor(direction * limit + max(error, min(0.5, allowance / fabs(entry)))) + 0.0
 
     def bound_is_implied(self, col: int, direction: int, margin: float) -> bool:
         """Whether the bound is absent, or some row keeps the column at least `margin` inside it."""
@@ -278,7 +349,9 @@ class Workspace:
                 continue
             limit = self.row_limit(self.cols.index[place], col, self.cols.value[place], direction)
             if direction * (bound - limit) >= margin:
-                return True
+                error = self.limit_error(self.cols.index[place], col, self.cols.value[place], direction)
+                if direction * (bound - limit) - error >= margin or self.is_harmless(col, limit, error):
+                    return True
         return False
 
     # --- Edits ---
@@ -308,6 +381,20 @@ class Workspace:
         else:
             self.set_bounds(col, min(value, self.upper[col]), self.upper[col])
         return True
+
+    def tighten_by(self, row: int, col: int, entry: float, direction: int, limit: float) -> bool:
+        """`tighten` to the row's `safe_limit`. What error is left in that goes to the column's other rows."""
+        error = 0.0 if self.integer[col] else self.limit_error(row, col, entry, direction)
+        if not self.tighten(col, direction, limit):
+            return False
+        if error > 2 * NOISE * fabs(limit) and self.is_harmless(col, limit, error):
+            self.spread_error(col, error, row)
+        return True
+
+    def spread_error(self, col: int, error: float, source: int) -> None:
+        for place in range(self.cols.start[col], self.cols.start[col] + self.cols.length[col]):
+            if self.cols.index[place] != source:
+                self.side_noise[self.cols.index[place]] += fabs(self.cols.value[place]) * error
 
     def set_sides(self, row: int, lower: float, upper: float) -> None:
         locks_change = cython.cast(cython.bint, isinf(lower) != isinf(self.row_lower[row].value))

@@ -11,7 +11,7 @@ cdef class DualProof:
     cdef SimplexState state
     cdef double* multiplier
     cdef double* coefficient
-    cdef double side, bound
+    cdef double side, bound, reach
 
     cdef double evaluate(self, SparseVector multipliers, double sign, bint with_costs) noexcept nogil
     cdef double bound_objective(self) noexcept nogil

@@ -25,11 +25,15 @@ else:
     from cython.cimports.lpcore.simplex.state import SimplexState
 
 FARKAS_NOISE = cython.declare(cython.double, tolerances.FARKAS_NOISE)
+FAR_DUAL = cython.declare(cython.double, tolerances.FAR_DUAL)
 PROOF_ROUNDING = cython.declare(cython.double, tolerances.PROOF_ROUNDING)
 
 
 class DualProof:
-    """After `evaluate`: `multiplier` is y, `coefficient` is c - A'y and `side` is y'b, less its rounding error."""
+    """After `evaluate`: `multiplier` is y, `coefficient` is c - A'y and `side` is y'b, less its rounding error.
+
+    A tiny coefficient that points to an absent bound is dropped, and `side` pays for it over the distance `reach`.
+    """
 
     @cython.locals(state=SimplexState)
     def __init__(self, state: SimplexState) -> None:
@@ -37,7 +41,7 @@ class DualProof:
         self.state = state
         self.multiplier = self.arena.doubles(state.rows)
         self.coefficient = self.arena.doubles(state.columns)
-        self.side = self.bound = 0.0
+        self.side = self.bound = self.reach = 0.0
 
     def evaluate(self, multipliers: SparseVector, sign: float, with_costs: bool) -> float:
         columns, coefficient = self.state.columns, self.coefficient
@@ -71,6 +75,8 @@ class DualProof:
                     least = -INFINITY
                 else:
                     coefficient[column] = 0.0
+                    if with_costs and fabs(factor) > FAR_DUAL:
+                        side -= fabs(factor) * self.reach
             else:
                 least += factor * limit
                 magnitude += fabs(factor * limit)

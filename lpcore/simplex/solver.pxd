@@ -25,6 +25,8 @@ cdef class Simplex:
     cdef double* inverse_scale
     cdef double cost_scale, offset
     cdef bint cold, crossed
+    # How far a variable with no bound is taken to go, scaled; zero if reduced costs are not weighed by distance.
+    cdef readonly double reach
 
     cdef readonly int num_cols, num_rows
     # The last run's ending (ending.pxd), and its objective with the offset: a proven bound after CUTOFF.
@@ -38,6 +40,8 @@ cdef class Simplex:
 
     cpdef int solve_dual(self) noexcept nogil
     cpdef int solve_primal(self) noexcept nogil
+    cdef double hidden_gain(self) noexcept nogil
+    cdef int alternate(self, bint dual_first) noexcept nogil
     cdef int run(self, bint dual_first) noexcept nogil
     cdef bint confirms_cutoff(self) noexcept nogil
     cdef void crash(self, bint for_dual) noexcept

@@ -11,6 +11,7 @@ from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, UNSOLVED
 from cython.cimports.lpcore.status import AT_LOWER, AT_UPPER, BASIC
 
+from lpcore import tolerances
 from lpcore.arrays import BoolArray, ByteArray, Bytes, Doubles, FloatArray, Ints
 from lpcore.program import LinearProgram, LpSolution, LpStatus
 
@@ -39,6 +40,8 @@ else:
     from cython.cimports.lpcore.simplex.state import SimplexState
     from cython.cimports.lpcore.snapshot import SnapshotStack
 
+FAR_DUAL = cython.declare(cython.double, tolerances.FAR_DUAL)
+FAR_GAIN = cython.declare(cython.double, tolerances.FAR_GAIN)
 NO_LIMIT = cython.declare(cython.longlong, 1 << 60)
 # How often the methods may hand over to each other before the run counts as numerical trouble.
 MOST_HANDOVERS = cython.declare(cython.int, 12)
@@ -58,6 +61,7 @@ class Simplex:
         self.iteration_limit = self.work_limit = NO_LIMIT
         self.careful = self.cold = True
         self.crossed = False
+        self.reach = 0.0
         self.status = UNSOLVED
         matrix = columns_of(lp.matrix)
         columns, rows = matrix.lines, matrix.width
@@ -89,6 +93,7 @@ class Simplex:
         self.num_cols, self.num_rows = matrix.lines, matrix.width
         self.state = SimplexState(matrix, self.clock, self.random)
         self.proof = DualProof(self.state)
+        self.proof.reach = self.reach
         self.dual = DualSimplex(self.state, self.proof)
         self.primal = PrimalSimplex(self.state, self.proof)
 
@@ -102,7 +107,43 @@ class Simplex:
         with cython.nogil:  # a caller in Python still holds the GIL
             return self.run(False)
 
+    def weigh_distances(self) -> None:
+        """From now on, neglect a reduced cost only if it gains nothing over the distance that its variable can go.
+
+        Where bounds are near and costs are well above the tolerance, that holds anyway and nothing is checked.
+        """
+        count = self.state.variables
+        sides = np.abs(np.concatenate((double_array(self.state.lower, count), double_array(self.state.upper, count))))
+        costs = np.abs(double_array(self.state.cost, self.num_cols))
+        furthest = sides.max(initial=0.0, where=np.isfinite(sides))
+        if ((costs > 0) & (costs < tolerances.SMALL_COST)).any():
+            self.reach = max(furthest, tolerances.HUGE_SIDE)
+        elif furthest >= tolerances.FAR:
+            self.reach = furthest
+        self.proof.reach = self.reach
+
+    def hidden_gain(self) -> float:
+        """The most that the tolerated reduced costs can add up to, scaled."""
+        total = 0.0
+        for variable in range(self.state.variables):
+            violation = self.state.dual_violation(variable)
+            if violation > FAR_DUAL:
+                total += violation * (self.state.upper[variable] - self.state.lower[variable])
+        self.state.factor.work += self.state.variables
+        return total
+
     def run(self, dual_first: bool) -> int:
+        ending = self.alternate(dual_first)
+        if ending != OPTIMAL or self.reach == 0.0:
+            return ending
+        if self.hidden_gain() <= FAR_GAIN * (1.0 + fabs(self.objective)) * self.cost_scale:
+            return ending
+        tolerance, self.state.dual_tolerance = self.state.dual_tolerance, FAR_DUAL
+        ending = self.alternate(False)
+        self.state.dual_tolerance = tolerance
+        return self.alternate(True) if ending == TROUBLE else ending
+
+    def alternate(self, dual_first: bool) -> int:
         if self.crossed:
             for variable in range(self.state.variables):
                 if self.state.lower[variable] > self.state.upper[variable]:

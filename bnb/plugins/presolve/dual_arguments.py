@@ -23,13 +23,13 @@ if TYPE_CHECKING:
     from lpcore.linalg.sorting import sort_by_key
     from lpcore.memory import Arena
     from lpcore.presolve.substitution import only_lock
-    from lpcore.presolve.workspace import Workspace, count_term, difference
+    from lpcore.presolve.workspace import Workspace, count_term, difference, rounding_of
 else:
     from cython.cimports.bnb.plugins.presolve.transforms import replace_column
     from cython.cimports.lpcore.linalg.sorting import sort_by_key
     from cython.cimports.lpcore.memory import Arena
     from cython.cimports.lpcore.presolve.substitution import only_lock
-    from cython.cimports.lpcore.presolve.workspace import Workspace, count_term, difference
+    from cython.cimports.lpcore.presolve.workspace import Workspace, count_term, difference, rounding_of
 
 FEASIBILITY = cython.declare(cython.double, tolerances.PRESOLVE_FEASIBILITY)
 EQUAL = cython.declare(cython.double, tolerances.PRESOLVE_EQUAL)
@@ -66,6 +66,9 @@ def sufficient_value(w: Workspace, col: int, direction: int) -> float:
             return direction * INFINITY
         limit = w.row_upper + row if side > 0 else w.row_lower + row
         needed = direction * difference(limit, cython.address(worst.finite)) / entry
+        error = (w.side_noise[row] + rounding_of(cython.address(worst))) / fabs(entry)
+        if not w.integer[col] and not w.is_harmless(col, needed, error):
+            return direction * INFINITY
         if w.integer[col]:
             if fabs(entry * needed) > HUGE:
                 return direction * INFINITY
@@ -119,6 +122,8 @@ def follow_binary(w: Workspace, col: int, direction: int) -> bool:
         return False
     # A binary of this weight leaves the row redundant at one value, and the column no room at the other.
     room = fabs(entry) - 10 * FEASIBILITY if w.integer[col] else EQUAL * fabs(entry)
+    if not w.integer[col] and not w.is_harmless(col, 0.0, w.error(row, side) / fabs(entry)):
+        return False
     weight = max(w.overshoot(row, side) - EQUAL, w.headroom(row, side) - room)
     w.work += w.rows.length[row]
     for place in range(w.rows.start[row], w.rows.start[row] + w.rows.length[row]):

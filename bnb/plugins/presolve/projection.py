@@ -106,6 +106,10 @@ def project_out(w: Workspace, col: int, floor_place: int, ceiling_place: int) ->
     if combine and (keep_floor or keep_ceiling):
         if (keep_floor and keep_ceiling) or w.rows.length[floor if keep_floor else ceiling] > LONGEST_COPIED_ROW:
             return
+    if combine and not w.can_add(floor, ceiling, -floor_entry / ceiling_entry, col):
+        return
+    if combine and not w.can_add(ceiling, floor, -ceiling_entry / floor_entry, col):
+        return
 
     # Postsolve starts the column at its lower bound and raises it to the floor.
     step = w.journal.begin(OUTRUN_ROW, floor, col)

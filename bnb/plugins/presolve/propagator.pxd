@@ -18,6 +18,7 @@ cdef class Propagator:
     cdef signed char* on_trail
     cdef int head, waiting, touched_count, trail_count, direct_count
     cdef bint conflict
+    cdef double error
 
     cdef void load(self) noexcept nogil
     cdef void load_side(self, int key) noexcept nogil

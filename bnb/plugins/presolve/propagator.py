@@ -31,7 +31,10 @@ NARROW_RANGE = cython.declare(cython.double, 20.0)
 
 
 class Propagator:
-    """`trail` lists the columns that were narrowed; the first `direct_count` by the rows of the first ones."""
+    """`trail` lists the columns that were narrowed; the first `direct_count` by the rows of the first ones.
+
+    `error` is that of the bound being narrowed, which its rows take in.
+    """
 
     head: int
     waiting: int
@@ -79,7 +82,7 @@ class Propagator:
         cols, capacity = self.w.cols, 2 * self.w.num_rows
         loss = -direction * value if isinf(old) else direction * (old - value)
         counted = 1 if isinf(old) else 0
-        noise = NOISE * fabs(value)
+        noise = NOISE * fabs(value) + self.error
         self.w.work += cols.length[col]
         for place in range(cols.start[col], cols.start[col] + cols.length[col]):
             entry = cols.value[place]
@@ -116,13 +119,14 @@ class Propagator:
             base, old = direction * bounds[2 * col + 1 - up], direction * bounds[2 * col + up]
             if infinite and not isinf(base):
                 continue
-            start = 0.0 if infinite else base
+            start, self.error = 0.0 if infinite else base, 0.0
             if self.w.integer[col]:
                 limit = start + floor((room + noise + FEASIBILITY * min(1.0, size)) / size)
-            elif noise > EQUAL * size:
+            elif noise > EQUAL * size or not self.w.is_harmless(col, start + room / size, noise / size):
                 limit = start + (room + noise) / size
             else:
                 limit = start if fabs(room) <= noise else start + room / size
+                self.error = noise / size
             limit = max(limit, base)
             if limit >= old or fabs(limit) > HUGE:
                 continue
@@ -158,7 +162,7 @@ class Propagator:
             self.bounds[2 * col], self.bounds[2 * col + 1] = self.w.lower[col], self.w.upper[col]
         self.w.work += self.touched_count + self.trail_count
         self.head = self.waiting = self.touched_count = self.trail_count = 0
-        self.conflict = False
+        self.conflict, self.error = False, 0.0
 
     def commit(self) -> None:
         for k in range(self.trail_count):

@@ -81,6 +81,6 @@ def cancel_with(w: Workspace, equation: int, target: int) -> None:
         # Entries that change without cancelling tend to blur the row's structure.
         if cancelled > most and 2 * cancelled > length:
             best, best_factor, most = w.rows.index[first + trial], factor, cancelled
-    if best >= 0:
+    if best >= 0 and w.can_add(target, equation, best_factor, best):
         w.add_equation(target, equation, best_factor, best)
         w.changes += 1

@@ -114,7 +114,9 @@ class Tightener:
                 continue
             direction = side if entry > 0 else -side
             limit = self.w.safe_limit(row, col, entry, direction)
-            if self.is_worthwhile(row, col, entry, direction, limit) and self.w.tighten(col, direction, limit):
+            if not self.is_worthwhile(row, col, entry, direction, limit):
+                continue
+            if self.w.tighten_by(row, col, entry, direction, limit):
                 self.moves[col] = min(self.moves[col] + 1, MOST_MOVES)
 
     def is_worthwhile(self, row: int, col: int, entry: float, direction: int, limit: float) -> bool:
@@ -136,6 +138,7 @@ def tighten_coefficients(w: Workspace, row: int, side: int) -> None:
     if isinf(overshoot) or overshoot <= 10 * (FEASIBILITY + noise):
         return
     w.work += w.rows.length[row]
+    error = w.error(row, -side) - w.side_noise[row]
     for place in range(w.rows.start[row], w.rows.start[row] + w.rows.length[row]):
         col, entry = w.rows.index[place], w.rows.value[place]
         if w.integer[col] and fabs(entry) > overshoot * (1 + FEASIBILITY) + EQUAL:
@@ -143,4 +146,5 @@ def tighten_coefficients(w: Workspace, row: int, side: int) -> None:
             w.shift_sides(row, -entry * worst)
             w.shift_sides(row, copysign(overshoot, entry) * worst)
             w.set_entry(place, copysign(overshoot, entry))
-            w.changes += 1
+            w.side_noise[row] += error
+            w.changes, error = w.changes + 1, 0.0

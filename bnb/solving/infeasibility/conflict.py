@@ -69,17 +69,16 @@ class Deletion:
 
     def run(self) -> Conflict:
         model = self.model
+        oracle = DiscreteOracle(model, self.clock, self.stop)
+        if (verdict := oracle.test_whole()) != "infeasible":
+            return Conflict(status=verdict, interrupted=self.stop.is_set())
         answer = LinearOracle(model, self.members, self.clock).test(self.members, trusting=True)
         discrete = model.integer.any() or model.semicontinuous.any() or bool(model.sos)
-        relaxed_verdict, oracle = answer.verdict, DiscreteOracle(model, self.clock, self.stop)
+        relaxed_verdict = answer.verdict
         if answer.verdict == "infeasible":
             self._filter_linear(answer)
             self._prefer_a_clear_conflict()
-        elif discrete:
-            answer = oracle.test(self.members)
-        if answer.verdict != "infeasible":
-            return Conflict(status=answer.verdict, interrupted=self.stop.is_set())
-        if discrete:
+        if discrete or answer.verdict != "infeasible":
             # With whole numbers, even an irreducible conflict of the relaxation may have sides to spare.
             self.needed[:] = self.undecided[:] = False
             self._filter_discrete(oracle)
@@ -90,7 +89,7 @@ class Deletion:
             status="infeasible",
             members=[describe(model, side, float(values[side])) for side in sides],
             minimal=not (self.members & ~self.needed).any(),
-            integrality=relaxed_verdict != "infeasible",
+            integrality=bool(discrete) and relaxed_verdict != "infeasible",
             interrupted=self.stop.is_set(),
             model=part,
         )

@@ -20,12 +20,15 @@ from lpcore.simplex.solver import Ending, Simplex
 from lpcore.solve import solve_program
 
 TRIAL_NODES = 20_000  # without its bounds, an integer model may have no finite tree
+ANY_GAP = 1e30
+
+Verdict = Literal["feasible", "infeasible", "unknown"]
 
 
 class Answer(NamedTuple):
     """`support`, if there is one, is a subset that is likely to be infeasible too."""
 
-    verdict: Literal["feasible", "infeasible", "unknown"]
+    verdict: Verdict
     support: BoolArray | None = None
 
 
@@ -113,19 +116,23 @@ class DiscreteOracle:
     def limit_nodes(self) -> None:
         self.node_limit = max(TRIAL_NODES, 10 * self.nodes)
 
+    def test_whole(self) -> Verdict:
+        """Retrace `solve` up to its first solution, so that the two agree even where the tolerances leave a choice."""
+        return self._solve(self.model)
+
     def test(self, members: BoolArray) -> Answer:
+        try:
+            return Answer(self._solve(restricted(self.model, members)))
+        except InputError:  # an indicator or an ordered set may need the bound that is left out
+            return Answer("unknown")
+
+    def _solve(self, model: Model) -> Verdict:
         remaining = self.clock.remaining()
         time_limit = remaining if remaining < np.inf else None
-        try:
-            part = restricted(self.model, members)
-            result = solve(part, workers=1, time_limit=time_limit, node_limit=self.node_limit, stop=self.stop)
-        except InputError:  # an indicator or an ordered set may need the bound that is left out
-            if self.node_limit is None:
-                raise
-            return Answer("unknown")
+        result = solve(model, workers=1, gap=ANY_GAP, time_limit=time_limit, node_limit=self.node_limit, stop=self.stop)
         self.nodes = result.nodes
         if result.status == "interrupted":
             self.stop.set()
         if result.status == "infeasible":
-            return Answer("infeasible")
-        return Answer("unknown" if result.solution is None else "feasible")
+            return "infeasible"
+        return "unknown" if result.solution is None else "feasible"
