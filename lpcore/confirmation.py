@@ -19,6 +19,7 @@ class Confirmation:
         self.lp, self.clock = lp, clock
         self.budget = EXACT_BUDGET
         self.iterations = 0
+        self.exact: LpSolution | None = None
         self.is_small = lp.matrix.nnz + lp.num_rows + lp.num_cols <= SMALL
 
     def is_needless(self, certified: LpSolution) -> bool:
@@ -41,6 +42,15 @@ class Confirmation:
                     return self._leniently(refined, candidate)
         return None
 
+    def refutes(self, candidate: LpSolution) -> bool:
+        """Whether an exact answer that could not be given shows this one to be wrong."""
+        if self.exact is None:
+            return False
+        if self.exact.objective is None or candidate.x is None or candidate.status != self.exact.status:
+            return candidate.status != self.exact.status
+        loss = float(self.lp.cost @ candidate.x) + self.lp.offset - self.exact.objective
+        return loss > tolerances.DUALITY_GAP * (1.0 + abs(self.exact.objective))
+
     def last_resort(self, candidate: LpSolution) -> LpSolution | None:
         self.budget = LAST_BUDGET
         return self.exactly(candidate)
@@ -61,7 +71,7 @@ class Confirmation:
             self.budget -= effort.spent
         self.iterations += answer.iterations
         if answer.x is not None and not certificates.is_feasible(self.lp, answer.x):
-            self.budget = 0  # the vertex lies too far out to be written in doubles
+            self.budget, self.exact = 0, answer  # the vertex lies too far out to be written in doubles
             return None
         return self._leniently(answer, candidate)
 

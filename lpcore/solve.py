@@ -75,7 +75,8 @@ def _best_answer(
             doubtful = doubtful or (candidate if certified else None)
             furthest = furthest if candidate.basis is None else candidate
         if doubtful is not None:
-            return confirmation.exactly(doubtful) or (None if attempts.clock.expired() else doubtful)
+            exact = confirmation.exactly(doubtful)
+            return exact or (None if attempts.clock.expired() or confirmation.refutes(doubtful) else doubtful)
     return confirmation.last_resort(furthest)
 
 

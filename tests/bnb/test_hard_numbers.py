@@ -68,6 +68,12 @@ class TestKinds:
         assert solved(text).objective == pytest.approx(10)
 
 
+def test_an_optimum_too_far_out_for_doubles_is_not_called_unbounded():
+    text = """Minimize\n a + b\nSubject To\n 700000 c - 0.00007 b = 699999.99993\n 5000 b + 3 c - 0.3 a = 4990.1
+        Bounds\n -inf <= a <= 50\n -inf <= b <= 10\n -9999 <= c <= 4"""
+    assert solved(text).status in ("optimal", "numerical_trouble")
+
+
 def test_an_infeasible_that_only_the_reductions_see_is_overturned(monkeypatch):
     def mistaken(problem, options, *arguments):
         answer = presolve(problem, options, *arguments)
