@@ -19,8 +19,10 @@ from bnb.core.reformulate import to_problem
 from bnb.core.statistics import Statistics
 from bnb.core.techniques import CutSwitches
 from bnb.engine.cuts.loop import CutLoop
+from bnb.engine.relaxation import Relaxation
 from bnb.model.formats import read
 from bnb.plugins.presolve import presolve
+from bnb.plugins.toolkit import Toolkit
 from lpcore.clock import Clock
 from lpcore.simplex.solver import Simplex
 
@@ -42,7 +44,7 @@ def cut(problem: Problem, switches: CutSwitches) -> tuple[float, float, float]:
     simplex = Simplex(problem.lp, clock)
     simplex.solve_dual()
     before, start = simplex.objective, time.process_time()
-    loop = CutLoop(problem, simplex, Options(cuts=switches), clock, Statistics())
+    loop = CutLoop(problem, Relaxation(simplex), Toolkit(Options(cuts=switches)).separators(), clock)
     while loop.round(problem.lp.col_lower, problem.lp.col_upper):
         pass
     return before, simplex.objective, time.process_time() - start

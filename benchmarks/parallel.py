@@ -23,14 +23,18 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
+from unittest.mock import patch
 
 import psutil
 import typer
 
 import bnb
 from bnb.core.config import defaults
-from bnb.runtime import tree
+from bnb.runtime.dispatch import Dispatcher
 from bnb.runtime.machine import usable_cores
+from bnb.runtime.scheduler import Scheduler
+from bnb.runtime.search import Search
+from bnb.subsolvers.tree.state import Tree
 
 Answer = dict[str, Any]
 BACKENDS = ("process", "ray")
@@ -205,27 +209,24 @@ def clocks(bystanders: Collection[int]) -> dict[str, float]:
 def tree_timed(bystanders: Collection[int] = ()) -> Iterator[dict[str, float]]:
     """Wall time, processor time here and in children, and counted work, from a dispatcher's first task to its end."""
     spent: dict[str, float] = {}
-    plain = tree.Dispatcher
+    assign, finish = Dispatcher._assign, Search.finish
 
-    class Timed(plain):
-        def _assign(self, *order: Any) -> None:
-            if not spent:
-                spent.update(clocks(bystanders))
-            super()._assign(*order)
+    def timed_assign(dispatcher: Dispatcher, *order: Any) -> None:
+        if not spent and isinstance(dispatcher.scheduler.phase.main, Tree):
+            spent.update(clocks(bystanders))
+        assign(dispatcher, *order)
 
-        def run(self, stopped: Any) -> Any:
-            status = super().run(stopped)
+    def timed_finish(search: Search, scheduler: Scheduler, check: Any) -> Any:
+        status = finish(search, scheduler, check)
+        if isinstance(tree := scheduler.phase.main, Tree):
             if not spent:
                 raise SystemExit("no worker got a task: take a harder model or more time")
             spent.update({name: now - spent[name] for name, now in clocks(bystanders).items()})
-            spent["work"] = self.driver.work
-            return status
+            spent["work"] = tree.pacing.work
+        return status
 
-    tree.Dispatcher = Timed
-    try:
+    with patch.object(Dispatcher, "_assign", timed_assign), patch.object(Search, "finish", timed_finish):
         yield spent
-    finally:
-        tree.Dispatcher = plain
 
 
 def measure_costs(model: Path, seconds: float) -> dict[str, float]:

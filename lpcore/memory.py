@@ -17,6 +17,10 @@ from cython.cimports.libc.stdlib import abort, calloc, free, realloc
 from cython.cimports.libc.string import memcpy
 
 from lpcore.arrays import ByteArray, Bytes, Doubles, FloatArray, IntArray, Ints, Pointer
+from lpcore.reserve import RESERVE
+
+# Blocks up to this size are covered by the reserve as it stands.
+covered = cython.declare(cython.size_t, 0)
 
 
 class Arena:
@@ -32,6 +36,9 @@ class Arena:
         free(self.blocks)
 
     def allocate(self, size: int) -> Pointer:
+        global covered
+        if size >= covered:
+            covered = RESERVE.cover(size)
         if self.count == self.capacity:
             grown = realloc(self.blocks, (2 * self.capacity + 16) * cython.sizeof(cython.p_void))
             if grown == cython.NULL:
@@ -71,17 +78,24 @@ class Arena:
     def resize(self, block: Pointer, size: int) -> Pointer:
         """Move one of our blocks to `size` bytes, keeping its content; the added part is not zeroed.
 
-        A kernel cannot unwind half a pivot, so a failure ends the process rather than risk a wrong answer.
+        A kernel cannot unwind half a pivot. So if memory runs out, the block comes from the reserve, and every clock
+        stops its kernels with a MemoryError.
         """
-        for k in range(self.count):
-            if self.blocks[k] == block:
-                self.blocks[k] = realloc(block, size if size > 0 else 1)
-                if self.blocks[k] != cython.NULL:
-                    return self.blocks[k]
-                break
-        fputs(b"bnb: out of memory\n", stderr)
-        abort()
-        return cython.NULL
+        global covered
+        owned = 0
+        while self.blocks[owned] != block:
+            owned += 1
+        moved = realloc(block, size if size > 0 else 1)
+        if moved == cython.NULL or size >= covered:
+            with cython.gil:
+                covered = RESERVE.cover_or_give_up(size, moved == cython.NULL)
+        if moved == cython.NULL:
+            moved = realloc(block, size)
+        if moved == cython.NULL:
+            fputs(b"bnb: out of memory, the reserve included\n", stderr)
+            abort()
+        self.blocks[owned] = moved
+        return moved
 
     def resize_doubles(self, block: Doubles, length: int) -> Doubles:
         return cython.cast(cython.p_double, self.resize(block, length * cython.sizeof(cython.double)))

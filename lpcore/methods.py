@@ -1,17 +1,13 @@
 """Brings a fresh simplex solver to its end by one of the four methods, for a whole LP or for the root of a tree."""
 
-from typing import Literal
-
 import numpy as np
 
 from lpcore import choice
 from lpcore.clock import Clock
 from lpcore.ipm.solver import InteriorSolver, Trace
-from lpcore.program import LinearProgram
+from lpcore.program import LinearProgram, Method
 from lpcore.simplex.solver import Ending, Simplex
 from lpcore.tolerances import FEASIBILITY, RELATIVE_FEASIBILITY
-
-Method = Literal["auto", "dual", "primal", "ipm"]
 
 # `auto` takes no factor that is larger than both of these.
 MODEST_FACTOR = 2e7

@@ -8,10 +8,13 @@ negative one to an upper side. Absent sides are infinite.
 
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
+from typing import Literal
 
 from scipy import sparse
 
 from lpcore.arrays import ByteArray, FloatArray
+
+Method = Literal["auto", "dual", "primal", "ipm"]
 
 
 @dataclass(frozen=True, eq=False)

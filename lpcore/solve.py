@@ -16,9 +16,9 @@ from lpcore.arrays import ByteArray
 from lpcore.clock import Clock
 from lpcore.confirmation import Confirmation
 from lpcore.ipm.solver import Trace
-from lpcore.methods import Method, finish, run_method
+from lpcore.methods import finish, run_method
 from lpcore.presolve import presolve as presolve_program
-from lpcore.program import LinearProgram, LpSolution, LpStatus
+from lpcore.program import LinearProgram, LpSolution, LpStatus, Method
 from lpcore.rescue import elastic_program, ray_program, without_huge_sides
 from lpcore.simplex.solver import Simplex
 

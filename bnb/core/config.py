@@ -14,6 +14,7 @@ from bnb.model.formats.settings import DEEPEST_KEY, parse_toml, read_settings_te
 from bnb.model.formats.text import quote, shorten
 
 FORMAT_VERSION = 1
+_PARAMETER = re.compile(r"parameters\.\w+\.\w+")
 PATH_KEYS = ("checkpoint", "resume", "spill_dir", "debug_solution")
 
 
@@ -85,7 +86,7 @@ def _validate(settings: dict[str, Any]) -> Options:
         return Options(**nested)
     except ValidationError as error:
         known = defaults()
-        if unknown := [key for key in settings if key not in known]:
+        if unknown := [key for key in settings if key not in known and not _PARAMETER.fullmatch(key)]:
             raise InputError(_unknown_option(unknown[0], list(known))) from None
         fault = error.errors()[0]
         cause = fault["msg"][0].lower() + fault["msg"][1:]

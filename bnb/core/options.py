@@ -66,4 +66,5 @@ class Options(BaseModel):
     cuts: CutSwitches = CutSwitches()
     heuristics: HeuristicSwitches = HeuristicSwitches()
     search: SearchSwitches = SearchSwitches()
+    parameters: dict[str, dict[str, float | bool]] = {}
     simulation: Simulation = Simulation()

@@ -60,3 +60,18 @@ class Problem:
     cliques: Cliques = field(default_factory=Cliques)
     implications: Implications = field(default_factory=Implications)
     objective_step: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """What each worker gets once: the presolved problem of an `epoch`, whose rows from `model_rows` on are cuts.
+
+    Bases are stored against `reference`. `known` is the optimum that the debugging aid follows.
+    """
+
+    problem: Problem
+    model_rows: int
+    epoch: int = 0
+    has_lazy_rows: bool = False
+    reference: bytes = b""
+    known: FloatArray | None = None

@@ -41,3 +41,8 @@ class Statistics:
     def merge(self, other: "Statistics") -> None:
         for name, tally in other.tallies.items():
             self.add(name, tally.seconds, tally.calls, tally.found)
+
+    def take(self) -> "Statistics":
+        """Hand over the tallies so far, and count on from nothing."""
+        taken, self.tallies = Statistics(self.tallies), {}
+        return taken

@@ -59,6 +59,7 @@ class SearchSwitches(Switches):
     warm_start: bool = True
     propagation: bool = True
     conflicts: bool = True
+    branching: str = "reliability"
     strong_branching: bool = True
     reduced_cost_fixing: bool = True
     restarts: bool = True

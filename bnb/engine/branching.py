@@ -1,161 +1,68 @@
-"""Reliability branching.
-
-A column's score is the product of the rises in the bound expected down and up. Until its pseudocosts rest on enough
-observations, the rises are measured instead: both children are propagated and get a limited number of dual pivots
-(strong branching). A child found empty tightens the node itself.
-"""
+"""The interface of a branching rule."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.bnb.engine.records import CHOSEN, DECIDED, INTERRUPTED, TIGHTENED, Mark
-from cython.cimports.libc.math import floor
-from cython.cimports.lpcore.clock import now
-from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, LIMIT, OPTIMAL, STOPPED
+from cython.cimports.bnb.engine.records import CHOSEN, INTERRUPTED, Mark
+
+from bnb.core.plugin import Parameters, Spec
+from bnb.core.statistics import Statistics
+from bnb.errors import InputError
+from lpcore.arrays import FloatArray, IntArray
 
 if TYPE_CHECKING:
     from bnb.engine.node_lp import NodeLp
-    from bnb.engine.pseudocosts import Pseudocosts, squash
-    from lpcore.linalg.sorting import sort_by_key
-    from lpcore.memory import Arena
-
+    from bnb.engine.pseudocosts import Pseudocosts
+    from lpcore.memory import double_array, int_array
 else:
     from cython.cimports.bnb.engine.node_lp import NodeLp
-    from cython.cimports.bnb.engine.pseudocosts import Pseudocosts, squash
-    from cython.cimports.lpcore.linalg.sorting import sort_by_key
-    from cython.cimports.lpcore.memory import Arena
-
-RELIABILITY = cython.declare(cython.double, 4.0)
-LOOKAHEAD = cython.declare(cython.int, 4)  # measured columns in a row that beat no earlier one
-MOST_TRIALS = cython.declare(cython.int, 50)
-FEWEST_PIVOTS = cython.declare(cython.double, 10.0)
-MOST_PIVOTS = cython.declare(cython.double, 200.0)
-# Strong branching may use a starting allowance of work, and then this share of all other work.
-STRONG_START = cython.declare(cython.double, 1e8)
-STRONG_SHARE = cython.declare(cython.double, 0.5)
-CONFLICT_WEIGHT = cython.declare(cython.double, 1e-2)
-TIE_WEIGHT = cython.declare(cython.double, 1e-4)
+    from cython.cimports.bnb.engine.pseudocosts import Pseudocosts
+    from cython.cimports.lpcore.memory import double_array, int_array
 
 
-class Brancher:
-    """After CHOSEN: the `column` and its `value`, proven bounds for the two children, and an `estimate` of
-    the best solution below the node."""
+class BranchingRule:
+    """A rule in plain Python overrides `select`, and a compiled one `choose`.
 
-    def __init__(self, lp: NodeLp, pseudocosts: Pseudocosts, strong: bool) -> None:
-        self.arena = Arena()
-        self.lp = lp
-        self.pseudocosts = pseudocosts
-        self.strong = strong
-        self.order = self.arena.ints(self.lp.columns)
-        self.scores = self.arena.doubles(self.lp.columns)
-        self.values = self.arena.doubles(self.lp.columns)
+    After CHOSEN: the `column` and its `value`, proven bounds for the two children, and an `estimate` of the best
+    solution below the node. `node_iterations` is the recent mean of a node's pivots.
+    """
+
+    spec = Spec("")
+
+    def __init__(self, lp: NodeLp, parameters: Parameters) -> None:
+        self.lp, self.parameters = lp, parameters
+        self.pseudocosts = Pseudocosts(self.lp.columns)
         self.column = self.key = -1
-        self.value = self.estimate = self.trial_gain = self.trial_bound = self.seconds = 0.0
-        self.down_bound = self.up_bound = 0.0
-        self.allowance, self.reliability = STRONG_START, RELIABILITY
-        self.strong_work = self.trials = self.tightenings = 0
+        self.value = self.estimate = self.down_bound = self.up_bound = 0.0
         self.node_iterations = 20.0
 
-    def score(self, column: int, down: float, up: float) -> float:
-        mean = self.pseudocosts.mean()
-        product = max(down / mean, 1e-6) * max(up / mean, 1e-6)
-        total = squash(4.0 * product) + TIE_WEIGHT * self.pseudocosts.tie_break(column)
-        usual = self.lp.propagator.analysis.total_involvement / (2.0 * self.lp.domain.integer_count)
-        if usual > 0.0:
-            involvement = self.lp.propagator.analysis.involvement + 2 * column
-            total += CONFLICT_WEIGHT * squash((involvement[0] / usual + 0.1) * (involvement[1] / usual + 0.1))
-        return total
+    def select(self, candidates: IntArray, point: FloatArray) -> int:
+        """The column to branch on, among the `candidates` that are fractional at the LP's `point`."""
+        raise NotImplementedError(f"the branching rule {self.spec.name} does not override select")
 
-    def is_reliable(self, column: int) -> bool:
-        fewest = min(self.pseudocosts.observations(column, 0), self.pseudocosts.observations(column, 1))
-        return fewest >= self.reliability
+    def economise(self, work_budget: float) -> None:
+        """The whole search has only this much work."""
 
-    def can_afford(self) -> bool:
-        return self.strong_work < self.allowance + STRONG_SHARE * (self.lp.work() - self.strong_work)
+    def report(self, statistics: Statistics) -> None:
+        """Move the counts since the last report into `statistics`."""
 
     def choose(self, mark: Mark, may_try: bool) -> int:
         """Choose among the LP's fractional columns. `mark` is the node's; the LP is left there."""
-        count, best = self.lp.fractional_count, 0
         self.estimate = self.down_bound = self.up_bound = self.lp.simplex.objective
-        unreliable = False
-        for k in range(count):
-            column = self.lp.fractional[k]
-            part = self.lp.x[column] - floor(self.lp.x[column])
-            down, up = self.pseudocosts.expected(column, 0, part), self.pseudocosts.expected(column, 1, 1.0 - part)
-            self.estimate += min(down, up)
-            self.order[k], self.values[column] = column, self.lp.x[column]
-            self.scores[k] = -self.score(column, down, up) - 1e-9 * part * (1.0 - part)
-            best = k if self.scores[k] < self.scores[best] else best
-            if not self.is_reliable(column):
-                unreliable = True
-        self.lp.own_work += 40 * count
-        self.column = self.order[best]
-        self.value = self.values[self.column]
-        if not (unreliable and may_try and self.strong and mark.whole and count > 1 and self.can_afford()):
-            return CHOSEN
-        started, work = now(), self.lp.work()
-        sort_by_key(self.scores, self.order, count)
-        verdict = self.look_ahead(mark, count)
-        self.strong_work += self.lp.work() - work
-        self.seconds += now() - started
-        return verdict
+        with cython.gil:
+            return self.ask()
 
-    def look_ahead(self, mark: Mark, count: int) -> int:
-        objective, best = self.lp.simplex.objective, -1.0
-        for k in range(count):
-            if self.is_reliable(self.order[k]):
-                best, self.column = -self.scores[k], self.order[k]
-                break
-        fruitless = measured = 0
-        for k in range(count):
-            column = self.order[k]
-            if self.is_reliable(column):
-                continue
-            value = self.values[column]
-            gains, bounds = cython.declare(cython.double[2]), cython.declare(cython.double[2])
-            for up in range(1, -1, -1):
-                ending = self.trial(mark, column, value, up)
-                if ending == STOPPED:
-                    return INTERRUPTED
-                if ending in (INFEASIBLE, CUTOFF):
-                    self.key, self.value = 2 * column + up, -floor(value) if up else floor(value) + 1.0
-                    self.tightenings += 1
-                    return TIGHTENED
-                gains[up], bounds[up] = self.trial_gain, self.trial_bound
-            if objective >= self.lp.solutions.cutoff:
-                break
-            score = self.score(column, gains[0], gains[1])
-            fruitless, measured = fruitless + 1, measured + 1
-            if score > best:
-                best, self.column, fruitless = score, column, 0
-                self.down_bound, self.up_bound = bounds[0], bounds[1]
-            if fruitless >= LOOKAHEAD or measured >= MOST_TRIALS:
-                break
-        self.value = self.values[self.column]
+    def ask(self) -> int:
+        try:
+            candidates = int_array(self.lp.fractional, self.lp.fractional_count)
+            chosen = self.select(candidates.copy(), double_array(self.lp.x, self.lp.columns))
+            if chosen not in candidates.tolist():
+                raise InputError(f"the branching rule {self.spec.name} chose {chosen!r}, which is no candidate")
+            self.column = chosen
+        except BaseException as error:
+            self.lp.clock.fail(error)
+            return INTERRUPTED
+        self.value = self.lp.x[self.column]
         return CHOSEN
-
-    def trial(self, mark: Mark, column: int, value: float, up: int) -> int:
-        """Try one child and come back."""
-        objective = self.lp.simplex.objective
-        usual_limit = self.lp.simplex.iteration_limit
-        limit = min(max(2.0 * self.node_iterations, FEWEST_PIVOTS), MOST_PIVOTS)
-        self.lp.simplex.iteration_limit = cython.cast(cython.longlong, limit)
-        self.lp.propagator.tighten(2 * column + 1 - up, floor(value) + 1.0 if up else -floor(value), DECIDED)
-        ending = self.lp.solve()
-        self.lp.simplex.iteration_limit = usual_limit
-        self.trial_gain, self.trial_bound = 0.0, objective
-        empty = cython.cast(cython.bint, ending in (INFEASIBLE, CUTOFF))
-        self.pseudocosts.observe_effect(column, up, self.lp.domain.size - mark.trail - 1, empty)
-        if ending in (OPTIMAL, LIMIT, CUTOFF):
-            self.trial_gain = max(self.lp.simplex.objective - objective, 0.0)
-            part = value - floor(value)
-            self.pseudocosts.observe(column, up, 1.0 - part if up else part, self.trial_gain)
-        if ending == OPTIMAL:
-            self.trial_bound = objective + self.trial_gain
-            if self.lp.read_point() == 0:
-                self.lp.solutions.try_point(self.lp.x)
-        self.trials += 1
-        self.lp.restore(mark)
-        return ending

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from bnb.core.rows import with_rows
 from lpcore.arrays import FloatArray
 from lpcore.program import LpStatus
 
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 class Completion(Enum):
     SETTLES_NODE = auto()  # the node had no other choice of integers, and this one is now decided
     LEAVES_NODE_OPEN = auto()
-    STOPPED = auto()
+    STOPPED = auto()  # by the clock, or to have a candidate judged
 
 
 def complete(node: "NodeLp", x: FloatArray) -> Completion:
@@ -33,11 +34,15 @@ def complete(node: "NodeLp", x: FloatArray) -> Completion:
     members = problem.sos.columns
     lower[members], upper[members] = node_lower[members], node_upper[members]
     lower[problem.integer] = upper[problem.integer] = np.rint(x[problem.integer])
-    answer = solve_program(replace(problem.lp, col_lower=lower, col_upper=upper), method="dual", clock=node.clock)
+    lp = with_rows(replace(problem.lp, col_lower=lower, col_upper=upper), node.relaxation.pool.lazy)
+    answer = solve_program(lp, method="dual", clock=node.clock)
     if answer.status in (LpStatus.TIME_LIMIT, LpStatus.INTERRUPTED):
         return Completion.STOPPED
     decided = answer.status == LpStatus.INFEASIBLE
     if answer.status == LpStatus.OPTIMAL and answer.x is not None and answer.objective is not None:
-        decided = node.solutions.offer(answer.x) or answer.objective >= node.solutions.cutoff
+        decided = node.solutions.offer(answer.x)
+        if decided and node.solutions.is_tentative:
+            return Completion.STOPPED
+        decided |= answer.objective >= node.solutions.cutoff
     only_choice = (node_lower[problem.integer] == node_upper[problem.integer]).all()
     return Completion.SETTLES_NODE if decided and only_choice else Completion.LEAVES_NODE_OPEN

@@ -2,19 +2,19 @@
 
 import numpy as np
 
+from bnb.core.node import BOUND_CHANGE, Node
 from bnb.core.options import Options
-from bnb.engine.messages import BOUND_CHANGE, Node
 from bnb.engine.node_lp import NodeLp
 from bnb.errors import InputError, SolveError
+from bnb.model import Model
 from bnb.model.formats import read_solution
 from lpcore import tolerances
 from lpcore.arrays import FloatArray
 
 
-def load_known(incumbent: object, options: Options) -> FloatArray | None:
-    """The optimum that `options.debug_solution` names, on the model that the incumbent belongs to."""
-    model = getattr(incumbent, "model", None)
-    if options.debug_solution is None or model is None:
+def load_known(model: Model, options: Options) -> FloatArray | None:
+    """The optimum that `options.debug_solution` names."""
+    if options.debug_solution is None:
         return None
     if model.indicators or model.semicontinuous.any():
         raise InputError("debug_solution cannot follow a model with indicators or semi-continuous columns")

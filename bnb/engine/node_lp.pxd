@@ -7,21 +7,18 @@ from bnb.engine.records cimport Mark
 from lpcore.clock cimport Clock
 from lpcore.memory cimport Arena
 from lpcore.simplex.solver cimport Simplex
-from lpcore.snapshot cimport SnapshotStack
 
 
 @cython.final
 cdef class NodeLp:
     cdef Arena arena
-    cdef readonly object problem
+    cdef readonly object problem, relaxation
     cdef readonly Clock clock
     cdef readonly Simplex simplex
     cdef readonly Propagator propagator
     cdef readonly Domain domain
     cdef readonly Solutions solutions
-    cdef SnapshotStack stack
-    cdef Py_ssize_t stack_top
-    cdef int columns, statuses_capacity
+    cdef int columns, fixed_variables, statuses_capacity
     cdef bint warm_start, fixes_by_cost
     cdef signed char* in_lp
     cdef signed char* statuses
@@ -44,12 +41,11 @@ cdef class NodeLp:
     cdef int fix_by_reduced_cost(self) noexcept nogil
     cdef void round_by_locks(self) noexcept nogil
     cdef Mark save(self) noexcept nogil
-    cdef Mark save_basis(self) noexcept nogil
     cdef void restore(self, Mark mark) noexcept nogil
+    cdef void rewind(self, Mark mark) noexcept nogil
+    cdef void undo_bounds(self, Mark mark) noexcept nogil
     cdef void release(self, Mark mark) noexcept nogil
     cdef signed char* status_buffer(self) noexcept nogil
     cdef void start_cold(self) noexcept nogil
-    cdef void pack_basis(self, unsigned char* packed) noexcept nogil
-    cdef void load_basis(self, const unsigned char* packed) noexcept nogil
-    cdef bint apply_fixings(self, const unsigned char* packed) noexcept nogil
-    cdef int basis_bytes(self) noexcept nogil
+    cdef void load_basis(self, const unsigned char* bits, const signed char* added_rows) noexcept nogil
+    cdef bint apply_fixings(self, const unsigned char* bits) noexcept nogil

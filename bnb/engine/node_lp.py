@@ -11,58 +11,60 @@ from typing import TYPE_CHECKING
 import cython
 import numpy as np
 from cython.cimports.bnb.engine.propagation.domain import lower_of, upper_of
-from cython.cimports.bnb.engine.records import CHANGE_BYTES, DEDUCED, Mark
+from cython.cimports.bnb.engine.records import CHANGE_BYTES, DECIDED, DEDUCED, Mark
 from cython.cimports.libc.math import INFINITY, fabs, floor
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED
 from cython.cimports.lpcore.status import AT_LOWER, AT_ZERO, BASIC
 
 from bnb.core.options import Options
-from bnb.core.problem import Problem
+from bnb.core.problem import Instance
+from bnb.engine.relaxation import Relaxation
 from lpcore import tolerances
-from lpcore.arrays import Bytes, FloatArray, Pointer
+from lpcore.arrays import ByteArray, Bytes, FloatArray, Pointer
 
 if TYPE_CHECKING:
     from bnb.engine.propagation.propagator import Propagator, pack_change
     from bnb.engine.solutions import Solutions
     from lpcore.clock import Clock
-    from lpcore.memory import Arena, double_array
+    from lpcore.memory import Arena, bytes_of, double_array
     from lpcore.simplex.solver import Simplex
-    from lpcore.snapshot import SnapshotStack
 
 else:
     from cython.cimports.bnb.engine.propagation.propagator import Propagator, pack_change
     from cython.cimports.bnb.engine.solutions import Solutions
     from cython.cimports.lpcore.clock import Clock
-    from cython.cimports.lpcore.memory import Arena, double_array
+    from cython.cimports.lpcore.memory import Arena, bytes_of, double_array
     from cython.cimports.lpcore.simplex.solver import Simplex
-    from cython.cimports.lpcore.snapshot import SnapshotStack
 
 INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
 REDUCED_COST_MARGIN = cython.declare(cython.double, tolerances.REDUCED_COST_MARGIN)
-# Beyond this many bytes of marks, only the basis is kept and the factors are made again.
-SNAPSHOT_BYTES = cython.declare(cython.Py_ssize_t, 24 << 20)
 # Conflicts get a start, a share of all work, and a reward in node LPs for each node they close or bound they tighten.
 LEARNING_START = cython.declare(cython.double, 3e6)
 LEARNING_SHARE = cython.declare(cython.double, 0.03)
 CUTOFF_REWARD = cython.declare(cython.double, 1.0)
 TIGHTENING_REWARD = cython.declare(cython.double, 0.1)
+MOST_FIXING_BYTES = 2000  # that a stored basis spends on fixings
+NEAR = cython.declare(cython.double, 1e4)  # over so short a range, a reduced cost's rounding is of no account
 
 
 class NodeLp:
-    """`simplex` holds the rows of `problem`, and may get more. `x` and `fractional` are filled by `read_point`."""
+    """`x` and `fractional` are filled by `read_point`."""
 
-    def __init__(self, problem: Problem, model_rows: int, simplex: Simplex, options: Options, clock: Clock) -> None:
+    def __init__(self, instance: Instance, options: Options, clock: Clock, seed: int) -> None:
+        problem, model_rows = instance.problem, instance.model_rows
         self.arena = Arena()
         self.problem = problem
         self.clock = clock
-        self.simplex = simplex
+        self.simplex = Simplex(problem.lp, clock, seed)
+        self.relaxation = Relaxation(self.simplex, instance.reference)
+        self.fixed_variables = problem.lp.num_cols + problem.lp.num_rows
         self.simplex.weigh_distances()
         self.propagator = Propagator(problem, model_rows, options.search)
         self.domain = self.propagator.domain
-        self.solutions = Solutions(problem, model_rows, options.gap)
-        self.stack = SnapshotStack()
-        self.stack_top = 0
+        self.solutions = Solutions(problem, model_rows, options.gap, clock)
+        if instance.has_lazy_rows:
+            self.solutions.screen_by(self.relaxation.pool)
         self.columns = self.domain.columns
         self.warm_start = options.search.warm_start
         self.fixes_by_cost = options.search.reduced_cost_fixing
@@ -76,6 +78,17 @@ class NodeLp:
         self.fractional_count = 0
         self.proof_keys = self.arena.ints(self.columns + 1)
         self.proof_weights = self.arena.doubles(self.columns + 1)
+        self.applied_cutoff = INFINITY
+        self.own_work = self.solves = self.fixings = 0
+        self.propagator.learning_allowance = LEARNING_START
+
+    def reset(self, seed: int) -> None:
+        """Forget all that has been learnt or solved, so that what follows does not depend on it."""
+        lp = self.problem.lp
+        self.relaxation.clear()
+        self.simplex.reset(seed, lp.col_lower, lp.col_upper)
+        self.propagator.reset(self.problem)
+        self.solutions.reset()
         self.applied_cutoff = INFINITY
         self.own_work = self.solves = self.fixings = 0
         self.propagator.learning_allowance = LEARNING_START
@@ -208,41 +221,28 @@ class NodeLp:
             self.solutions.try_point(self.rounded)
 
     def save(self) -> Mark:
-        """Mark the present node, whose LP is optimal and in step with the domain."""
-        if self.stack_top > SNAPSHOT_BYTES:
-            return self.save_basis()
-        mark = Mark(self.domain.size, True, self.stack_top)
-        self.stack.begin(self.stack_top, True)
-        self.simplex.transfer(self.stack)
-        self.own_work += (self.stack.cursor - self.stack_top) // 20
-        self.stack_top = self.stack.cursor
-        return mark
-
-    def save_basis(self) -> Mark:
-        mark = Mark(self.domain.size, False, self.stack_top)
-        self.stack.begin(self.stack_top, True)
-        self.stack.raw(self.simplex.state.status, self.simplex.state.variables)
-        self.stack_top = self.stack.cursor
-        return mark
+        """Mark the present node."""
+        self.sync()
+        return Mark(self.domain.size, self.simplex.mark())
 
     def restore(self, mark: Mark) -> None:
-        """Return to a mark, which stays; later ones are gone. The LP is solved only if the mark is `whole`."""
+        """Return to a mark, which stays; later ones are gone. If the LP was solved there, it is so again."""
+        self.undo_bounds(mark)
+        self.simplex.restore(mark.height)
+
+    def rewind(self, mark: Mark) -> None:
+        """Return to a mark's bounds and basis, and leave the LP unsolved."""
+        self.undo_bounds(mark)
+        self.simplex.rewind(mark.height)
+
+    def undo_bounds(self, mark: Mark) -> None:
         self.propagator.backtrack(mark.trail)
-        self.stack.begin(mark.offset, False)
-        if mark.whole:
-            self.simplex.transfer(self.stack)
-            for k in range(self.domain.changed_count):
-                self.domain.is_changed[self.domain.changed[k]] = 0
-            self.domain.changed_count = 0
-        else:
-            self.sync()
-            self.stack.raw(self.status_buffer(), self.simplex.state.variables)
-            self.simplex.load_basis(self.statuses)
-        self.own_work += (self.stack.cursor - mark.offset) // 16
-        self.stack_top = self.stack.cursor
+        for k in range(self.domain.changed_count):
+            self.domain.is_changed[self.domain.changed[k]] = 0
+        self.domain.changed_count = 0
 
     def release(self, mark: Mark) -> None:
-        self.stack_top = mark.offset
+        self.simplex.release(mark.height)
 
     def status_buffer(self) -> Bytes:
         if self.statuses_capacity < self.simplex.state.variables:
@@ -256,61 +256,101 @@ class NodeLp:
         memset(statuses + self.columns, BASIC, self.simplex.num_rows)
         self.simplex.load_basis(statuses)
 
-    def basis_bytes(self) -> int:
-        return (self.simplex.state.variables + 3) // 4
-
-    def pack_basis(self, packed: Pointer) -> None:
-        """Write the basis at two bits a variable.
+    def basis_bits(self, with_fixings: bool = True) -> bytes:
+        """The basis of the fixed variables, at two bits each.
 
         A column with a finite lower bound is never AT_ZERO, so for an integer one that code says "fixed at the
-        problem's own lower bound". Most fixings by reduced cost travel that way at no cost.
+        problem's own lower bound in this subtree". Most fixings by reduced cost travel that way.
         """
-        status, move = self.simplex.state.status, self.simplex.state.move
-        memset(packed, 0, self.basis_bytes())
-        for variable in range(self.simplex.state.variables):
+        bits = bytearray((self.fixed_variables + 3) // 4)
+        packed = cython.cast(cython.p_uchar, cython.cast(cython.p_char, bits))
+        status, move, everywhere = self.simplex.state.status, self.simplex.state.move, self.domain.global_bound
+        marks_fixings = cython.cast(cython.bint, with_fixings)
+        for variable in range(self.fixed_variables):
             code = cython.cast(cython.int, status[variable])
             if variable < self.columns and code != BASIC and move[variable] == 0 and self.domain.integer[variable]:
-                if self.simplex.upper(variable) == self.solutions.lower[variable]:
-                    code = AT_ZERO
+                lowest = self.solutions.lower[variable]
+                if self.simplex.upper(variable) == lowest:
+                    code = AT_ZERO if marks_fixings and -everywhere[2 * variable + 1] > lowest else AT_LOWER
             packed[variable >> 2] |= code << (2 * (variable & 3))
-        self.own_work += 2 * self.simplex.state.variables
+        self.own_work += 2 * self.fixed_variables
+        return bytes(bits)
 
-    def apply_fixings(self, packed: Pointer) -> bool:
+    def stored_basis(self) -> bytes:
+        stored = self.relaxation.store(self.basis_bits())
+        if len(stored) > MOST_FIXING_BYTES and self.relaxation.reference:
+            bare = self.relaxation.store(self.basis_bits(False))
+            return bare if len(stored) > len(bare) + MOST_FIXING_BYTES else stored
+        return stored
+
+    def apply_fixings(self, bits: Pointer) -> bool:
         for k in range(self.domain.integer_count):
             column = self.domain.integers[k]
-            if (packed[column >> 2] >> (2 * (column & 3))) & 3 == AT_ZERO and self.solutions.lower[column] > -INFINITY:
+            if (bits[column >> 2] >> (2 * (column & 3))) & 3 == AT_ZERO and self.solutions.lower[column] > -INFINITY:
                 self.propagator.tighten(2 * column + 1, -self.solutions.lower[column], DEDUCED)
         return self.propagator.consistent
 
-    def load_basis(self, packed: Pointer) -> None:
+    def load_basis(self, bits: Pointer, added_rows: Bytes) -> None:
         statuses = self.status_buffer()
-        for variable in range(self.simplex.state.variables):
-            statuses[variable] = (packed[variable >> 2] >> (2 * (variable & 3))) & 3
+        for variable in range(self.fixed_variables):
+            statuses[variable] = (bits[variable >> 2] >> (2 * (variable & 3))) & 3
+        memcpy(statuses + self.fixed_variables, added_rows, self.simplex.state.variables - self.fixed_variables)
         self.simplex.load_basis(statuses)
         self.own_work += 6 * self.simplex.state.variables
 
-    def packed_basis(self) -> bytes:
-        packed = bytearray(self.basis_bytes())
-        self.pack_basis(cython.cast(cython.p_uchar, cython.cast(cython.p_char, packed)))
-        return bytes(packed)
+    def enter(self, changes: bytes, basis: bytes) -> int | None:
+        """Go from the root to a node and solve its LP. Return the ending, or None if its bounds alone close it."""
+        bits: bytes
+        added: ByteArray
+        bits, added = self.relaxation.prepare(basis)
+        packed, statuses = cython.cast(cython.p_uchar, cython.cast(cython.p_char, bits)), bytes_of(added)
+        path, length = cython.cast(cython.p_char, changes), cython.cast(cython.int, len(changes) // CHANGE_BYTES)
+        warm, ending = cython.cast(cython.bint, len(bits) > 0), cython.declare(cython.int, INFEASIBLE)
+        with cython.nogil:
+            alive = self.propagator.apply(path, length, DECIDED)
+            alive = alive and (not warm or self.apply_fixings(packed)) and self.propagate()
+            if alive:
+                self.sync()
+                if warm:
+                    self.load_basis(packed, statuses)
+                else:
+                    self.start_cold()
+                ending = self.solve_lp()
+        if not alive:
+            return None
+        while ending == OPTIMAL and self.solutions.is_tentative and (rows := self.relaxation.broken_rows(self.point())):
+            self.relaxation.add_rows(rows)
+            ending = self.solve_lp()
+        if ending == OPTIMAL and self.simplex.state.variables > self.fixed_variables:
+            self.relaxation.grow_older()
+        return ending
 
-    def changed_bounds(self) -> bytes:
-        """The LP's bounds that differ from the problem's, packed."""
-        packed = bytearray(2 * CHANGE_BYTES * self.columns)
-        target, count = cython.cast(cython.p_char, packed), 0
+    def lacks_rows(self) -> bool:
+        """Whether `x` breaks a lazy row that is not in the LP."""
+        return self.relaxation.broken_rows(double_array(self.x, self.columns)) is not None
+
+    def bounds_in_proof(self) -> bytes:
+        """The LP's bounds that differ from the problem's, packed, without those that its last proof does not use."""
+        if self.simplex.status == OPTIMAL:
+            self.simplex.proof.bound_objective()
+        packed = bytearray()
+        change = cython.declare(cython.char[12])
         for column in range(self.columns):
-            if self.simplex.lower(column) != self.solutions.lower[column]:
-                pack_change(target + CHANGE_BYTES * count, 2 * column, self.simplex.lower(column))
-                count += 1
-            if self.simplex.upper(column) != self.solutions.upper[column]:
-                pack_change(target + CHANGE_BYTES * count, 2 * column + 1, -self.simplex.upper(column))
-                count += 1
-        return target[: CHANGE_BYTES * count]
+            rate = self.simplex.proof.coefficient[column]
+            lower, upper = self.simplex.lower(column), self.simplex.upper(column)
+            far = cython.cast(cython.bint, self.solutions.upper[column] - self.solutions.lower[column] > NEAR)
+            if lower != self.solutions.lower[column] and (rate > 0.0 or far):
+                pack_change(change, 2 * column, lower)
+                packed += change[:CHANGE_BYTES]
+            if upper != self.solutions.upper[column] and (rate < 0.0 or far):
+                pack_change(change, 2 * column + 1, -upper)
+                packed += change[:CHANGE_BYTES]
+        return bytes(packed)
 
     def return_to_root(self) -> None:
         """Undo every local change, and pass the cutoff on to the global bounds."""
         self.propagator.backtrack(0)
-        self.stack_top = 0
+        self.simplex.release(0)
         self.propagate()
         self.propagator.commit()
 

@@ -7,7 +7,8 @@ from lpcore.memory cimport Arena
 cdef class Pseudocosts:
     cdef Arena arena
     cdef int columns
-    cdef object table, added
+    cdef int* touched
+    cdef int touched_count
     cdef double* gain
     cdef double* count
     cdef double* added_gain
@@ -16,7 +17,6 @@ cdef class Pseudocosts:
     cdef double* tries
     cdef double* cutoffs
     cdef double total_gain, total_count, total_inferences, total_tries, total_cutoffs
-    cdef bint has_news
 
     cdef void observe(self, int column, int up, double distance, double gain) noexcept nogil
     cdef void observe_effect(self, int column, int up, int inferences, bint cut_off) noexcept nogil

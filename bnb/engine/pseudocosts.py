@@ -8,14 +8,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import cython
 import numpy as np
+from cython.cimports.bnb.engine.records import Observation
 
-from lpcore.arrays import FloatArray
+from bnb.stores.delta import PSEUDOCOST, Observations
 
 if TYPE_CHECKING:
-    from lpcore.memory import Arena, doubles_of
+    from lpcore.memory import Arena
 else:
-    from cython.cimports.lpcore.memory import Arena, doubles_of
+    from cython.cimports.lpcore.memory import Arena
 
 
 def squash(score: float) -> float:
@@ -24,29 +26,30 @@ def squash(score: float) -> float:
 
 
 class Pseudocosts:
-    """Arrays are indexed by `up * columns + column`. `table` and `added` are laid out as in `Knowledge`."""
+    """Arrays are indexed by `up * columns + column`. `touched` lists the places with news."""
 
     def __init__(self, columns: int) -> None:
         self.arena = Arena()
         self.columns = columns
-        self.table, self.added = np.zeros((4, columns)), np.zeros((4, columns))
-        self.gain, self.added_gain = doubles_of(self.table), doubles_of(self.added)
-        self.count, self.added_count = self.gain + 2 * self.columns, self.added_gain + 2 * self.columns
+        self.gain, self.count = self.arena.doubles(2 * self.columns), self.arena.doubles(2 * self.columns)
+        self.added_gain, self.added_count = self.arena.doubles(2 * self.columns), self.arena.doubles(2 * self.columns)
+        self.touched, self.touched_count = self.arena.ints(2 * self.columns), 0
         self.inferences = self.arena.doubles(2 * self.columns)
         self.tries = self.arena.doubles(2 * self.columns)
         self.cutoffs = self.arena.doubles(2 * self.columns)
         self.total_gain = self.total_count = self.total_inferences = self.total_tries = self.total_cutoffs = 0.0
-        self.has_news = False
 
     def observe(self, column: int, up: int, distance: float, gain: float) -> None:
         place, rate = up * self.columns + column, max(gain, 0.0) / max(distance, 1e-3)
         self.gain[place] += rate
         self.count[place] += 1.0
+        if self.added_count[place] == 0.0:
+            self.touched[self.touched_count] = place
+            self.touched_count += 1
         self.added_gain[place] += rate
         self.added_count[place] += 1.0
         self.total_gain += rate
         self.total_count += 1.0
-        self.has_news = True
 
     def observe_effect(self, column: int, up: int, inferences: int, cut_off: bool) -> None:
         place = up * self.columns + column
@@ -84,15 +87,26 @@ class Pseudocosts:
         )
         return squash(implied) + squash(empty / (rate * rate))
 
-    def load(self, totals: FloatArray) -> None:
-        self.table[...] = totals
-        self.total_gain, self.total_count = self.table[:2].sum(), self.table[2:].sum()
+    def load(self, totals: Observations) -> None:
+        """Take the pooled totals, but for those that do not yet hold this worker's latest observations."""
+        content: bytes = totals.tobytes()
+        records = cython.cast(cython.pointer(Observation), cython.cast(cython.p_char, content))
+        for k in range(len(totals)):
+            place = records[k].place
+            if records[k].count >= self.count[place]:
+                self.total_gain += records[k].gain - self.gain[place]
+                self.total_count += records[k].count - self.count[place]
+                self.gain[place], self.count[place] = records[k].gain, records[k].count
 
-    def take_news(self) -> FloatArray | None:
+    def take_news(self) -> Observations | None:
         """What was observed since the last call."""
-        if not self.has_news:
+        if self.touched_count == 0:
             return None
-        news = self.added.copy()
-        self.added.fill(0.0)
-        self.has_news = False
-        return news
+        content = bytearray(self.touched_count * cython.sizeof(Observation))
+        records = cython.cast(cython.pointer(Observation), cython.cast(cython.p_char, content))
+        for k in range(self.touched_count):
+            place = self.touched[k]
+            records[k].place, records[k].count, records[k].gain = place, self.added_count[place], self.added_gain[place]
+            self.added_gain[place] = self.added_count[place] = 0.0
+        self.touched_count = 0
+        return np.frombuffer(content, PSEUDOCOST)

@@ -1,6 +1,6 @@
 # The enumerations and small records that the search's kernels share.
 
-# The size of a packed bound change: `BOUND_CHANGE` in messages.py.
+# The size of a packed bound change: `BOUND_CHANGE` in bnb/core/node.py.
 cdef enum:
     KEY_BYTES = 4
     CHANGE_BYTES = 12
@@ -27,10 +27,9 @@ cdef struct RowState:
 
 cdef struct Mark:
     int trail
-    bint whole  # with the factors, or else the basis alone
-    Py_ssize_t offset
+    int height  # among the marks of the simplex
 
-# What `Brancher.choose` came to.
+# What `BranchingRule.choose` came to.
 cdef enum:
     CHOSEN = 0
     TIGHTENED = 1  # one side of a column was empty: `key` and `value` give the bound that follows
@@ -55,3 +54,9 @@ cdef enum:
     BRANCHED = 1
     UNFINISHED = 2
     SOLVE_AGAIN = 3
+
+# `PSEUDOCOST` in bnb/stores/delta.py.
+cdef struct Observation:
+    int place
+    float count
+    double gain

@@ -1,5 +1,6 @@
 cimport cython
 
+from lpcore.clock cimport Clock
 from lpcore.linalg.matrix cimport SparseMatrix
 from lpcore.memory cimport Arena
 
@@ -7,7 +8,10 @@ from lpcore.memory cimport Arena
 @cython.final
 cdef class Solutions:
     cdef Arena arena
-    cdef object problem
+    cdef object problem, lazy_rows
+    cdef Clock clock
+    cdef readonly bint is_tentative
+    cdef readonly long long finds
     cdef double gap, offset
     cdef SparseMatrix matrix
     cdef int columns, model_rows, set_count
@@ -25,10 +29,11 @@ cdef class Solutions:
     cdef signed char* set_kind
     cdef readonly double value, cutoff
     cdef public object best
-    cdef list found
+    cdef readonly list found
 
     cdef double try_point(self, const double* x) noexcept nogil
     cdef bint rows_hold(self) noexcept nogil
     cdef int broken_set(self, const double* x, int* first, int* last) noexcept nogil
-    cdef void keep(self, double value) noexcept
+    cdef bint beats_best(self, double value) noexcept nogil
+    cdef bint keep(self, double value) noexcept
     cpdef void tighten(self, double value)

@@ -10,13 +10,16 @@ from cython.cimports.libc.math import INFINITY, fabs, floor
 
 from bnb.core.gap import prune_level
 from bnb.core.problem import Problem
+from bnb.core.rows import RowPool
 from lpcore import tolerances
 from lpcore.arrays import Doubles, FloatArray, Ints
 
 if TYPE_CHECKING:
+    from lpcore.clock import Clock
     from lpcore.linalg.matrix import columns_of
     from lpcore.memory import Arena, double_array, doubles_of
 else:
+    from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.linalg.matrix import columns_of
     from cython.cimports.lpcore.memory import Arena, double_array, doubles_of
 
@@ -27,9 +30,12 @@ SOS_ZERO = cython.declare(cython.double, tolerances.SOS_ZERO)
 
 
 class Solutions:
-    """`value` is the best known anywhere, and `best` the best point known here."""
+    """`value` is the best known anywhere, and `best` the best point known here. `finds` counts the points kept.
 
-    def __init__(self, problem: Problem, model_rows: int, gap: float) -> None:
+    Where rows may be missing, a find is only *tentative*: it is passed on, and changes neither of those.
+    """
+
+    def __init__(self, problem: Problem, model_rows: int, gap: float, clock: Clock) -> None:
         lp = problem.lp
         self.arena = Arena()
         self.problem = problem
@@ -46,9 +52,21 @@ class Solutions:
         self.set_start = self.arena.copy_ints(problem.sos.start)
         self.set_columns = self.arena.copy_ints(problem.sos.columns)
         self.set_kind = self.arena.copy_bytes(problem.sos.kinds)
+        self.clock, self.is_tentative = clock, False
+        self.lazy_rows: RowPool | None = None
+        self.reset()
+
+    def reset(self) -> None:
         self.value = self.cutoff = INFINITY
         self.best: FloatArray | None = None
         self.found: list[FloatArray] = []
+        self.finds = 0
+
+    def screen_by(self, lazy_rows: RowPool) -> None:
+        self.lazy_rows, self.is_tentative = lazy_rows, True
+
+    def beats_best(self, value: float) -> bool:
+        return value < self.value - SUM_ROUNDING * fabs(value) - SOS_ZERO
 
     def try_point(self, x: Doubles) -> float:
         """Round `x` and keep it if it is feasible and the best. Return its value, or infinity if infeasible."""
@@ -62,9 +80,10 @@ class Solutions:
             return INFINITY
         if self.broken_set(self.point, cython.address(first), cython.address(last)) >= 0:
             return INFINITY
-        if value < self.value - SUM_ROUNDING * fabs(value) - SOS_ZERO:
+        if self.beats_best(value):
             with cython.gil:
-                self.keep(value)
+                if not self.keep(value):
+                    return INFINITY
         return value
 
     def rows_hold(self) -> bool:
@@ -101,10 +120,20 @@ class Solutions:
                 first[0], last[0] = low, high
         return worst
 
-    def keep(self, value: float) -> None:
-        self.best = double_array(self.point, self.columns)
-        self.found.append(self.best)
-        self.tighten(value)
+    def keep(self, value: float) -> bool:
+        """False if a lazy row rules the point out."""
+        try:
+            x = double_array(self.point, self.columns)
+            if self.lazy_rows is None:
+                self.best = x
+                self.tighten(value)
+            elif not self.lazy_rows.allows(x):
+                return False
+            self.found.append(x)
+            self.finds += 1
+        except BaseException as error:
+            self.clock.fail(error)
+        return True
 
     def tighten(self, value: float) -> None:
         """Take note of a solution's value, found here or elsewhere."""
@@ -118,10 +147,10 @@ class Solutions:
 
     def offer(self, x: FloatArray) -> bool:
         """Check a point; return whether it is the best so far."""
-        before = self.value
+        before = self.finds
         point = np.ascontiguousarray(x, dtype=np.float64)
         self.try_point(doubles_of(point))
-        return self.value < before
+        return self.finds > before
 
     def accepts(self, x: FloatArray) -> bool:
         """Whether a point is feasible as it stands; it is not kept."""

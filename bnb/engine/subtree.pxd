@@ -1,6 +1,6 @@
 cimport cython
 
-from bnb.engine.branching cimport Brancher
+from bnb.engine.branching cimport BranchingRule
 from bnb.engine.node_lp cimport NodeLp
 from bnb.engine.path cimport Path
 from bnb.engine.pseudocosts cimport Pseudocosts
@@ -13,7 +13,7 @@ cdef class Subtree:
     cdef Arena arena
     cdef NodeLp lp
     cdef readonly Pseudocosts pseudocosts
-    cdef readonly Brancher brancher
+    cdef readonly BranchingRule brancher
     cdef Path path
     cdef Child* waiting
     cdef Child current
@@ -22,7 +22,7 @@ cdef class Subtree:
     cdef list open_nodes
     cdef readonly long long nodes
     cdef readonly double abandoned_bound
-    cdef public bint split_requested
+    cdef public bint split_requested, paused
     cdef long long node_budget, work_limit, pivots
     cdef double top_bound
 
@@ -38,5 +38,5 @@ cdef class Subtree:
     cdef int solve_child(self) noexcept nogil
     cdef bint must_stop(self) noexcept nogil
     cdef bint next_child(self) noexcept nogil
-    cdef void hand_back(self) noexcept
-    cdef void hand_back_waiting(self) noexcept
+    cdef void hand_back(self) except *
+    cdef void hand_back_waiting(self) except *

@@ -25,25 +25,22 @@ from cython.cimports.bnb.engine.records import (
 from cython.cimports.libc.math import INFINITY, fabs, floor
 from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, OPTIMAL, STOPPED
 
+from bnb.core.node import Node
 from bnb.core.statistics import Statistics
-from bnb.core.techniques import SearchSwitches
 from bnb.engine.completion import Completion, complete
-from bnb.engine.messages import Node
 from lpcore import tolerances
 from lpcore.arrays import Pointer
 
 if TYPE_CHECKING:
-    from bnb.engine.branching import Brancher
+    from bnb.engine.branching import BranchingRule
     from bnb.engine.node_lp import NodeLp
     from bnb.engine.path import Path
-    from bnb.engine.pseudocosts import Pseudocosts
     from lpcore.memory import Arena, double_array
 
 else:
-    from cython.cimports.bnb.engine.branching import Brancher
+    from cython.cimports.bnb.engine.branching import BranchingRule
     from cython.cimports.bnb.engine.node_lp import NodeLp
     from cython.cimports.bnb.engine.path import Path
-    from cython.cimports.bnb.engine.pseudocosts import Pseudocosts
     from cython.cimports.lpcore.memory import Arena, double_array
 
 ABSOLUTE_GAP = cython.declare(cython.double, tolerances.ABSOLUTE_GAP)
@@ -56,17 +53,21 @@ SPARE_DEPTH = cython.declare(cython.int, 100)
 # Rounding up tends to decide more than rounding down, so a dive goes up from this fraction on.
 UP_FROM = cython.declare(cython.double, 0.3)
 
+# A dive pauses once it has left so many nodes open and gone so far past its budget. That keeps its outcome small.
+PAUSE_NODES = cython.declare(cython.int, 16)
+PAUSE_WORK = cython.declare(cython.longlong, 200_000_000)
+
 
 class Subtree:
     """`current` describes the node in hand; its split is the one that made it."""
 
     current: Child
 
-    def __init__(self, lp: NodeLp, switches: SearchSwitches, rounds: bool) -> None:
+    def __init__(self, lp: NodeLp, brancher: BranchingRule, rounds: bool) -> None:
         self.arena = Arena()
         self.lp = lp
-        self.pseudocosts = Pseudocosts(self.lp.columns)
-        self.brancher = Brancher(lp, self.pseudocosts, switches.strong_branching)
+        self.brancher = brancher
+        self.pseudocosts = self.brancher.pseudocosts
         self.path = Path(self.lp.solutions)
         self.waiting_count = self.waiting_capacity = self.ending = self.tightenings = 0
         self.waiting = cython.cast(cython.pointer(Child), self.arena.bytes(0))
@@ -74,30 +75,18 @@ class Subtree:
         self.open_nodes: list[Node] = []
         self.nodes = self.node_budget = self.work_limit = self.pivots = 0
         self.abandoned_bound = self.top_bound = INFINITY
-        self.split_requested = False
+        self.split_requested = self.paused = False
 
     def enter(self, node: Node) -> int | None:
-        """Go from the root to a node and solve its LP. Return the ending, or None if its bounds alone close it."""
+        """As `NodeLp.enter`, and make the node the top of the subtree."""
         self.nodes, self.waiting_count, self.abandoned_bound = 1, 0, INFINITY
         self.open_nodes = []
-        self.split_requested = False
+        self.split_requested = self.paused = False
         self.path.load(node.changes)
         self.current.bound, self.current.estimate, self.current.depth = node.bound, node.estimate, 0
-        basis: bytes = node.basis
-        packed = cython.cast(cython.p_uchar, cython.cast(cython.p_char, basis))
-        warm = cython.cast(cython.bint, len(basis) == self.lp.basis_bytes())
-        self.ending = INFEASIBLE
-        with cython.nogil:
-            alive = self.lp.propagator.apply(self.path.packed, self.path.length, DECIDED)
-            alive = alive and (not warm or self.lp.apply_fixings(packed)) and self.lp.propagate()
-            if alive:
-                self.lp.sync()
-                if warm:
-                    self.lp.load_basis(packed)
-                else:
-                    self.lp.start_cold()
-                self.ending = self.lp.solve_lp()
-        return self.ending if alive else None
+        ending = self.lp.enter(node.changes, node.basis)
+        self.ending = INFEASIBLE if ending is None else ending
+        return ending
 
     def explore(self, work_budget: int, node_budget: int) -> list[Node]:
         """Search below the entered node, and return what is left open."""
@@ -114,15 +103,21 @@ class Subtree:
                 break
             fate = UNFINISHED if self.must_stop() else self.settle(self.solve_child())
         with cython.gil:
-            if fate == UNFINISHED:
-                self.hand_back()
-            self.hand_back_waiting()
+            try:
+                if fate == UNFINISHED:
+                    self.hand_back()
+                self.hand_back_waiting()
+            except BaseException as error:
+                self.lp.clock.fail(error)
 
     def must_stop(self) -> bool:
         if self.nodes >= self.node_budget or self.split_requested:
             return True
         far = self.top_bound + PLUNGE_SHARE * (self.lp.solutions.cutoff - self.top_bound)
         if self.current.bound > far and self.lp.work() >= self.work_limit:
+            return True
+        if self.waiting_count >= PAUSE_NODES and self.lp.work() >= self.work_limit + PAUSE_WORK:
+            self.paused = True
             return True
         if self.current.depth > 2 * self.lp.columns + SPARE_DEPTH:
             return True
@@ -218,6 +213,8 @@ class Subtree:
             return self.branch(self.lp.save(), split, objective, objective, objective)
         value = self.lp.solutions.try_point(self.lp.x)
         self.lp.own_work += self.lp.simplex.state.matrix.nonzeros()
+        if self.lp.solutions.is_tentative and self.lp.solutions.beats_best(value):
+            return UNFINISHED  # until the candidate is judged
         if value <= objective + 0.5 * (ABSOLUTE_GAP + SOLUTION_DRIFT * fabs(objective)):
             return CLOSED
         with cython.gil:
@@ -241,7 +238,7 @@ class Subtree:
             self.lp.start_cold()
             self.lp.simplex.objective = -INFINITY
             bound = self.current.bound
-            return self.branch(self.lp.save_basis(), split, bound, bound, self.current.estimate)
+            return self.branch(self.lp.save(), split, bound, bound, self.current.estimate)
         with cython.gil:
             fate = self.complete_exactly()
         if fate == SOLVE_AGAIN:
@@ -250,7 +247,13 @@ class Subtree:
         return fate
 
     def complete_exactly(self) -> int:
-        completion = complete(self.lp, double_array(self.lp.x, self.lp.columns))
+        try:
+            if self.lp.solutions.is_tentative and self.lp.simplex.status == OPTIMAL and self.lp.lacks_rows():
+                return UNFINISHED  # rows come in only where a node is entered
+            completion = complete(self.lp, double_array(self.lp.x, self.lp.columns))
+        except BaseException as error:
+            self.lp.clock.fail(error)
+            return UNFINISHED
         if completion == Completion.STOPPED:
             return UNFINISHED
         return CLOSED if completion == Completion.SETTLES_NODE else SOLVE_AGAIN
@@ -300,24 +303,22 @@ class Subtree:
         """Return the node in hand, with the basis that the LP holds."""
         if self.current.bound < self.lp.solutions.cutoff:
             estimate = max(self.current.bound, self.current.estimate)
-            self.open_nodes.append(Node(self.current.bound, estimate, self.path.as_bytes(), self.lp.packed_basis()))
+            self.open_nodes.append(Node(self.current.bound, estimate, self.path.as_bytes(), self.lp.stored_basis()))
 
     def hand_back_waiting(self) -> None:
         while self.waiting_count > 0:
             self.waiting_count -= 1
             self.current = self.waiting[self.waiting_count]
             if self.current.bound < self.lp.solutions.cutoff:
-                self.lp.restore(self.current.mark)
+                self.lp.rewind(self.current.mark)
                 self.path.length = self.current.path_length
                 self.path.append_side(self.current.split, self.current.up)
                 self.hand_back()
 
     def report(self, statistics: Statistics) -> None:
         """Move the counts since the last report into `statistics`."""
-        brancher = self.brancher
-        statistics.add("search.strong_branching", brancher.seconds, brancher.trials, brancher.tightenings)
+        self.brancher.report(statistics)
         statistics.add("search.node_pivots", calls=self.nodes - 1, found=self.pivots)
         statistics.add("search.reduced_cost_fixing", calls=0, found=self.lp.fixings)
         self.lp.propagator.report(statistics)
-        brancher.seconds = 0.0
-        brancher.trials = brancher.tightenings = self.pivots = self.lp.fixings = 0
+        self.pivots = self.lp.fixings = 0

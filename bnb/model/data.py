@@ -16,8 +16,7 @@ from bnb.modelling.terms import spread
 from lpcore.arrays import BoolArray, FloatArray, IntArray
 
 if TYPE_CHECKING:
-    from bnb.core.options import Options
-    from bnb.core.result import Result
+    from bnb import Options, Result
 
 INFINITE = 1e20
 """In a file, a bound or side of this size or more means that there is none."""
@@ -105,10 +104,9 @@ class Model(Editable):
 
     def solve(self, options: "Options | None" = None, **keywords: Any) -> "Result":
         """As `bnb.solve`, but starting from the basis or the solution with which the last call ended."""
-        from bnb.solving.api import solve
-        from bnb.solving.starts import Memory
+        from bnb import solve
 
-        return solve(self, options, _memory=self.__dict__.setdefault("_memory", Memory()), **keywords)
+        return solve(self, options, _remember=True, **keywords)
 
     def __repr__(self) -> str:
         return f"<{display.model_summary(self)}>"

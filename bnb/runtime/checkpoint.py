@@ -1,8 +1,10 @@
 """Save a search and take it up again.
 
 The records are a JSON `summary`, NumPy arrays (the incumbent, the presolved problem with its cuts, the postsolve
-and the pooled knowledge), and last the blocks of `nodes`, those in flight among them. A checkpoint from before the
-tree holds only the incumbent and the totals.
+and the stores), and last the blocks of `nodes`, those in flight among them. A checkpoint from before the tree holds
+only the incumbent and the totals.
+
+Version 1 has the pseudocosts as a dense table, and no `reference` for the bases.
 """
 
 import hashlib
@@ -22,16 +24,19 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from bnb.core.gap import round_bound
-from bnb.core.problem import Cliques, Implications, OrderedSets, Problem
-from bnb.engine.messages import Instance, Knowledge, Node
+from bnb.core.node import Node
+from bnb.core.problem import Cliques, Implications, Instance, OrderedSets, Problem
+from bnb.core.vectors import packed
 from bnb.errors import InputError
 from bnb.plugins.presolve import Postsolve
 from bnb.runtime.records import read_records, write_records
 from bnb.runtime.run import Run
+from bnb.stores.delta import PSEUDOCOST, Delta
 from bnb.stores.incumbent import Incumbent
+from bnb.stores.pseudocosts import observations_in
+from bnb.stores.shared import Stores
 from bnb.subsolvers.tree.node_queue import pack_nodes, unpack_nodes
-from bnb.subsolvers.tree.state import Driver
+from bnb.subsolvers.tree.state import Tree
 from lpcore.program import LinearProgram
 
 Arrays = dict[str, Any]
@@ -43,7 +48,7 @@ log = logging.getLogger("bnb")
 
 @dataclass(frozen=True)
 class SavedTree:
-    driver: Driver
+    tree: Tree
     nodes: Iterator[list[Node]]
 
 
@@ -59,85 +64,88 @@ class Checkpoints:
         if path is not None and (path.is_dir() or not os.access(path.parent, os.W_OK) or not path.parent.is_dir()):
             raise InputError(f"{path}: cannot write a checkpoint there")
 
-    def save(self, driver: Driver | None) -> None:
+    def save(self, tree: Tree | None) -> None:
         """A failure is logged and not raised: the search is worth more than its checkpoint."""
         path = self.run.options.checkpoint
         if path is None:
             return
         try:
             with self.run.statistics.measure("driver.checkpoints"):
-                write_records(path, self._records(driver))
+                write_records(path, self._records(tree))
         except OSError as error:
             log.warning("%s: no new checkpoint was written, and any earlier one is kept: %s", path, error.strerror)
 
     def resume(self) -> SavedTree | None:
         """Restore the incumbent and the totals, and return the tree if the checkpoint has one."""
-        path, run = self.run.options.resume, self.run
-        if path is None:
+        if (path := self.run.options.resume) is None:
             return None
         records = read_records(path)
         with as_damage(path):
             summary = json.loads(next(records)[1])
             if "proof" in summary:
                 raise InputError(f"{path}: this search keeps a proof; resume it with the option proof")
-            self.check_summary(path, summary)
+            self.take_summary(path, summary)
             arrays = {}
             for _ in range(summary["arrays"]):
                 name, content = next(records)
                 arrays[name] = np.load(io.BytesIO(content), allow_pickle=False)
-            run.nodes, run.iterations = summary["nodes"], summary["iterations"]
-            run.node_limit += run.nodes
         if "incumbent" in arrays:
             self.incumbent.offer(arrays["incumbent"])
             if not self.incumbent.matches(self.incumbent.worth(arrays["incumbent"])):
                 raise InputError(f"{path}: the checkpoint's solution is not feasible for this model")
         with as_damage(path):
-            return SavedTree(self._driver(arrays), _nodes(path, records)) if summary["tree"] else None
+            return SavedTree(self._tree(arrays), _nodes(path, records)) if summary["tree"] else None
 
-    def summary(self, driver: Driver | None) -> dict[str, Any]:
+    def summary(self, tree: Tree | None) -> dict[str, Any]:
         return {
             "model": self.incumbent.model.name,
             "fingerprint": self.fingerprint,
             "gap": self.run.options.gap,
-            "nodes": self.run.nodes + (driver.nodes if driver else 0),
-            "iterations": self.run.iterations + (driver.iterations if driver else 0),
-            "tree": driver is not None,
+            "nodes": self.run.totals.nodes,
+            "iterations": self.run.totals.iterations,
+            "tree": tree is not None,
         }
 
-    def check_summary(self, path: Path, summary: dict[str, Any]) -> None:
+    def take_summary(self, path: Path, summary: dict[str, Any]) -> None:
         if summary["fingerprint"] != self.fingerprint:
             raise InputError(f"{path}: this checkpoint is for another model ({summary['model'] or 'unnamed'})")
         if summary["tree"] and self.run.options.gap < summary["gap"]:
             raise InputError(f"{path}: the search so far used a gap of {summary['gap']:g}; resume with no less")
+        self.run.totals.nodes, self.run.totals.iterations = summary["nodes"], summary["iterations"]
+        self.run.limits.count_from(summary["nodes"])
 
-    def _records(self, driver: Driver | None) -> Iterator[tuple[str, bytes]]:
-        arrays = _tree_arrays(driver) if driver else {}
+    def _records(self, tree: Tree | None) -> Iterator[tuple[str, bytes]]:
+        arrays = _tree_arrays(tree) if tree else {}
         if self.incumbent.x is not None:
             arrays["incumbent"] = self.incumbent.x
-        summary = self.summary(driver) | {"arrays": len(arrays)}
+        summary = self.summary(tree) | {"arrays": len(arrays)}
         yield "summary", json.dumps(summary).encode()
         for name, array in arrays.items():
             np.save(buffer := io.BytesIO(), array, allow_pickle=False)
             yield name, buffer.getvalue()
-        if driver is not None:
-            in_flight = pack_nodes(driver.nodes_in_flight())
-            yield from (("nodes", block) for block in chain([in_flight], driver.queue.packed()))
+        if tree is not None:
+            in_flight = pack_nodes(tree.nodes_in_flight())
+            yield from (("nodes", block) for block in chain([in_flight], tree.queue.packed()))
 
-    def _driver(self, arrays: Arrays) -> Driver:
+    def _tree(self, arrays: Arrays) -> Tree:
         known = _under("knowledge", arrays)
         conflicts, ends = known["conflicts"].tobytes(), known["conflict_ends"].tolist()
-        knowledge = Knowledge(
-            known.get("pseudocosts"),
-            known.get("incumbent"),
-            known["bounds"].tobytes(),
-            tuple(conflicts[start:end] for start, end in zip([0, *ends], ends, strict=False)),
-        )
-        instance = Instance(_problem(_under("problem", arrays)), int(arrays["model_rows"]))
-        postsolve = Postsolve.from_arrays(_under("postsolve", arrays))
-        driver = Driver(instance, postsolve, knowledge, self.incumbent, self.run.options)
-        driver.closed_bound, driver.abandoned_bound, driver.doubted_value = arrays["closed"].tolist()
-        driver.work = int(arrays["work"])
-        return driver
+        reference = arrays["reference"].tobytes() if "reference" in arrays else b""
+        instance = Instance(_problem(_under("problem", arrays)), int(arrays["model_rows"]), reference=reference)
+        stores = Stores(instance.problem, Postsolve.from_arrays(_under("postsolve", arrays)), self.incumbent)
+        news = Delta(bounds=known["bounds"].tobytes())
+        news.conflicts = tuple(conflicts[start:end] for start, end in zip([0, *ends], ends, strict=False))
+        if "observations" in known:
+            news.pseudocosts = known["observations"].astype(PSEUDOCOST)
+        elif "pseudocosts" in known:
+            news.pseudocosts = observations_in(known["pseudocosts"])
+        stores.publish(news)
+        if "incumbent" in known:
+            stores.solutions.best = packed(known["incumbent"])
+        tree = Tree(instance, stores, self.run.options)
+        tree.closed_bound, tree.abandoned_bound, stores.solutions.claimed = arrays["closed"].tolist()
+        tree.pacing.work = int(arrays["work"])
+        return tree
 
 
 @contextmanager
@@ -156,23 +164,24 @@ def _nodes(path: Path, records: Iterator[tuple[str, bytes]]) -> Iterator[list[No
             yield unpack_nodes(block)
 
 
-def _tree_arrays(driver: Driver) -> Arrays:
-    known = driver.shared.everything()
-    groups = {
-        "problem": _problem_arrays(driver.instance.problem),
-        "postsolve": driver.postsolve.to_arrays(),
+def _tree_arrays(tree: Tree) -> Arrays:
+    known, columns = tree.stores.since(None), tree.stores.solutions.columns
+    assert isinstance(columns, Postsolve)
+    groups: dict[str, Arrays] = {
+        "problem": _problem_arrays(tree.instance.problem),
+        "postsolve": columns.to_arrays(),
         "knowledge": {
-            "pseudocosts": known.pseudocosts,
-            "incumbent": known.incumbent,
+            "observations": known.pseudocosts,
+            "incumbent": known.solutions[0].dense() if known.solutions else None,
             "bounds": np.frombuffer(known.bounds, dtype=np.uint8),
             "conflicts": np.frombuffer(b"".join(known.conflicts), dtype=np.uint8),
             "conflict_ends": np.cumsum([len(conflict) for conflict in known.conflicts], dtype=np.int64),
         },
     }
-    dropped = round_bound(driver.queue.closed_bound, driver.instance.problem)
-    closed = [min(driver.closed_bound, dropped), driver.abandoned_bound, driver.doubted_value]
+    closed = [tree.pruned_bound, tree.abandoned_bound, tree.stores.solutions.doubt]
     arrays = {f"{group}/{name}": array for group in groups for name, array in groups[group].items()}
-    arrays |= {"model_rows": driver.instance.model_rows, "closed": closed, "work": driver.work}
+    arrays |= {"model_rows": tree.instance.model_rows, "closed": closed, "work": tree.pacing.work}
+    arrays["reference"] = np.frombuffer(tree.instance.reference, dtype=np.uint8)
     return {name: array for name, array in arrays.items() if array is not None}
 
 

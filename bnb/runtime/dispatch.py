@@ -1,15 +1,15 @@
-"""Keep a pool of workers busy with the driver's tasks, whatever becomes of single workers."""
+"""Keep a pool of workers busy with the scheduler's tasks, whatever becomes of single workers."""
 
+import math
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-from bnb.core.result import Status
 from bnb.errors import SolveError
 from bnb.runtime.crew import Crew
-from bnb.runtime.protocol import HEARTBEAT_SECONDS, Assign, Cutoff, Done, Found, Joined, Load, Lost, Report, Split
-from bnb.subsolvers.tree.bundle import Bundle
-from bnb.subsolvers.tree.schedule import TASK_TO_OVERHEAD, Schedule
+from bnb.runtime.protocol import HEARTBEAT_SECONDS, Cutoff, Done, Found, Joined, Load, Lost, Report, Split
+from bnb.runtime.scheduler import Scheduler
+from bnb.subsolvers.base import Task
+from bnb.subsolvers.tree.pacing import TASK_TO_OVERHEAD
 
 STRIKES = 3
 LONGEST_WAIT = 0.05
@@ -27,78 +27,97 @@ class Seat:
 
     since: float
     heard: float
-    tasks: list[Bundle] = field(default_factory=list)
+    tasks: list[Task] = field(default_factory=list)
     asked_to_split: bool = False
 
 
 class Dispatcher:
-    def __init__(self, schedule: Schedule, crew: Crew) -> None:
-        self.schedule = schedule
-        self.driver = schedule.driver
-        self.crew = crew
-        self.pool = crew.pool
-        self.load = Load(self.driver.instance, self.driver.options)
+    """Serves one phase. If `places` is given, only so many workers ever take part in it."""
+
+    def __init__(self, scheduler: Scheduler, crew: Crew, places: int | None = None) -> None:
+        self.scheduler, self.crew, self.pool = scheduler, crew, crew.pool
+        self.run, self.statistics = scheduler.run, scheduler.run.statistics
+        self.load = Load(scheduler.phase.instance, scheduler.run.toolkit)
+        self.places = math.inf if places is None else places
         self.seats: dict[int, Seat] = {}
-        self.idle: dict[int, None] = {}  # ordered sets of the workers with no task, and with one
+        self.idle: dict[int, None] = {}  # ordered sets of the workers with no task, and with room for a second
         self.single: dict[int, None] = {}
         self.runners: dict[int, list[int]] = {}  # by task
         self.strikes: Counter[bytes] = Counter()
-        self.cutoff = self.driver.incumbent.value
+        self.cutoff = scheduler.stores.best_value
         self.busy_seconds, self.work = 0.01, 0.01 / USUAL_WORK_SECONDS
         self.task_seconds = 0.0
         self.checked = self.pool.now()
         for worker in crew.members:
             self._seat(worker)
 
-    def run(self, stopped: Callable[[], Status | None]) -> Status | None:
-        """Search until the tree is finished, or `stopped` gives a reason to end."""
-        while not self.driver.finished:
-            if status := stopped():
-                if not self.schedule.ordered:
-                    self._call_back()
-                return None if self.driver.finished else status
+    def step(self, wait: bool) -> None:
+        """Hand out tasks and take in reports. If it may `wait` for those, the caller must soon call again."""
+        self._hand_out()
+        seconds = (
+            0.0 if not wait else LONGEST_WAIT if self.scheduler.ordered or not self.idle else self._feed_the_idle()
+        )
+        for worker, report in self.crew.reports(seconds):
+            self._hear(worker, report)
+        self._spread_cutoff()
+        self._drop_the_silent()
+        if not wait:
             self._hand_out()
-            wait = LONGEST_WAIT if self.schedule.ordered or not self.idle else self._feed_the_idle()
-            for worker, report in self.crew.reports(wait):
+
+    def call_back(self) -> None:
+        """Give running tasks a moment to return their work."""
+        if self.scheduler.ordered:
+            return
+        wanted = set()
+        for worker, seat in self.seats.items():
+            for task in seat.tasks:
+                if task.divisible:
+                    wanted.add(task.id)
+                    self.pool.send(worker, Split(task.id))
+        deadline = self.pool.now() + PARTING_SECONDS + 10 * self.pool.message_seconds
+        while not wanted.isdisjoint(self.runners) and (left := deadline - self.pool.now()) > 0:
+            for worker, report in self.crew.reports(left):
                 self._hear(worker, report)
-            self._spread_cutoff()
-            self._drop_the_silent()
-        return None
 
     def _seat(self, worker: int) -> None:
-        now = self.pool.now()
-        self.seats[worker] = Seat(now, now)
-        self.idle[worker] = None
-        self.pool.share(worker, self.load)
+        if self.places > 0:
+            self.places -= 1
+            self.seats[worker] = Seat(now := self.pool.now(), now)
+            self.idle[worker] = None
+            self.pool.share(worker, self.load)
 
     def _hand_out(self) -> None:
-        schedule, pool, workers = self.schedule, self.pool, len(self.seats)
-        if not schedule.ordered:
-            schedule.workers = max(1, workers)
-            seconds = max(pool.message_seconds, workers * pool.driver_seconds / (DRIVER_SHARE * TASK_TO_OVERHEAD))
-            speed = self.work / self.busy_seconds
-            schedule.overhead = seconds * speed + 2 * schedule.copying
-            schedule.least_work = (pool.message_seconds + DRIVER_SLACK * workers * pool.driver_seconds) * speed
-        while self.idle and (task := schedule.next_task(worker := next(iter(self.idle)))):
+        scheduler, pool, workers = self.scheduler, self.pool, len(self.seats)
+        seconds = max(pool.message_seconds, workers * pool.driver_seconds / (DRIVER_SHARE * TASK_TO_OVERHEAD))
+        speed = self.work / self.busy_seconds
+        least_work = (pool.message_seconds + DRIVER_SLACK * workers * pool.driver_seconds) * speed
+        scheduler.pace(workers, seconds * speed, least_work)
+        while self.idle and (task := scheduler.next_task(worker := next(iter(self.idle)))):
             self._assign(worker, task)
         # A second task hides the round trip. Behind a long task it would only go stale, or be missed elsewhere.
-        longest = 10 * TASK_TO_OVERHEAD * schedule.overhead * self.busy_seconds / self.work
-        while self.single and self.task_seconds < longest and (schedule.ordered or len(self.driver.queue) > workers):
-            if (task := schedule.next_task(worker := next(iter(self.single)))) is None:
+        short = self.task_seconds < 10 * TASK_TO_OVERHEAD * scheduler.budget.overhead / speed
+        while self.single and short and (scheduler.ordered or scheduler.phase.main.backlog > workers):
+            if (task := scheduler.next_task(worker := next(iter(self.single)))) is None:
                 break
             self._assign(worker, task)
 
-    def _assign(self, worker: int, task: Bundle) -> None:
+    def _assign(self, worker: int, task: Task) -> None:
         seat = self.seats[worker]
-        self.pool.send(worker, Assign(task, seat.tasks[0].id if seat.tasks else None))
+        self.pool.send(worker, task)
         self.runners.setdefault(task.id, []).append(worker)
-        seat.tasks.append(task)
-        if len(seat.tasks) == 1:
+        if not seat.tasks:
             seat.since = seat.heard = self.pool.now()
-            del self.idle[worker]
+        seat.tasks.append(task)
+        self._sort(worker)
+
+    def _sort(self, worker: int) -> None:
+        tasks = self.seats[worker].tasks
+        self.idle.pop(worker, None)
+        self.single.pop(worker, None)
+        if not tasks:
+            self.idle[worker] = None
+        elif len(tasks) == 1 and tasks[0].divisible:
             self.single[worker] = None
-        else:
-            del self.single[worker]
 
     def _feed_the_idle(self) -> float:
         """Split the oldest tasks; where that brings nothing, race them. Returns how long to wait for reports."""
@@ -115,57 +134,56 @@ class Dispatcher:
                 spare = next(iter(self.idle), None)
                 if spare is None or now - since < TWIN_AFTER:
                     return LONGEST_WAIT
-                if len(self.runners[task.id]) == 1 and task.id in self.driver.in_flight:
-                    self._race(task, spare)
+                if task.divisible and len(self.runners[task.id]) == 1 and task.id in self.scheduler.in_flight:
+                    self._assign(spare, self.scheduler.twin_of(task, spare))  # they differ in what they have learnt
+                    self.statistics.add("driver.raced_tasks")
         return LONGEST_WAIT
-
-    def _race(self, task: Bundle, worker: int) -> None:
-        """Workers differ in seed and in what they have learnt. The first outcome counts."""
-        news = task.knowledge if task.fresh else self.driver.shared.news_for(worker)
-        self._assign(worker, replace(task, knowledge=news, incumbent_value=self.driver.incumbent.value))
-        self.driver.statistics.add("driver.raced_tasks")
 
     def _split(self, worker: int) -> None:
         seat = self.seats[worker]
-        if not seat.asked_to_split:
+        if not seat.asked_to_split and seat.tasks[0].divisible:
             seat.asked_to_split = True
             self.pool.send(worker, Split(seat.tasks[0].id))
-            self.driver.statistics.add("driver.splits")
+            self.statistics.add("driver.splits")
 
     def _hear(self, worker: int, report: Report) -> None:
         if isinstance(report, Joined):
             self._seat(worker)
+        elif worker not in self.seats:
+            return
         elif isinstance(report, Lost):
+            if report.out_of_memory and any(task.key is not None for task in self.seats[worker].tasks):
+                self.run.limits.halt("memory_limit")
             self._unseat(worker, report.reason)
         else:
             self.seats[worker].heard = self.pool.now()
             if isinstance(report, Done):
                 self._finish(worker, report)
             elif isinstance(report, Found):
-                self.driver.offer(report.solutions)
+                self.scheduler.offer(report.news)
 
     def _finish(self, worker: int, done: Done) -> None:
         seat, outcome = self.seats[worker], done.outcome
         if not seat.tasks or seat.tasks[0].id != outcome.task_id:
+            self.scheduler.offer(outcome.news)  # a repeat, or of an earlier phase
             if any(task.id == outcome.task_id for task in seat.tasks):
                 # This outcome may rest on solutions in the one that went missing.
                 self.crew.discard(worker, "one of its outcomes went missing")
                 self._unseat(worker, None)
             return
-        self._release(seat.tasks.pop(0), worker)
+        if not self._release(task := seat.tasks.pop(0), worker):
+            for rival in self.runners[task.id]:
+                self.pool.send(rival, Split(task.id))  # its outcome no longer counts
         seat.since, seat.asked_to_split = seat.heard, False
-        if seat.tasks:
-            self.single[worker] = None
-        else:
-            del self.single[worker]
-            self.idle[worker] = None
-        self.busy_seconds += done.seconds
-        self.work += outcome.work
-        self.task_seconds += 0.2 * (done.seconds - self.task_seconds)
-        self.driver.statistics.add("workers.busy", done.seconds, found=outcome.nodes)
-        self.schedule.deliver(outcome, worker)
+        self._sort(worker)
+        if task.divisible:
+            self.busy_seconds += done.seconds
+            self.work += outcome.work
+            self.task_seconds += 0.2 * (done.seconds - self.task_seconds)
+        self.statistics.add("workers.busy", done.seconds, found=outcome.nodes)
+        self.scheduler.deliver(outcome, worker)
 
-    def _release(self, task: Bundle, worker: int) -> bool:
+    def _release(self, task: Task, worker: int) -> bool:
         """Return whether nobody runs the task any more."""
         self.runners[task.id].remove(worker)
         if self.runners[task.id]:
@@ -178,25 +196,25 @@ class Dispatcher:
         tasks = self.seats.pop(worker).tasks
         self.idle.pop(worker, None)
         self.single.pop(worker, None)
-        self.driver.shared.forget(worker)
-        self.driver.statistics.add("driver.lost_workers")
+        self.scheduler.forget(worker)
+        self.statistics.add("driver.lost_workers")
         for task in reversed(tasks):
             if self._release(task, worker):
-                self.schedule.take_back(task)
-        if tasks and fault is not None:
-            self.strikes[tasks[0].node.changes] += 1
-            if self.strikes[tasks[0].node.changes] >= STRIKES:
+                self.scheduler.take_back(task)
+        if tasks and fault is not None and (key := tasks[0].key) is not None:
+            self.strikes[key] += 1
+            if self.strikes[key] >= STRIKES:
                 raise SolveError(f"one task has brought down {STRIKES} workers; the last: {fault}")
 
     def _spread_cutoff(self) -> None:
-        if self.driver.incumbent.value < self.cutoff and not self.schedule.ordered:
-            self.cutoff = self.driver.incumbent.value
+        if (value := self.scheduler.stores.best_value) < self.cutoff and not self.scheduler.ordered:
+            self.cutoff = value
             for worker, seat in self.seats.items():
                 if seat.tasks:
-                    self.pool.send(worker, Cutoff(self.cutoff))
+                    self.pool.send(worker, Cutoff(value))
 
     def _drop_the_silent(self) -> None:
-        now, timeout = self.pool.now(), self.driver.options.worker_timeout
+        now, timeout = self.pool.now(), self.run.options.worker_timeout
         interval = min(HEARTBEAT_SECONDS, timeout) / 4
         if now - self.checked < interval:
             return
@@ -207,13 +225,3 @@ class Dispatcher:
             if seat.tasks and now - seat.heard > timeout:
                 self.crew.discard(worker, fault := f"silent for {timeout:g} s")
                 self._unseat(worker, fault)
-
-    def _call_back(self) -> None:
-        """Give running tasks a moment to return their work."""
-        for worker, seat in self.seats.items():
-            for task in seat.tasks:
-                self.pool.send(worker, Split(task.id))
-        deadline = self.pool.now() + PARTING_SECONDS + 10 * self.pool.message_seconds
-        while self.runners and (left := deadline - self.pool.now()) > 0:
-            for worker, report in self.crew.reports(left):
-                self._hear(worker, report)

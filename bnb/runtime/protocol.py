@@ -6,19 +6,15 @@ lost. A worker's number is never used again.
 
 from dataclasses import dataclass
 from importlib import metadata
-from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 from bnb.core.options import Options
-from bnb.core.problem import Problem
+from bnb.core.problem import Instance
 from bnb.core.statistics import Statistics
-from bnb.engine.messages import Instance, Outcome
 from bnb.errors import SolveError
-from bnb.model import Model
-from bnb.subsolvers.tree.bundle import Bundle
-from lpcore.arrays import FloatArray
-
-if TYPE_CHECKING:
-    from bnb.subsolvers.root import Root
+from bnb.plugins.toolkit import Toolkit
+from bnb.stores.delta import Delta
+from bnb.subsolvers.base import Outcome, Task
 
 HEARTBEAT_SECONDS = 1.0
 
@@ -28,26 +24,10 @@ HEARTBEAT_SECONDS = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Load:
-    """Give up any race, and search this instance from now on."""
+    """Give up all earlier tasks, and work on this instance from now on."""
 
     instance: Instance
-    options: Options
-
-
-@dataclass(frozen=True, eq=False)
-class Race:
-    """Solve the root, with settings varied by the worker's number."""
-
-    model: Model
-    problem: Problem
-    options: Options
-
-
-class Assign(NamedTuple):
-    """Run `task` next. Its knowledge does not yet include the outcome of the task numbered `after`."""
-
-    task: Bundle
-    after: int | None = None
+    toolkit: Toolkit
 
 
 class Cutoff(NamedTuple):
@@ -60,12 +40,6 @@ class Split(NamedTuple):
     task_id: int
 
 
-class RootSolution(NamedTuple):
-    """A solution in the columns of the race's problem. It travels both ways."""
-
-    x: FloatArray
-
-
 # --- From a worker, or from its pool ---
 
 
@@ -75,6 +49,7 @@ class Joined(NamedTuple):
 
 class Lost(NamedTuple):
     reason: str
+    out_of_memory: bool = False
 
 
 class Heartbeat(NamedTuple):
@@ -82,7 +57,9 @@ class Heartbeat(NamedTuple):
 
 
 class Found(NamedTuple):
-    solutions: list[FloatArray]
+    """Solutions that do not wait for the outcome."""
+
+    news: Delta
 
 
 class Done(NamedTuple):
@@ -92,16 +69,8 @@ class Done(NamedTuple):
     seconds: float
 
 
-class RootDone(NamedTuple):
-    """`value` is the worth of the best solution that the racer knew."""
-
-    root: "Root"
-    value: float
-    statistics: Statistics
-
-
-Order: TypeAlias = Load | Race | Assign | Cutoff | Split | RootSolution
-Report: TypeAlias = Joined | Lost | Heartbeat | Found | Done | RootSolution | RootDone
+Order: TypeAlias = Load | Task | Cutoff | Split
+Report: TypeAlias = Joined | Lost | Heartbeat | Found | Done
 
 
 class WorkerPool(Protocol):
@@ -121,7 +90,7 @@ class WorkerPool(Protocol):
 
     def now(self) -> float: ...
 
-    def share(self, worker: int, order: Load | Race) -> None:
+    def share(self, worker: int, order: Load) -> None:
         """Send a large order that other workers get too; the pool encodes it once."""
 
     def send(self, worker: int, order: Order) -> None:

@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from bnb.errors import InputError
 
-VERSION = 1
+VERSION = 2
 LENGTHS = struct.Struct("<HQ")  # of a record's name and content
 DIGEST_BYTES = 32
 
@@ -48,8 +48,10 @@ def read_records(path: Path) -> Iterator[tuple[str, bytes]]:
             first = re.fullmatch(rb"bnb checkpoint (\d+)\n", file.readline(32))
             if first is None:
                 raise InputError(f"{path}: not a bnb checkpoint, or one whose beginning is damaged")
-            if int(first[1]) != VERSION:
-                raise InputError(f"{path}: checkpoint version {int(first[1])} is unknown; this bnb reads {VERSION}")
+            if not 1 <= int(first[1]) <= VERSION:
+                raise InputError(
+                    f"{path}: checkpoint version {int(first[1])} is unknown; this bnb reads up to {VERSION}"
+                )
             end = os.fstat(file.fileno()).st_size - DIGEST_BYTES
             if _digest(file, end) != file.read():
                 raise InputError(f"{path}: the checkpoint is damaged or cut short: its checksum does not match")

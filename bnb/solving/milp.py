@@ -4,21 +4,18 @@ import math
 from dataclasses import replace
 
 from bnb.core.gap import prune_level, round_bound
-from bnb.core.options import Options
 from bnb.core.problem import Problem
-from bnb.core.reformulate import to_problem
-from bnb.errors import SolveError
 from bnb.runtime.checkpoint import Checkpoints, SavedTree
-from bnb.runtime.race import race_root
-from bnb.runtime.run import Run, Standing
-from bnb.runtime.tree import TreeSearch
+from bnb.runtime.run import Run
+from bnb.runtime.search import Search
 from bnb.solving.confirmation import confirmed
+from bnb.solving.root import RootPhase
+from bnb.solving.tree import search_tree
 from bnb.solving.unbounded import split_on_a_set
 from bnb.solving.verdict import Verdict
 from bnb.stores.incumbent import Incumbent
-from bnb.subsolvers.tree.lazy_rows import LazySource, without_heuristics
-from bnb.subsolvers.tree.lazy_tree import LazyDriver, LazyTreeSearch
-from bnb.subsolvers.tree.state import Driver
+from bnb.stores.lazy import LazySource
+from bnb.subsolvers.root.warm_start import RootMemory
 from lpcore.program import LpStatus
 from lpcore.solve import solve_program
 
@@ -29,87 +26,64 @@ def solve_milp(
     run: Run,
     checkpoints: Checkpoints | None = None,
     lazy: LazySource | None = None,
+    memory: RootMemory | None = None,
 ) -> Verdict:
     """Search, and confirm a verdict that is in doubt."""
+
+    def search_afresh(varied: Run) -> Verdict:
+        return _search(problem, incumbent, varied, checkpoints, lazy, memory)
+
     saved = checkpoints.resume() if checkpoints else None
-    verdict = _search(problem, run.options, incumbent, run, checkpoints, saved, lazy)
+    verdict = search_afresh(run) if saved is None else _resume(saved, run, checkpoints)
+    return confirmed(verdict, problem if lazy is None else None, incumbent, run, search_afresh)
 
-    def search_again(options: Options) -> Verdict:
-        written = problem if lazy is None else to_problem(incumbent.model)  # with the rows that the first tree took in
-        return _search(written, options, incumbent, run, checkpoints, None, lazy)
 
-    return confirmed(verdict, problem if lazy is None else None, incumbent, run, search_again)
+def _resume(saved: SavedTree, run: Run, checkpoints: Checkpoints | None) -> Verdict:
+    try:
+        if run.staffing.backend == "process":
+            with run.staffing.or_alone():
+                run.staffing.hire()  # before the queue is read, so that forked workers hold no copy of it
+        return search_tree(saved, Search(run), checkpoints)
+    finally:
+        run.staffing.dismiss()
 
 
 def _search(
     problem: Problem,
-    options: Options,
     incumbent: Incumbent,
     run: Run,
     checkpoints: Checkpoints | None,
-    saved: SavedTree | None,
     lazy: LazySource | None,
+    memory: RootMemory | None,
 ) -> Verdict:
     try:
-        if saved is not None:
-            if run.backend == "process":
-                with run.or_alone():
-                    run.hire()  # before the queue is read, so that forked workers hold no copy of it
-            return search_tree(saved, run, checkpoints)
-        # The root fixes columns by each solution at once, so one that is then rejected would cost the whole tree.
-        wary = lazy is not None and lazy.keeps_tree(0)
-        root = race_root(problem, without_heuristics(options) if wary else options, incumbent, run)
-        run.standing = lambda: Standing(bound=root.bound)
-        stopped = run.stopped()
-        if root.status == "open":
-            assert root.instance is not None and root.postsolve is not None and root.node is not None
-            parts = root.instance, root.postsolve, root.knowledge, incumbent, options
-            driver = Driver(*parts) if lazy is None else LazyDriver(*parts, lazy)
-            driver.closed_bound = root.closed_bound
-            node = root.node._replace(bound=max(root.node.bound, root.bound))
-            return search_tree(SavedTree(driver, iter([[node]])), run, checkpoints)
+        root = RootPhase(problem, incumbent, search := Search(run), lazy, memory).solve()
+        stopped = run.limits.stopped()
+        if root.tree is not None:
+            return search_tree(root.tree, search, checkpoints, lazy)
     finally:
-        run.dismiss()
+        run.staffing.dismiss()
     if checkpoints is not None:
         checkpoints.save(None)
     if root.status == "closed":
-        level = round_bound(prune_level(incumbent.value, problem, options.gap), problem)
+        level = round_bound(prune_level(incumbent.value, problem, run.options.gap), problem)
         return Verdict("closed", max(root.bound, level))
     if root.status == "unbounded":
+        incumbent.veto = None  # what follows knows no lazy rows, and their callback judges its answer
         return _decide_unbounded(problem, incumbent, run)
+    if stopped is None and lazy is not None and lazy.gives_up():
+        stopped = "interrupted"
     return Verdict(stopped or "numerical_trouble", root.bound)
-
-
-def search_tree(tree: SavedTree, run: Run, checkpoints: Checkpoints | None) -> Verdict:
-    driver = tree.driver
-    save = checkpoints.save if checkpoints else None
-    try:
-        search = LazyTreeSearch(driver, run) if isinstance(driver, LazyDriver) else TreeSearch(driver, run, save)
-        stopped = search.search(tree.nodes)
-        if save is not None:
-            save(driver)
-    except SolveError:
-        if save is not None:
-            save(driver)
-        raise
-    finally:
-        run.nodes += driver.nodes
-        run.iterations += driver.iterations
-        run.statistics.add("driver.tasks", calls=driver.tasks, found=driver.nodes)
-        standing = Standing(0, driver.open_nodes, driver.bound)
-        run.standing = lambda: standing
-        driver.queue.close()
-    return Verdict(stopped or ("closed" if driver.doubt == math.inf else "numerical_trouble"), standing.bound)
 
 
 def _decide_unbounded(problem: Problem, incumbent: Incumbent, run: Run) -> Verdict:
     """With rational data, a feasible MILP is unbounded exactly if its relaxation is. Ordered sets break that rule."""
     relaxed = solve_program(problem.lp, clock=run.clock, seed=run.options.seed)
-    run.iterations += relaxed.iterations
+    run.totals.iterations += relaxed.iterations
     if relaxed.status == LpStatus.INFEASIBLE and incumbent.x is None:
         return Verdict("closed", math.inf)
     if relaxed.status != LpStatus.UNBOUNDED or relaxed.ray is None:
-        return Verdict(run.stopped() or "numerical_trouble")
+        return Verdict(run.limits.stopped() or "numerical_trouble")
 
     model = incumbent.model
     witness = Incumbent(replace(model, cost=0 * model.cost, offset=0.0), run.clock, run.statistics)
@@ -135,9 +109,5 @@ def _decide_unbounded(problem: Problem, incumbent: Incumbent, run: Run) -> Verdi
 
 
 def _solve_aside(problem: Problem, incumbent: Incumbent, run: Run) -> Verdict:
-    """Solve a part or a variant of the problem, whose bounds mean nothing to the user."""
-    shown, run.incumbent, run.root_memory = run.incumbent, None, None
-    try:
+    with run.reporter.muted():
         return solve_milp(problem, incumbent, run)
-    finally:
-        run.incumbent, run.standing = shown, Standing

@@ -11,7 +11,7 @@ from bnb.errors import InputError
 from bnb.model import Model
 from bnb.solving.rounds.series import SolveOnce
 from bnb.solving.starts import Memory, Start
-from bnb.subsolvers.tree.lazy_rows import LazySource
+from bnb.stores.lazy import LazySource
 
 
 @contextmanager

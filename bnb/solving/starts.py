@@ -108,6 +108,8 @@ def offer_start(start: Start, problem: Problem, incumbent: Incumbent, run: Run) 
         if fault is not None and start.hint:
             kept = model.integer & (values == whole) & (model.col_lower <= values) & (values <= model.col_upper)
             fault = _try(np.where(kept, values, np.nan), problem, incumbent, run) if kept.any() else fault
+        if fault is None and incumbent.x is None and incumbent.veto is not None:
+            fault = "it breaks a row from the lazy callback"
         tally.found += fault is None
     if start.hint:
         return None
@@ -160,11 +162,11 @@ def _complete(values: FloatArray, problem: Problem, incumbent: Incumbent, run: R
     lower, upper = problem.lp.col_lower.copy(), problem.lp.col_upper.copy()
     lower[given] = upper[given] = np.clip(values[given], lower[given], upper[given])
     fixed = replace(problem, lp=replace(problem.lp, col_lower=lower, col_upper=upper))
-    nodes = min(COMPLETION_NODES, run.node_limit)
-    aside = Run(run.options.model_copy(update=ALONE | {"node_limit": nodes}), stop=_Ended(run))
+    nodes = min(COMPLETION_NODES, run.limits.nodes)
+    aside = Run.begin(run.toolkit.with_options(**ALONE, node_limit=nodes), stop=_Ended(run))
     best = Incumbent(incumbent.model, aside.clock, run.statistics)
     verdict = solve_milp(fixed, best, aside)
-    run.iterations += aside.iterations
+    run.totals.iterations += aside.totals.iterations
     found = verdict.x if best.x is None else best.x
     if found is not None:
         incumbent.offer(found)

@@ -1,1 +1,1 @@
-"""What the subsolvers have found, kept where all of them can read it."""
+"""What the subsolvers share. Each store takes news by `publish`, and tells a reader what is new by `since`."""

@@ -23,7 +23,12 @@ class Incumbent:
     """
 
     def __init__(
-        self, model: Model, clock: Clock, statistics: Statistics, on_improve: Callable[[], None] | None = None
+        self,
+        model: Model,
+        clock: Clock,
+        statistics: Statistics,
+        on_improve: Callable[[], None] | None = None,
+        veto: Callable[[FloatArray], bool] | None = None,
     ) -> None:
         self.value = math.inf
         self.x: FloatArray | None = None
@@ -32,7 +37,8 @@ class Incumbent:
         self.clock = clock
         self.statistics = statistics
         self.on_improve = on_improve
-        self.veto: Callable[[FloatArray], bool] | None = None
+        self.veto = veto
+        self.written_rows = model.num_rows
 
     def judge_by(self, model: Model) -> None:
         """Check later points on this model, which is the present one with more rows."""
@@ -50,6 +56,7 @@ class Incumbent:
             if point is None or not (value := self.worth(point)) < self.value:
                 return False
             if self.veto is not None and self.veto(point):
+                self.statistics.add("driver.lazy_rejections")
                 return False
             self.x, self.value = np.concatenate((point, x[len(point) :])), value
             tally.found += 1

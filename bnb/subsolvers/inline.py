@@ -1,15 +1,23 @@
-"""Solve a small MILP here and now, within a budget: a heuristic's neighbourhood, or an independent component."""
+"""Solve a small MILP here and now, within the budget of its profile: a neighbourhood, or an independent component.
+
+This is the root and the tree with no scheduler, since there is one worker, and whoever asks checks the answer.
+"""
 
 import heapq
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 
-from bnb.core.options import Options
-from bnb.core.problem import Problem
+import numpy as np
+
+from bnb.core.node import Node, tightened
+from bnb.core.problem import Instance, Problem
 from bnb.core.statistics import Statistics
-from bnb.engine.messages import Knowledge, Task
-from bnb.subsolvers.root import RootSolver
-from bnb.subsolvers.tree.worker import Worker
+from bnb.plugins.toolkit import Toolkit
+from bnb.stores.delta import Delta
+from bnb.subsolvers.base import Outcome, Task, Workshop
+from bnb.subsolvers.preparation import Preparation
+from bnb.subsolvers.root.worker import RootOutcome, RootTask
+from bnb.subsolvers.tree.worker import TreeOutcome, TreeTask
 from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
 
@@ -17,58 +25,65 @@ TASK_WORK = 60_000  # what a task costs in Python
 TASKS_PER_BUDGET = 40
 
 
-@dataclass
-class Best:
-    """The best point so far. Whoever uses it checks it on their own problem."""
+class SubMilp:
+    """`x` is the best solution found below the cutoff."""
 
-    problem: Problem
-    value: float = math.inf
-    x: FloatArray | None = None
+    def __init__(self, problem: Problem, toolkit: Toolkit, clock: Clock, cutoff: float = math.inf) -> None:
+        self.toolkit, self.clock, self.budget = toolkit, clock, toolkit.profile.work_budget
+        self.preparation = Preparation(problem, toolkit, clock, Statistics())
+        self.x: FloatArray | None = None
+        self.work = 0
+        self._value, self._known = math.inf, Delta(cutoff=cutoff)
 
-    def offer(self, x: FloatArray) -> bool:
-        value = float(self.problem.lp.cost @ x) + self.problem.lp.offset
-        if value >= self.value:
-            return False
-        self.value, self.x = value, x
-        return True
+    def solve(self, node_budget: int) -> bool:
+        """Return whether the search has finished: then nothing below the cutoff beats `x` by more than the gap."""
+        preparation = self.preparation
+        decided, self.work = preparation.presolve(), preparation.work
+        if decided is not None:
+            return decided == "closed"
+        if preparation.is_empty:
+            if preparation.problem.lp.offset < self._known.cutoff:
+                self.x = preparation.postsolve.restore(np.zeros(0))
+            return True
+        instance = preparation.instance()
+        root = self._root(instance)
+        if root.ending != "open" or self.work >= self.budget:
+            return root.ending == "closed"
+        lp, known = instance.problem.lp, self._known
+        lower, upper = tightened(lp.col_lower, lp.col_upper, known.bounds)
+        return self._tree(*root.planted(instance, lower, upper, root.bound), node_budget)
 
+    def _root(self, instance: Instance) -> RootOutcome:
+        profile = replace(self.toolkit.profile, work_budget=self.budget - self.work)
+        workshop = Workshop(instance, replace(self.toolkit, profile=profile), self.clock)
+        while True:
+            outcome = self._run(workshop, RootTask(work_budget=int(self.budget), news=Delta(cutoff=self._known.cutoff)))
+            assert isinstance(outcome, RootOutcome)
+            self._known.extend(outcome.news)
+            if outcome.ending is not None:
+                return outcome
 
-@dataclass(frozen=True)
-class InlineAnswer:
-    """If `finished`, nothing below the cutoff is better than `x` by more than the gap."""
+    def _tree(self, instance: Instance, top: Node, node_budget: int) -> bool:
+        workshop, queue, sure = Workshop(instance, self.toolkit, self.clock), [top], True
+        news = Delta(cutoff=self._known.cutoff, solutions=self._known.solutions[-1:], conflicts=self._known.conflicts)
+        cutoff, work = news.cutoff, int(min(self.budget // TASKS_PER_BUDGET, 20 * TASK_WORK))
+        while queue and queue[0].bound < cutoff:
+            if self.work >= self.budget or node_budget <= 0 or self.clock.expired():
+                return False
+            task = TreeTask(node=heapq.heappop(queue), work_budget=work, node_budget=node_budget, news=news)
+            outcome = self._run(workshop, task)
+            assert isinstance(outcome, TreeOutcome)
+            news, cutoff, node_budget = Delta(), outcome.news.cutoff, node_budget - outcome.nodes
+            sure &= outcome.abandoned_bound == math.inf
+            for node in outcome.open_nodes:
+                heapq.heappush(queue, node)
+        return sure
 
-    x: FloatArray | None
-    finished: bool
-    work: int
-
-
-def solve_inline(
-    problem: Problem, options: Options, clock: Clock, cutoff: float, work_budget: int, node_budget: int, nesting: int
-) -> InlineAnswer:
-    best = Best(problem)
-    solver = RootSolver(problem, options, clock, Statistics(), best, cutoff=cutoff, nesting=nesting)
-    solver.work_budget = work_budget
-    root, work = solver.solve(), solver.work
-    if root.instance is None or root.node is None or root.postsolve is None or work >= work_budget:
-        return InlineAnswer(best.x, root.status == "closed", work)
-    worker = Worker(root.instance, options, clock, nesting)
-    solutions = worker.lp.solutions
-    solutions.demand(cutoff)
-    worker.subtree.brancher.allowance, worker.subtree.brancher.reliability = work_budget / 10, 1
-    queue, knowledge = [root.node], root.knowledge
-    tasks = nodes = 0
-    finished = True
-    while queue and queue[0].bound < solutions.cutoff:
-        if work >= work_budget or nodes >= node_budget or clock.expired():
-            finished = False
-            break
-        budget = min(work_budget // TASKS_PER_BUDGET, 20 * TASK_WORK)
-        outcome = worker.run(Task(tasks, heapq.heappop(queue), best.value, budget, node_budget - nodes, knowledge))
-        knowledge = Knowledge()
-        tasks, nodes, work = tasks + 1, nodes + outcome.nodes, work + outcome.work + TASK_WORK
-        finished &= outcome.abandoned_bound == math.inf
-        for node in outcome.open_nodes:
-            heapq.heappush(queue, node)
-        if outcome.solutions:
-            best.offer(root.postsolve.restore(outcome.solutions[-1]))
-    return InlineAnswer(best.x, finished, work)
+    def _run(self, workshop: Workshop, task: Task) -> Outcome:
+        task.incumbent_value = self._value
+        outcome = workshop.run(task)
+        self.work += outcome.work + TASK_WORK
+        if outcome.news.solutions:
+            x, lp = outcome.news.solutions[-1].dense(), self.preparation.problem.lp
+            self._value, self.x = float(lp.cost @ x) + lp.offset, self.preparation.postsolve.restore(x)
+        return outcome

@@ -12,6 +12,7 @@ from typing import Any
 
 from bnb.core.config import flatten, make_options
 from bnb.errors import InputError
+from bnb.plugins.toolkit import Toolkit
 from cluster.experiments.config import DEFAULT_VARIANT, Config, Overrides, overridden, read_config
 from cluster.experiments.instances import Instance, find_instances
 from cluster.experiments.peers import PEERS
@@ -129,7 +130,7 @@ def _own_settings(config: Config, source: Source) -> list[Setting]:
                 options["spill_dir"] = str(source.path.absolute().parent / options["spill_dir"])
             settings.append(Setting(OWN_SOLVER, name, point, options, {}, title))
             try:
-                make_options(options)
+                Toolkit(make_options(options)).check()
             except InputError as error:
                 raise InputError(f"{source.path}: in the setting {settings[-1].label()}: {error}") from None
     return settings

@@ -8,7 +8,7 @@ from bnb.core.statistics import Statistics
 from bnb.errors import SolveError
 from bnb.runtime.crew import FAILED_STARTS
 from bnb.runtime.machine import usable_cores
-from bnb.runtime.protocol import Joined, Load, Lost, Order, Race, Report
+from bnb.runtime.protocol import Joined, Load, Lost, Order, Report
 from cluster.pools.child import Child, can_fork
 from cluster.pools.wire import encode
 
@@ -43,7 +43,7 @@ class ProcessPool:
     def now(self) -> float:
         return time.monotonic()
 
-    def share(self, worker: int, order: Load | Race) -> None:
+    def share(self, worker: int, order: Load) -> None:
         if self._shared[0] is not order:
             self._shared = order, encode(order)
         self._post(worker, self._shared[1])

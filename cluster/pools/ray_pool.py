@@ -15,7 +15,7 @@ from bnb.core.options import Options
 from bnb.core.statistics import Statistics
 from bnb.errors import SolveError
 from bnb.runtime.machine import usable_cores
-from bnb.runtime.protocol import Load, Lost, Order, Race, Report
+from bnb.runtime.protocol import Load, Lost, Order, Report
 from cluster.build import build_id
 from cluster.pools.ray_session import ray_session
 
@@ -106,7 +106,7 @@ class RayPool:
     def now(self) -> float:
         return time.monotonic()
 
-    def share(self, worker: int, order: Load | Race) -> None:
+    def share(self, worker: int, order: Load) -> None:
         if self._shared[0] is not order:
             self._shared = order, self._ray.put(pickle.dumps(order, pickle.HIGHEST_PROTOCOL))
         self._post(worker, self._shared[1])

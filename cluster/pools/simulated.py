@@ -18,12 +18,13 @@ from dataclasses import dataclass, field, replace
 
 from bnb.core.options import Options
 from bnb.core.statistics import Statistics
-from bnb.engine.messages import Outcome
 from bnb.runtime.machine import usable_cores
-from bnb.runtime.protocol import Assign, Cutoff, Done, Found, Heartbeat, Joined, Load, Lost, Order, Race, Report, Split
-from bnb.subsolvers.tree.bundle import NO_NEWS, Bundle, merged
-from bnb.subsolvers.tree.schedule import TASK_TO_OVERHEAD
-from cluster.pools.station import Searcher
+from bnb.runtime.protocol import Cutoff, Done, Found, Heartbeat, Joined, Load, Lost, Order, Report, Split
+from bnb.stores.delta import Delta
+from bnb.subsolvers.base import Outcome, Task, Workshop
+from bnb.subsolvers.tree.pacing import TASK_TO_OVERHEAD
+from bnb.subsolvers.tree.worker import TreeOutcome, TreeTask
+from cluster.pools.station import open_workshop, run_below
 from lpcore.clock import Clock
 
 SLICE = 1.25  # in tasks of a small cluster, which are thus computed in one piece
@@ -34,11 +35,10 @@ log = logging.getLogger("bnb")
 
 @dataclass
 class Machine:
-    load: Load | None = None
-    searcher: Searcher | None = None
-    waiting: deque[Assign] = field(default_factory=deque)
-    running: Bundle | None = None
-    slices: list[Outcome] = field(default_factory=list)
+    workshop: Workshop | None = None
+    waiting: deque[Task] = field(default_factory=deque)
+    running: Task | None = None
+    so_far: TreeOutcome | None = None  # of the running task's earlier slices
     splitting: bool = False
     cutoff: float = math.inf
     link_free: float = 0.0  # when its last report arrives; later ones cannot overtake it
@@ -70,11 +70,12 @@ class SimulatedPool:
     def now(self) -> float:
         return self._time
 
-    def share(self, worker: int, order: Load | Race) -> None:
+    def share(self, worker: int, order: Load) -> None:
         self.send(worker, order)
 
     def send(self, worker: int, order: Order) -> None:
-        self._at(self._time + self.costs.message_seconds, lambda now: self._take_order(worker, order, now))
+        own = replace(order) if isinstance(order, Task) else order  # a real worker changes only its copy
+        self._at(self._time + self.costs.message_seconds, lambda now: self._take_order(worker, own, now))
 
     def receive(self, timeout: float) -> list[tuple[int, Report]]:
         deadline, events = self._time + timeout, self._events
@@ -87,7 +88,8 @@ class SimulatedPool:
             return []
         worker, report = self._arrived.popleft()
         if isinstance(report, Done):
-            cost = self.costs.driver_seconds + self.costs.driver_node_seconds * len(report.outcome.open_nodes)
+            nodes = len(report.outcome.open_nodes) if isinstance(report.outcome, TreeOutcome) else 0
+            cost = self.costs.driver_seconds + self.costs.driver_node_seconds * nodes
             self._time += cost
             self._driver_busy += cost
         return [(worker, report)]
@@ -125,17 +127,16 @@ class SimulatedPool:
         if machine is None:
             return
         if isinstance(order, Load):
-            # No earlier task may reach the new searcher, which would prune by solutions that nobody hears of.
-            machine.load, machine.searcher, machine.splitting = order, None, True
+            machine.workshop, machine.splitting = open_workshop(order, worker, self._clock), True
             machine.waiting.clear()
         elif isinstance(order, Cutoff):
             machine.cutoff = min(machine.cutoff, order.value)
         elif isinstance(order, Split):
             machine.splitting |= machine.running is not None and machine.running.id == order.task_id
-            for place, job in enumerate(machine.waiting):
-                if job.task.id == order.task_id:
-                    machine.waiting[place] = job._replace(task=replace(job.task, work_budget=0))
-        elif isinstance(order, Assign):
+            for task in machine.waiting:
+                if task.id == order.task_id:
+                    task.work_budget = 0
+        else:
             machine.waiting.append(order)
             if machine.running is None:
                 self._start_task(worker, now)
@@ -143,43 +144,46 @@ class SimulatedPool:
     def _start_task(self, worker: int, now: float) -> None:
         if (machine := self._machines.get(worker)) is None:
             return
-        machine.running, machine.slices, machine.splitting = None, [], False
+        machine.running, machine.so_far, machine.splitting = None, None, False
         if machine.waiting:
-            order = machine.waiting.popleft()
-            machine.running = order.task
-            self._run_slice(worker, order, now)
+            machine.running = machine.waiting.popleft()
+            self._run_slice(worker, machine.running, now)
 
-    def _run_slice(self, worker: int, order: Assign, now: float) -> None:
-        machine, task = self._machines[worker], order.task
-        assert machine.load is not None
-        machine.searcher = machine.searcher or Searcher(machine.load, worker, self._clock)
-        machine.searcher.cutoff = machine.cutoff
-        if not task.fresh:
-            order = order._replace(task=replace(task, work_budget=min(task.work_budget, self._slice_work)))
-        outcome = machine.searcher.run(order)
-        if self._clock.error is not None:
-            raise self._clock.error
-        machine.slices.append(outcome)
+    def _run_slice(self, worker: int, task: Task, now: float) -> None:
+        machine, sliced = self._machines[worker], type(task) is TreeTask and not task.fresh
+        assert machine.workshop is not None
+        part = replace(task, work_budget=min(task.work_budget, self._slice_work)) if sliced else task
+        outcome = run_below(machine.workshop, part, machine.cutoff)
         seconds = outcome.work * self.costs.work_seconds
         for beat in range(1, int(4 * seconds / self._timeout) + 1):
             self._report(worker, Heartbeat(), now + beat * self._timeout / 4)
-        self._at(now + seconds, lambda moment: self._end_slice(worker, task, moment))
+        if sliced and isinstance(task, TreeTask) and isinstance(outcome, TreeOutcome):
+            self._at(now + seconds, lambda moment: self._end_slice(worker, task, outcome, moment))
+        else:
+            self._at(now + seconds, lambda moment: self._end_task(worker, outcome, moment))
 
-    def _end_slice(self, worker: int, task: Bundle, now: float) -> None:
+    def _end_slice(self, worker: int, task: TreeTask, last: TreeOutcome, now: float) -> None:
         if (machine := self._machines.get(worker)) is None:
             return
-        last = machine.slices[-1]
         work, nodes = task.work_budget - last.work, task.node_budget - last.nodes
-        if task.fresh or machine.splitting or min(work, nodes) <= 0 or not last.open_nodes or self._clock.expired():
-            self._end_task(worker, merged(machine.slices), now)
+        found = Delta(last.news.epoch, solutions=list(last.news.solutions))
+        if machine.so_far is None:
+            machine.so_far = last
+        else:
+            machine.so_far.extend(last)
+        awaits_verdict = found.solutions and machine.workshop is not None and machine.workshop.instance.has_lazy_rows
+        if machine.splitting or awaits_verdict or min(work, nodes) <= 0 or not last.open_nodes or self._clock.expired():
+            self._end_task(worker, machine.so_far, now)
             return
-        self._report(worker, Found(last.solutions) if last.solutions else Heartbeat(), now)
+        self._report(worker, Found(found) if found.solutions else Heartbeat(), now)
         node, *spares = reversed(last.open_nodes)
-        rest = Bundle(task.id, node, task.incumbent_value, work, nodes, NO_NEWS, False, tuple(spares), task.slice_work)
-        self._run_slice(worker, Assign(rest), now)
+        rest = replace(task, node=node, spares=tuple(spares), work_budget=work, node_budget=nodes, news=Delta())
+        self._run_slice(worker, rest, now)
 
     def _end_task(self, worker: int, outcome: Outcome, now: float) -> None:
-        machine, costs = self._machines[worker], self.costs
+        if (machine := self._machines.get(worker)) is None:
+            return
+        costs = self.costs
         seconds, end = outcome.work * costs.work_seconds, now + costs.worker_seconds
         if self._happens(costs.crash):
             self._report(worker, Lost("a simulated crash"), end)

@@ -4,21 +4,15 @@ import math
 import time
 import traceback
 from collections import deque
-from dataclasses import replace
 from typing import Protocol
 
-from bnb.core.options import Options
-from bnb.core.statistics import Statistics
-from bnb.engine.messages import Outcome
+from bnb.core.vectors import packed
 from bnb.runtime import protocol
-from bnb.runtime.protocol import Assign, Cutoff, Done, Found, Load, Order, Race, Report, RootDone, RootSolution, Split
-from bnb.stores.incumbent import Incumbent
-from bnb.subsolvers.root import solve_root
-from bnb.subsolvers.tree.bundle import Bundle, make_worker
-from lpcore.arrays import FloatArray
+from bnb.runtime.protocol import Cutoff, Done, Found, Load, Order, Report, Split
+from bnb.stores.delta import Delta
+from bnb.subsolvers.base import Outcome, Task, Workshop
+from bnb.subsolvers.node_worker import SEED_STRIDE
 from lpcore.clock import Clock
-
-SEED_STRIDE = 7919
 
 
 class Link(Protocol):
@@ -38,45 +32,25 @@ def serve(number: int, link: Link) -> None:
             raise
         except Exception as error:
             place = traceback.extract_tb(error.__traceback__)[-1]
-            link.send(protocol.Lost(f"{type(error).__name__}: {error} (in {place.name}, line {place.lineno})"))
+            reason = f"{type(error).__name__}: {error} (in {place.name}, line {place.lineno})"
+            link.send(protocol.Lost(reason, isinstance(error, MemoryError)))
     except ConnectionError:
         return
 
 
-def own_options(options: Options, number: int) -> Options:
+def open_workshop(load: Load, number: int, clock: Clock) -> Workshop:
     """Each worker has its own seed, unless results must not depend on who runs a task."""
-    if options.deterministic:
-        return options
-    return options.model_copy(update={"seed": (options.seed + SEED_STRIDE * (number + 1)) % 2**31})
+    toolkit, options = load.toolkit, load.toolkit.options
+    if not options.deterministic:
+        toolkit = toolkit.with_options(seed=(options.seed + SEED_STRIDE * (number + 1)) % 2**31)
+    return Workshop(load.instance, toolkit, clock)
 
 
-def racing_options(race: Race, number: int) -> Options:
-    """Racers differ in seed. Where the user left it open, the first takes the LP method that the driver tries last."""
-    options = own_options(race.options, number)
-    if options.lp_method != "auto":
-        return options
-    return options.model_copy(update={"lp_method": ("ipm", "auto", "primal", "auto")[number % 4]})
-
-
-class Searcher:
-    """A worker, with the news that has come since its next task was made."""
-
-    def __init__(self, load: Load, number: int, clock: Clock) -> None:
-        self.worker = make_worker(load.instance, own_options(load.options, number), clock)
-        self.cutoff = math.inf
-        self._last: tuple[int, FloatArray] | None = None
-
-    def run(self, order: Assign) -> Outcome:
-        task = order.task
-        if not task.fresh:
-            knowledge = task.knowledge
-            if knowledge.pseudocosts is not None and self._last is not None and self._last[0] == order.after:
-                knowledge = replace(knowledge, pseudocosts=knowledge.pseudocosts + self._last[1])
-            task = replace(task, knowledge=knowledge, incumbent_value=min(task.incumbent_value, self.cutoff))
-        outcome = self.worker.run(task)
-        added = outcome.knowledge.pseudocosts
-        self._last = None if added is None else (task.id, added)
-        return outcome
+def run_below(workshop: Workshop, task: Task, cutoff: float) -> Outcome:
+    """`cutoff` is the worth of the best solution heard of, which may be newer than the task."""
+    if not task.fresh:
+        task.incumbent_value = min(task.incumbent_value, cutoff)
+    return workshop.run(task)
 
 
 class Station:
@@ -84,14 +58,11 @@ class Station:
         self.number = number
         self.link = link
         self.clock = Clock(None, self._poll)
-        self.jobs: deque[Load | Race | Assign] = deque()
-        self.searcher: Searcher | None = None
-        self.running: Bundle | None = None
-        self.racing: Incumbent | None = None
+        self.jobs: deque[Load | Task] = deque()
+        self.workshop: Workshop | None = None
+        self.running: Task | None = None
         self.cutoff = math.inf
         self.to_split: set[int] = set()
-        self.tips: list[FloatArray] = []  # solutions from the other racers
-        self.told = math.inf
         self.heartbeat_seconds = protocol.HEARTBEAT_SECONDS
         self.last_sent = time.monotonic()
 
@@ -100,76 +71,44 @@ class Station:
         while True:
             self._listen(wait=not self.jobs)
             job = self.jobs.popleft() if self.jobs else None
-            if isinstance(job, Assign):
-                self._search(job)
-            elif isinstance(job, Load):
-                self.heartbeat_seconds = min(protocol.HEARTBEAT_SECONDS, job.options.worker_timeout / 4)
-                self.searcher = Searcher(job, self.number, self.clock)
-            elif isinstance(job, Race) and not self.jobs:
-                self._race(job)
+            if isinstance(job, Task):
+                self._work(job)
+            elif job is not None:
+                self.heartbeat_seconds = min(protocol.HEARTBEAT_SECONDS, job.toolkit.options.worker_timeout / 4)
+                self.workshop, self.clock.interrupted = open_workshop(job, self.number, self.clock), False
 
-    def _search(self, order: Assign) -> None:
-        assert self.searcher is not None
-        started = time.thread_time()
-        if order.task.id in self.to_split:
-            order = order._replace(task=replace(order.task, work_budget=0))
-        self.running, self.searcher.cutoff = order.task, self.cutoff
-        outcome = self.searcher.run(order)
+    def _work(self, task: Task) -> None:
+        assert self.workshop is not None
+        started, self.running = time.thread_time(), task
+        if task.id in self.to_split:
+            task.work_budget = 0
+        outcome = run_below(self.workshop, task, self.cutoff)
         self.running = None
-        self.to_split.discard(order.task.id)
-        if self.clock.error is not None:
-            raise self.clock.error
+        self.to_split.discard(task.id)
         self._send(Done(outcome, time.thread_time() - started))
-
-    def _race(self, race: Race) -> None:
-        statistics = Statistics()
-        incumbent = self.racing = Incumbent(race.model, self.clock, statistics, self._tell_solution)
-        self._take_tips()
-        root = solve_root(race.problem, racing_options(race, self.number), self.clock, statistics, incumbent)
-        self.racing = None
-        if self.clock.error is not None:
-            raise self.clock.error
-        if not self.clock.interrupted:
-            self._send(RootDone(root, incumbent.value, statistics))
-        self.clock.interrupted = False
-
-    def _tell_solution(self) -> None:
-        if self.racing is not None and self.racing.x is not None and self.racing.value < self.told:
-            self.told = self.racing.value
-            self._send(RootSolution(self.racing.x))
-
-    def _take_tips(self) -> None:
-        while self.racing is not None and self.tips:
-            x = self.tips.pop()
-            self.told = min(self.told, self.racing.worth(x))
-            self.racing.offer(x)
 
     def _listen(self, wait: bool) -> None:
         for order in self.link.receive(wait):
             if isinstance(order, Cutoff):
                 self.cutoff = min(self.cutoff, order.value)
-                if self.running is not None and self.searcher is not None:
-                    self.searcher.worker.tighten_cutoff(order.value)
             elif isinstance(order, Split):
-                held = [self.running, *(job.task for job in self.jobs if isinstance(job, Assign))]
-                if any(task is not None and task.id == order.task_id for task in held):
+                if any(isinstance(job, Task) and job.id == order.task_id for job in (self.running, *self.jobs)):
                     self.to_split.add(order.task_id)
-            elif isinstance(order, RootSolution):
-                self.tips = [order.x]
             else:
-                self.jobs.append(order)
-                if self.racing is not None:
+                if isinstance(order, Load):
+                    self.jobs.clear()
                     self.clock.interrupted = True
+                self.jobs.append(order)
 
     def _poll(self) -> None:
         self._listen(wait=False)
-        self._take_tips()
-        if self.running is not None and self.searcher is not None:
-            worker = self.searcher.worker
-            if self.running.id in self.to_split:
-                worker.request_split()
-            if not self.running.fresh and (solutions := worker.take_solutions()):
-                self._send(Found(solutions))
+        if self.workshop is not None and (task := self.running) and (runner := self.workshop.running):
+            if task.id in self.to_split:
+                runner.request_split()
+            if not task.fresh:
+                runner.tighten_cutoff(self.cutoff)
+                if found := runner.take_solutions():
+                    self._send(Found(Delta(self.workshop.instance.epoch, solutions=list(map(packed, found)))))
         if time.monotonic() - self.last_sent >= self.heartbeat_seconds:
             self._send(protocol.Heartbeat())
 

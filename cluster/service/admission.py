@@ -1,7 +1,8 @@
 """Which options a job may set.
 
 An option is allowed by its type: numbers, switches and fixed choices. Whatever takes free text, a path or an object
-could name something on the server, so it is refused, also when it is added to `Options` later.
+could name something on the server, so it is refused, also when it is added to `Options` later. The
+exceptions are the names of plug-ins, which must be those of built-in ones.
 """
 
 import json
@@ -16,8 +17,10 @@ from pydantic import BaseModel
 from bnb.core.config import flatten, make_options
 from bnb.core.options import Options
 from bnb.errors import InputError
+from bnb.plugins.toolkit import Toolkit
 from cluster.service.policy import ONE_CORE_BACKENDS
 
+PLUGIN_KEYS = {"parameters", "search.branching"}
 FOR_EVER = 1e9  # stands for an infinite number of seconds, which JSON cannot hold
 
 
@@ -43,6 +46,7 @@ def admit_options(text: str, on_cluster: bool, capacity: int) -> dict[str, Any]:
         options = make_options({key: value for key, value in settings.items() if key not in refused})
     except (RecursionError, UnicodeError, OverflowError):
         raise InputError("options: a key or value cannot be read") from None
+    Toolkit(options).check()
     backends = ("auto", "ray" if on_cluster else "process", *ONE_CORE_BACKENDS)
     if options.backend not in backends:
         raise InputError(f"option backend: this server offers {', '.join(backends)} (got {options.backend!r})")
@@ -54,7 +58,7 @@ def admit_options(text: str, on_cluster: bool, capacity: int) -> dict[str, Any]:
 
 @cache
 def _refused_keys() -> frozenset[str]:
-    return frozenset(_unsafe(Options, ""))
+    return frozenset(_unsafe(Options, "")) - PLUGIN_KEYS
 
 
 def _unsafe(group: type[BaseModel], prefix: str) -> Iterator[str]:

@@ -74,7 +74,8 @@ class RationalFactor:
 
     def solve(self, by_row: Vector) -> Vector:
         """The z, by basic variable, for which B z is the given vector."""
-        side, z = dict(by_row), {}
+        side = dict(by_row)
+        z: Vector = {}
         for row, multiples in self.eliminations:
             if row in side:
                 subtract(side, side[row], multiples)

@@ -1,7 +1,7 @@
 cimport cython
 
 from lpcore.memory cimport Arena
-from lpcore.snapshot cimport SnapshotStack
+from lpcore.snapshot cimport SnapshotRing
 
 
 @cython.final
@@ -19,7 +19,7 @@ cdef class Lines:
     cdef void make_room(self, int line, int extra) noexcept nogil
     cdef double remove(self, int line, int place) noexcept nogil
     cdef void transpose(self, Lines source, const int* lines, int count, int spare) noexcept nogil
-    cdef void transfer(self, SnapshotStack stack, int count) noexcept nogil
+    cdef void transfer(self, SnapshotRing ring, int count) noexcept nogil
 
 
 cdef inline void push(Lines lines, int line, int place, double value) noexcept nogil:

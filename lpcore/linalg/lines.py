@@ -10,10 +10,10 @@ from lpcore.arrays import Ints
 
 if TYPE_CHECKING:
     from lpcore.memory import Arena
-    from lpcore.snapshot import SnapshotStack
+    from lpcore.snapshot import SnapshotRing
 else:
     from cython.cimports.lpcore.memory import Arena
-    from cython.cimports.lpcore.snapshot import SnapshotStack
+    from cython.cimports.lpcore.snapshot import SnapshotRing
 
 
 class Lines:
@@ -99,10 +99,10 @@ class Lines:
                 index[slot] = line
                 value[slot] = source_value[entry]
 
-    def transfer(self, stack: SnapshotStack, count: int) -> None:
+    def transfer(self, ring: SnapshotRing, count: int) -> None:
         """Save or restore the first `count` lines, apart from their limits."""
-        stack.ints(cython.address(self.used), 1)
-        stack.ints(self.start, count)
-        stack.ints(self.end, count)
-        stack.ints(self.index, self.used)
-        stack.doubles(self.value, self.used)
+        ring.ints(cython.address(self.used), 1)
+        ring.ints(self.start, count)
+        ring.ints(self.end, count)
+        ring.ints(self.index, self.used)
+        ring.doubles(self.value, self.used)

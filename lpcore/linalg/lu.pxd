@@ -6,7 +6,7 @@ from lpcore.linalg.matrix cimport SparseMatrix
 from lpcore.linalg.triangular cimport Triangle
 from lpcore.linalg.vector cimport SparseVector
 from lpcore.memory cimport Arena
-from lpcore.snapshot cimport SnapshotStack
+from lpcore.snapshot cimport SnapshotRing
 
 
 @cython.final
@@ -37,7 +37,7 @@ cdef class BasisFactor:
     cdef void update(self, int position, double pivot) noexcept nogil
     cdef bint worn(self, double other_work) noexcept nogil
     cdef void note_solve(self, SparseVector vector, long work) noexcept nogil
-    cdef void transfer(self, SnapshotStack stack) noexcept nogil
+    cdef void transfer(self, SnapshotRing ring) noexcept nogil
 
 
 cdef int pack(SparseVector vector, int* index, double* value) noexcept nogil

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from lpcore.linalg.triangular import Triangle
     from lpcore.linalg.vector import SparseVector
     from lpcore.memory import Arena
-    from lpcore.snapshot import SnapshotStack
+    from lpcore.snapshot import SnapshotRing
 else:
     from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.linalg.factorise import Factoriser
@@ -34,7 +34,7 @@ else:
     from cython.cimports.lpcore.linalg.triangular import Triangle
     from cython.cimports.lpcore.linalg.vector import SparseVector
     from cython.cimports.lpcore.memory import Arena
-    from cython.cimports.lpcore.snapshot import SnapshotStack
+    from cython.cimports.lpcore.snapshot import SnapshotRing
 
 TINY = cython.declare(cython.double, tolerances.TINY)
 
@@ -212,16 +212,16 @@ class BasisFactor:
         """
         return self.updates >= self.max_updates or self.overhead > self.factor_work + other_work
 
-    def transfer(self, stack: SnapshotStack) -> None:
-        stack.ints(cython.address(self.updates), 1)
-        stack.doubles(cython.address(self.growth), 1)
-        stack.doubles(cython.address(self.overhead), 1)
-        stack.ints(self.eta_row, self.updates)
-        self.etas.transfer(stack, self.updates)
-        self.lower.transfer(stack)
-        self.upper.transfer(stack)
-        stack.doubles(self.upper.inverse, self.size)
-        stack.ints(self.upper.rows.limit, self.size)
+    def transfer(self, ring: SnapshotRing) -> None:
+        ring.ints(cython.address(self.updates), 1)
+        ring.doubles(cython.address(self.growth), 1)
+        ring.doubles(cython.address(self.overhead), 1)
+        ring.ints(self.eta_row, self.updates)
+        self.etas.transfer(ring, self.updates)
+        self.lower.transfer(ring)
+        self.upper.transfer(ring)
+        ring.doubles(self.upper.inverse, self.size)
+        ring.ints(self.upper.rows.limit, self.size)
 
     def factor_basis(self, basic: list[int]) -> tuple[list[int], list[int]]:
         """`factor` for Python callers: the variables by position, and the rejected ones."""

@@ -17,18 +17,22 @@ from scipy import sparse
 from lpcore.arrays import IntArray
 from lpcore.clock import Clock
 from lpcore.linalg import dissection
+from lpcore.reserve import require_room
 
 ENTRIES_PER_ROW = 30  # a row takes METIS about as long as this many entries
 MOST_ENTRIES_IN_PLACE = 1_000_000
+BYTES_PER_ENTRY = 200  # well above what METIS takes for all its coarser graphs
 WAIT_SECONDS = 0.005
 
 
 def fill_reducing_order(pattern: sparse.csc_array, clock: Clock) -> IntArray | None:
     """The rows of a symmetric `pattern`, in the order in which to eliminate them; None if the clock expires."""
-    if pattern.nnz + ENTRIES_PER_ROW * pattern.shape[0] > MOST_ENTRIES_IN_PLACE and _can_start_python():
+    size = pattern.nnz + ENTRIES_PER_ROW * pattern.shape[0]
+    if size > MOST_ENTRIES_IN_PLACE and _can_start_python():
         # With no room for the files or the process, a late stop is better than no answer.
         with suppress(OSError, subprocess.CalledProcessError):
             return _dissect_in_child(pattern, clock)
+    require_room(BYTES_PER_ENTRY * size)
     return None if clock.expired() else dissection.dissect(pattern.indptr, pattern.indices)
 
 

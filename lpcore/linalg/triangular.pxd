@@ -4,7 +4,7 @@ from lpcore.linalg.bits cimport Word
 from lpcore.linalg.lines cimport Lines
 from lpcore.linalg.vector cimport SparseVector
 from lpcore.memory cimport Arena
-from lpcore.snapshot cimport SnapshotStack
+from lpcore.snapshot cimport SnapshotRing
 
 
 @cython.final
@@ -26,7 +26,7 @@ cdef class Triangle:
     cdef long backward_sparse(self, Lines lines, SparseVector vector) noexcept nogil
     cdef long forward_pair(self, double* pair) noexcept nogil
     cdef long backward_pair(self, double* pair, SparseVector first, SparseVector second) noexcept nogil
-    cdef void transfer(self, SnapshotStack stack) noexcept nogil
+    cdef void transfer(self, SnapshotRing ring) noexcept nogil
 
 
 cdef bint eliminate(Triangle triangle, Lines lines, int row, double* dense, bint mark) noexcept nogil

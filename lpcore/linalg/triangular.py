@@ -22,12 +22,12 @@ if TYPE_CHECKING:
     from lpcore.linalg.lines import Lines
     from lpcore.linalg.vector import SparseVector
     from lpcore.memory import Arena
-    from lpcore.snapshot import SnapshotStack
+    from lpcore.snapshot import SnapshotRing
 else:
     from cython.cimports.lpcore.linalg.lines import Lines
     from cython.cimports.lpcore.linalg.vector import SparseVector
     from cython.cimports.lpcore.memory import Arena
-    from cython.cimports.lpcore.snapshot import SnapshotStack
+    from cython.cimports.lpcore.snapshot import SnapshotRing
 
 TINY = cython.declare(cython.double, tolerances.TINY)
 SPARSE_DENSITY = cython.declare(cython.double, 0.12)
@@ -220,10 +220,10 @@ class Triangle:
         first.count, second.count = count, self.size
         return work + 2 * self.count
 
-    def transfer(self, stack: SnapshotStack) -> None:
-        stack.ints(cython.address(self.count), 1)
-        stack.ints(cython.address(self.leading), 1)
-        stack.ints(self.order, self.count)
-        stack.ints(self.position, self.size)
-        self.columns.transfer(stack, self.size)
-        self.rows.transfer(stack, self.size)
+    def transfer(self, ring: SnapshotRing) -> None:
+        ring.ints(cython.address(self.count), 1)
+        ring.ints(cython.address(self.leading), 1)
+        ring.ints(self.order, self.count)
+        ring.ints(self.position, self.size)
+        self.columns.transfer(ring, self.size)
+        self.rows.transfer(ring, self.size)

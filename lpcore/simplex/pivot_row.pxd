@@ -18,6 +18,7 @@ cdef class PivotRow:
     cdef int* index
     cdef double* value
 
+    cdef void activate_all(self) noexcept nogil
     cdef void activate(self, int column) noexcept nogil
     cdef void deactivate(self, int column) noexcept nogil
     cdef void match(self, const signed char* wanted) noexcept nogil

@@ -46,15 +46,20 @@ class PivotRow:
         self.count = 0
         self.index = self.arena.ints(matrix.lines + matrix.width + 1)
         self.value = self.arena.doubles(matrix.lines + matrix.width + 1)
-        for row in range(matrix.width):
+        self.activate_all()
+
+    def activate_all(self) -> None:
+        """Also puts each row's entries in the order of their columns, whatever came before."""
+        start, index = self.matrix.start, self.matrix.index
+        for row in range(self.matrix.width):
             self.active_end[row] = self.rows.start[row]
-        for entry in range(matrix.nonzeros()):
-            slot = self.active_end[matrix.index[entry]]
-            self.active_end[matrix.index[entry]] = slot + 1
-            self.slot_of_entry[entry] = slot
-            self.entry_of_slot[slot] = entry
-        for column in range(matrix.lines):
+        for column in range(self.matrix.lines):
             self.active[column] = 1
+            for entry in range(start[column], start[column + 1]):
+                slot = self.active_end[index[entry]]
+                self.active_end[index[entry]] = slot + 1
+                self.slot_of_entry[entry], self.entry_of_slot[slot] = slot, entry
+                self.rows.index[slot], self.rows.value[slot] = column, self.matrix.value[entry]
 
     def exchange(self, entry: int, column: int, target: int) -> None:
         index, value = self.rows.index, self.rows.value

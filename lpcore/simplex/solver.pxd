@@ -5,10 +5,10 @@ from lpcore.linalg.matrix cimport SparseMatrix
 from lpcore.memory cimport Arena
 from lpcore.rng cimport Random
 from lpcore.simplex.dual cimport DualSimplex
+from lpcore.simplex.marks cimport Marks
 from lpcore.simplex.primal cimport PrimalSimplex
 from lpcore.simplex.proof cimport DualProof
 from lpcore.simplex.state cimport SimplexState
-from lpcore.snapshot cimport SnapshotStack
 
 
 @cython.final
@@ -17,6 +17,7 @@ cdef class Simplex:
     cdef Clock clock
     cdef Random random
     cdef SimplexState state
+    cdef Marks marks
     cdef DualProof proof
     cdef DualSimplex dual
     cdef PrimalSimplex primal
@@ -61,8 +62,12 @@ cdef class Simplex:
     cdef int basis_inverse_row(self, int position, int* rows, double* multipliers) noexcept nogil
     cdef void load_basis(self, const signed char* status) noexcept nogil
     cdef void ensure_factors(self) noexcept nogil
-    cdef void transfer(self, SnapshotStack stack) noexcept nogil
+
+    cpdef int mark(self) noexcept nogil
+    cpdef void restore(self, int mark) noexcept nogil
+    cpdef void rewind(self, int mark) noexcept nogil
+    cpdef void release(self, int mark) noexcept nogil
 
     cdef void install(self, SparseMatrix matrix) except *
-    cdef void change_rows(self, SparseMatrix added, const double* lower, const double* upper,
-                          const signed char* dropped) except *
+    cdef void reshape(self, bint by_rows, SparseMatrix added, const double* cost, const double* lower,
+                      const double* upper, const signed char* dropped) except *

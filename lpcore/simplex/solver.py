@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY, fabs
+from cython.cimports.libc.string import memset
 from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, UNSOLVED
 from cython.cimports.lpcore.status import AT_LOWER, AT_UPPER, BASIC
 
@@ -17,28 +18,32 @@ from lpcore.program import LinearProgram, LpSolution, LpStatus
 
 if TYPE_CHECKING:
     from lpcore.clock import Clock
+    from lpcore.linalg.lu import BasisFactor
     from lpcore.linalg.matrix import SparseMatrix, columns_of, compressed
     from lpcore.memory import Arena, byte_array, bytes_of, double_array, doubles_of, ints_of
     from lpcore.rng import Random
     from lpcore.simplex.crash import crash_basis
     from lpcore.simplex.dual import DualSimplex
+    from lpcore.simplex.marks import Marks
     from lpcore.simplex.primal import PrimalSimplex
     from lpcore.simplex.proof import DualProof
-    from lpcore.simplex.scaling import nearest_power_of_two, scale_for_costs, scale_matrix
+    from lpcore.simplex.reshaping import carry_over, spliced
+    from lpcore.simplex.scaling import scale_for_costs, scale_matrix
     from lpcore.simplex.state import SimplexState
-    from lpcore.snapshot import SnapshotStack
 else:
     from cython.cimports.lpcore.clock import Clock
+    from cython.cimports.lpcore.linalg.lu import BasisFactor
     from cython.cimports.lpcore.linalg.matrix import SparseMatrix, columns_of, compressed
     from cython.cimports.lpcore.memory import Arena, byte_array, bytes_of, double_array, doubles_of, ints_of
     from cython.cimports.lpcore.rng import Random
     from cython.cimports.lpcore.simplex.crash import crash_basis
     from cython.cimports.lpcore.simplex.dual import DualSimplex
+    from cython.cimports.lpcore.simplex.marks import Marks
     from cython.cimports.lpcore.simplex.primal import PrimalSimplex
     from cython.cimports.lpcore.simplex.proof import DualProof
-    from cython.cimports.lpcore.simplex.scaling import nearest_power_of_two, scale_for_costs, scale_matrix
+    from cython.cimports.lpcore.simplex.reshaping import carry_over, spliced
+    from cython.cimports.lpcore.simplex.scaling import scale_for_costs, scale_matrix
     from cython.cimports.lpcore.simplex.state import SimplexState
-    from cython.cimports.lpcore.snapshot import SnapshotStack
 
 FAR_DUAL = cython.declare(cython.double, tolerances.FAR_DUAL)
 FAR_GAIN = cython.declare(cython.double, tolerances.FAR_GAIN)
@@ -92,6 +97,7 @@ class Simplex:
     def install(self, matrix: SparseMatrix) -> None:
         self.num_cols, self.num_rows = matrix.lines, matrix.width
         self.state = SimplexState(matrix, self.clock, self.random)
+        self.marks = Marks(self.state)
         self.proof = DualProof(self.state)
         self.proof.reach = self.reach
         self.dual = DualSimplex(self.state, self.proof)
@@ -357,78 +363,107 @@ class Simplex:
         status = LpStatus.NUMERICAL_TROUBLE if self.status == TROUBLE else status
         return LpSolution(status, basis=self.basis(), iterations=self.iterations)
 
-    def transfer(self, stack: SnapshotStack) -> None:
-        """Save the state after OPTIMAL, or return to one saved, with the columns' bounds as they were then."""
-        self.state.transfer(stack)
-        stack.doubles(cython.address(self.objective), 1)
-        self.status = OPTIMAL
+    def mark(self) -> int:
+        """Mark the present bounds and basis. A change of rows or columns drops all marks."""
+        if self.status == OPTIMAL and self.state.factored and self.state.primal_valid and self.state.dual_valid:
+            self.state.refresh_primal()
+            return self.marks.push(True, self.objective)
+        return self.marks.push(False, self.objective)
+
+    def restore(self, mark: int) -> None:
+        """Return to a mark, which stays; later ones are gone. If the LP was solved there, it is so again."""
+        self.status = OPTIMAL if self.marks.restore(mark) else UNSOLVED
+        self.objective = self.marks.places[mark].objective
+
+    def rewind(self, mark: int) -> None:
+        """As `restore`, but only for the bounds and the basis."""
+        self.marks.rewind(mark)
+        self.status = UNSOLVED
+
+    def release(self, mark: int) -> None:
+        self.marks.release(mark)
+
+    @cython.locals(state=SimplexState)
+    def reset(self, seed: int, col_lower: FloatArray, col_upper: FloatArray) -> None:
+        """Take these bounds and forget all earlier runs, so that what follows does not depend on them."""
+        state, lower, upper = self.state, doubles_of(col_lower), doubles_of(col_upper)
+        self.marks.release(0)
+        self.random.seed(seed)
+        state.restore_costs()
+        for variable in range(state.variables):
+            if variable < self.num_cols:
+                state.lower[variable] = lower[variable] * self.inverse_scale[variable]
+                state.upper[variable] = upper[variable] * self.inverse_scale[variable]
+            state.wanted[variable] = AT_LOWER if variable < self.num_cols else BASIC
+        state.set_basis(state.wanted)
+        state.row.activate_all()
+        memset(state.reduced, 0, state.variables * cython.sizeof(cython.double))
+        memset(state.kept_weight, 0, state.variables * cython.sizeof(cython.double))
+        state.factor = BasisFactor(state.matrix, self.clock)
+        self.marks = Marks(state)
+        state.iterations = state.work_told = 0
+        state.moved.density = state.scratch.density = self.dual.pricing.edge.density = 0.0
+        self.dual.inverse_row.density = self.dual.column.density = self.dual.flipped.density = 0.0
+        self.cutoff, self.objective, self.status = INFINITY, -INFINITY, UNSOLVED
+        self.cold = self.crossed = True
 
     def add_rows(self, rows: Any, lower: FloatArray, upper: FloatArray) -> None:
         """Append the rows of a CSR matrix, with their logicals basic."""
         added = compressed(rows.indptr, rows.indices, rows.data, self.num_cols)
         if not len(lower) == len(upper) == added.lines:
             raise ValueError("each new row needs a lower and an upper side")
-        self.change_rows(added, doubles_of(lower), doubles_of(upper), cython.NULL)
+        self.reshape(True, added, cython.NULL, doubles_of(lower), doubles_of(upper), cython.NULL)
 
     def drop_rows(self, dropped: BoolArray) -> None:
         """Remove the marked rows. If their logicals are all basic, an optimal basis stays optimal."""
         if len(dropped) != self.num_rows:
             raise ValueError("the mask needs one entry for each row")
-        self.change_rows(SparseMatrix(0, self.num_cols, 0), cython.NULL, cython.NULL, bytes_of(dropped))
+        self.reshape(True, SparseMatrix(0, self.num_cols, 0), cython.NULL, cython.NULL, cython.NULL, bytes_of(dropped))
 
-    def change_rows(self, added: SparseMatrix, lower: Doubles, upper: Doubles, dropped: Bytes) -> None:
-        """Drop the marked rows (none if NULL), then append `added`. The basis and its pricing weights carry over."""
-        old, old_scale, scratch, columns = self.state, self.scale, self.arena, self.num_cols
-        old_rows = old.row.rows
-        most = old.variables + added.lines
+    def add_columns(self, columns: Any, cost: FloatArray, lower: FloatArray, upper: FloatArray) -> None:
+        """Append the columns of a CSC matrix, each resting at a bound."""
+        added = compressed(columns.indptr, columns.indices, columns.data, self.num_rows)
+        if not len(cost) == len(lower) == len(upper) == added.lines:
+            raise ValueError("each new column needs a cost and two bounds")
+        self.reshape(False, added, doubles_of(cost), doubles_of(lower), doubles_of(upper), cython.NULL)
+
+    def drop_columns(self, dropped: BoolArray) -> None:
+        """Remove the marked columns. Logicals take the places of those that were basic."""
+        if len(dropped) != self.num_cols:
+            raise ValueError("the mask needs one entry for each column")
+        self.reshape(False, SparseMatrix(0, self.num_rows, 0), cython.NULL, cython.NULL, cython.NULL, bytes_of(dropped))
+
+    def reshape(
+        self, by_rows: bool, added: SparseMatrix, cost: Doubles, lower: Doubles, upper: Doubles, dropped: Bytes
+    ) -> None:
+        """Drop the marked rows or columns (none if NULL), then append `added`. The basis carries over."""
+        old, old_scale, scratch = self.state, self.scale, self.arena
+        first = old.columns if by_rows else 0
+        last = old.variables if by_rows else old.columns
+        source, sizes = scratch.ints(old.variables + added.lines), scratch.doubles(added.lines)
+        if by_rows:
+            self.install(spliced(old.row.rows, dropped, added, old_scale, sizes).transposed())
+        else:
+            self.install(spliced(old.matrix, dropped, added, self.inverse_scale + old.columns, sizes))
+        new, count = self.state, 0
         self.arena = Arena()
-        self.scale, self.inverse_scale = self.arena.doubles(most), self.arena.doubles(most)
-        source = scratch.ints(most)
-        rows = SparseMatrix(old.rows + added.lines, columns, old_rows.nonzeros() + added.nonzeros())
-        kept = entries = 0
-        for variable in range(old.variables):
-            row = variable - columns
-            if row >= 0 and dropped != cython.NULL and dropped[row]:
+        self.scale, self.inverse_scale = self.arena.doubles(new.variables), self.arena.doubles(new.variables)
+        for variable in range(old.variables + 1):
+            if variable == last:
+                for line in range(added.lines):
+                    scale = sizes[line] if by_rows else 1.0 / sizes[line]
+                    source[count], self.scale[count], new.wanted[count] = -1, scale, BASIC if by_rows else AT_LOWER
+                    new.lower[count], new.upper[count] = lower[line] / scale, upper[line] / scale
+                    new.cost[count] = 0.0 if by_rows else cost[line] * scale * self.cost_scale
+                    if lower[line] > upper[line]:
+                        self.crossed = True
+                    count += 1
+            if dropped != cython.NULL and first <= variable < last and dropped[variable - first]:
                 continue
-            source[kept], self.scale[kept] = variable, old_scale[variable]
-            kept += 1
-            if row >= 0:
-                for k in range(old_rows.start[row], old_rows.start[row + 1]):
-                    rows.index[entries], rows.value[entries] = old_rows.index[k], old_rows.value[k]
-                    entries += 1
-                rows.start[kept - columns] = entries
-        for row in range(added.lines):
-            largest = 0.0
-            for k in range(added.start[row], added.start[row + 1]):
-                largest = max(largest, fabs(added.value[k]) * old_scale[added.index[k]])
-            scale = nearest_power_of_two(largest) if largest > 0.0 else 1.0
-            self.scale[kept + row] = scale
-            for k in range(added.start[row], added.start[row + 1]):
-                rows.index[entries] = added.index[k]
-                rows.value[entries] = added.value[k] * old_scale[added.index[k]] / scale
-                entries += 1
-            rows.start[kept - columns + row + 1] = entries
-        rows.lines = kept - columns + added.lines
-
-        self.install(rows.transposed())
-        new = self.state
+            if variable < old.variables:
+                source[count], self.scale[count] = variable, old_scale[variable]
+                count += 1
         for variable in range(new.variables):
             self.inverse_scale[variable] = 1.0 / self.scale[variable]
-            if variable < kept:
-                new.cost[variable] = new.work_cost[variable] = old.cost[source[variable]]
-                new.lower[variable], new.upper[variable] = old.lower[source[variable]], old.upper[source[variable]]
-                new.wanted[variable] = old.status[source[variable]]
-            else:
-                new.lower[variable] = lower[variable - kept] * self.inverse_scale[variable]
-                new.upper[variable] = upper[variable - kept] * self.inverse_scale[variable]
-                new.wanted[variable] = BASIC
-                if new.lower[variable] > new.upper[variable]:
-                    self.crossed = True
-        new.set_basis(new.wanted)
-        for position in range(new.rows):
-            variable = new.basic[position]
-            if variable < kept and old.status[source[variable]] == BASIC:
-                new.weight[position] = old.weight[old.position[source[variable]]]
-        new.primal_tolerance, new.dual_tolerance = old.primal_tolerance, old.dual_tolerance
-        new.iterations, new.factor.work = old.iterations, old.factor.work + 10 * entries + 20 * new.variables
+        carry_over(old, new, source)
         self.status = UNSOLVED

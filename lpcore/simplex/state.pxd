@@ -7,7 +7,7 @@ from lpcore.linalg.vector cimport SparseVector
 from lpcore.memory cimport Arena
 from lpcore.rng cimport Random
 from lpcore.simplex.pivot_row cimport PivotRow
-from lpcore.snapshot cimport SnapshotStack
+from lpcore.simplex.undo_log cimport UndoLog
 
 
 @cython.final
@@ -18,6 +18,7 @@ cdef class SimplexState:
     cdef SparseMatrix matrix
     cdef BasisFactor factor
     cdef PivotRow row
+    cdef UndoLog log
     cdef SparseVector moved, scratch
     cdef int columns, rows, variables
 
@@ -45,9 +46,11 @@ cdef class SimplexState:
 
     cdef bint factored, primal_valid, dual_valid, costs_changed, bounds_changed, has_free
     cdef double primal_tolerance, dual_tolerance
-    cdef long long iterations, iteration_limit, work_limit, next_clock_check
+    cdef long long iterations, iteration_limit, work_limit, work_told
 
     cdef void set_basis(self, const signed char* status) noexcept nogil
+    cdef void remember(self, int variable) noexcept nogil
+    cdef void make_basic(self, int variable) noexcept nogil
     cdef void place(self, int variable, int side) noexcept nogil
     cdef void set_bounds(self, int variable, double lower, double upper) noexcept nogil
     cdef void load_basic_bounds(self) noexcept nogil
@@ -68,4 +71,3 @@ cdef class SimplexState:
     cdef void exchange(self, int position, int entering, int side, double pivot, double value) noexcept nogil
     cdef void set_aside_fixed(self) noexcept nogil
     cdef int limit_reached(self) noexcept nogil
-    cdef void transfer(self, SnapshotStack stack) noexcept nogil

@@ -13,6 +13,7 @@ import cython
 from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.libc.string import memcpy
 from cython.cimports.lpcore.simplex.ending import LIMIT, STOPPED, UNSOLVED
+from cython.cimports.lpcore.simplex.undo_log import awaits
 from cython.cimports.lpcore.status import AT_LOWER, AT_UPPER, AT_ZERO, BASIC
 
 from lpcore import tolerances
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from lpcore.memory import Arena
     from lpcore.rng import Random
     from lpcore.simplex.pivot_row import PivotRow
-    from lpcore.snapshot import SnapshotStack
+    from lpcore.simplex.undo_log import UndoLog
 else:
     from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.linalg.lu import BasisFactor
@@ -35,7 +36,7 @@ else:
     from cython.cimports.lpcore.memory import Arena
     from cython.cimports.lpcore.rng import Random
     from cython.cimports.lpcore.simplex.pivot_row import PivotRow
-    from cython.cimports.lpcore.snapshot import SnapshotStack
+    from cython.cimports.lpcore.simplex.undo_log import UndoLog
 
 WORK_BETWEEN_CLOCK_CHECKS = cython.declare(cython.longlong, 300_000)
 
@@ -45,6 +46,7 @@ class SimplexState:
 
     `moved` collects the effect of nonbasic variables that have moved since `basic_value` was last right. The
     reduced cost of a column that is not active in `row` may be out of date. `weight` is for the dual's pricing.
+    Whatever changes a variable's status or its true bounds must `remember` it first.
     """
 
     def __init__(self, matrix: SparseMatrix, clock: Clock, random: Random) -> None:
@@ -57,6 +59,7 @@ class SimplexState:
         self.columns = matrix.lines
         self.rows = matrix.width
         self.variables = self.columns + self.rows
+        self.log = UndoLog(self.variables)
         self.moved = SparseVector(self.rows)
         self.scratch = SparseVector(self.rows)
         self.cost = self.arena.doubles(self.variables)
@@ -81,7 +84,8 @@ class SimplexState:
         self.costs_changed = self.bounds_changed = self.has_free = False
         self.primal_tolerance = tolerances.PRIMAL
         self.dual_tolerance = tolerances.DUAL
-        self.iterations = self.iteration_limit = self.work_limit = self.next_clock_check = 0
+        self.iterations = self.iteration_limit = self.work_limit = 0
+        self.work_told = -WORK_BETWEEN_CLOCK_CHECKS  # so that the first pivot asks the clock
 
     def set_basis(self, status: Bytes) -> None:
         """Start from these statuses. Surplus basic variables become nonbasic, and logicals make up for a lack."""
@@ -89,13 +93,13 @@ class SimplexState:
         self.has_free = False
         for variable in range(self.variables - 1, -1, -1):
             if status[variable] == BASIC and count < self.rows:
-                self.status[variable] = BASIC
+                self.make_basic(variable)
                 count += 1
             else:
                 self.place(variable, status[variable])
         for variable in range(self.columns, self.variables):
             if count < self.rows and self.status[variable] != BASIC:
-                self.status[variable] = BASIC
+                self.make_basic(variable)
                 count += 1
         count = 0
         for variable in range(self.variables):
@@ -103,27 +107,42 @@ class SimplexState:
                 self.basic[count] = variable
                 self.position[variable] = count
                 self.weight[count] = 1.0
-                self.value[variable] = 0.0
-                self.move[variable] = 0
                 count += 1
         self.factored = self.primal_valid = self.dual_valid = False
+
+    def remember(self, variable: int) -> None:
+        if not awaits(self.log, variable):
+            return
+        if self.bounds_changed:
+            self.log.record(variable, self.status[variable], self.true_lower[variable], self.true_upper[variable])
+        else:
+            self.log.record(variable, self.status[variable], self.lower[variable], self.upper[variable])
+
+    def make_basic(self, variable: int) -> None:
+        if self.status[variable] != BASIC:
+            self.remember(variable)
+        self.status[variable], self.value[variable], self.move[variable] = BASIC, 0.0, 0
 
     def place(self, variable: int, side: int) -> None:
         """Make a variable nonbasic on the given side if that is finite, else wherever it can rest."""
         lower, upper = self.lower[variable], self.upper[variable]
         if upper < INFINITY and (side == AT_UPPER or lower == -INFINITY):
-            self.status[variable], self.value[variable] = AT_UPPER, upper
+            side, self.value[variable] = AT_UPPER, upper
             self.move[variable] = -1 if lower < upper else 0
         elif lower > -INFINITY:
-            self.status[variable], self.value[variable] = AT_LOWER, lower
+            side, self.value[variable] = AT_LOWER, lower
             self.move[variable] = 1 if lower < upper else 0
         else:
-            self.status[variable], self.value[variable] = AT_ZERO, 0.0
+            side, self.value[variable] = AT_ZERO, 0.0
             self.move[variable] = 1
             self.has_free = True
+        if self.status[variable] != side:
+            self.remember(variable)
+            self.status[variable] = side
 
     def set_bounds(self, variable: int, lower: float, upper: float) -> None:
         """Change bounds, keeping the factors and, where possible, dual feasibility."""
+        self.remember(variable)
         self.lower[variable], self.upper[variable] = lower, upper
         if self.status[variable] == BASIC:
             self.basic_lower[self.position[variable]] = lower
@@ -159,7 +178,7 @@ class SimplexState:
             self.position[variable] = position
             self.weight[position] = self.kept_weight[variable]
             if dependent > 0:
-                self.status[variable], self.value[variable], self.move[variable] = BASIC, 0.0, 0
+                self.make_basic(variable)
                 self.weight[position] = max(self.weight[position], 1.0)
         self.load_basic_bounds()
         self.factored = True
@@ -272,7 +291,7 @@ class SimplexState:
         leaving = self.basic[position]
         self.place(leaving, side)
         self.basic[position], self.position[entering] = entering, position
-        self.status[entering], self.value[entering], self.move[entering] = BASIC, 0.0, 0
+        self.make_basic(entering)
         self.basic_value[position] = value
         self.basic_lower[position], self.basic_upper[position] = self.lower[entering], self.upper[entering]
         if entering < self.columns:
@@ -292,31 +311,8 @@ class SimplexState:
     def limit_reached(self) -> int:
         if self.iterations >= self.iteration_limit or self.factor.work >= self.work_limit:
             return LIMIT
-        if self.factor.work >= self.next_clock_check:
-            if self.clock.expired():
+        if self.factor.work >= self.work_told + WORK_BETWEEN_CLOCK_CHECKS:
+            if self.clock.spend(self.factor.work - self.work_told):
                 return STOPPED
-            self.next_clock_check = self.factor.work + WORK_BETWEEN_CLOCK_CHECKS
+            self.work_told = self.factor.work
         return UNSOLVED
-
-    def transfer(self, stack: SnapshotStack) -> None:
-        """Save or restore a solved state, with its bounds and factors."""
-        stack.doubles(self.lower, self.columns)
-        stack.doubles(self.upper, self.columns)
-        stack.doubles(self.value, self.variables)
-        stack.doubles(self.reduced, self.variables)
-        stack.raw(self.status, self.variables)
-        stack.raw(self.move, self.variables)
-        stack.raw(self.row.active if stack.saving else self.wanted, self.columns)
-        stack.ints(self.basic, self.rows)
-        stack.doubles(self.basic_value, self.rows)
-        stack.doubles(self.weight, self.rows)
-        stack.raw(cython.address(self.has_free), cython.sizeof(cython.bint))
-        self.factor.transfer(stack)
-        if not stack.saving:
-            self.row.match(self.wanted)
-            for position in range(self.rows):
-                self.position[self.basic[position]] = position
-            self.load_basic_bounds()
-            self.restore_costs()
-            self.moved.clear()
-            self.factored = self.primal_valid = self.dual_valid = True

@@ -11,8 +11,10 @@ import numpy as np
 import pytest
 
 import bnb
+from bnb.core.vectors import packed
 from bnb.model import Indicator, SosSet
-from bnb.subsolvers.tree import schedule
+from bnb.runtime.scheduler import Scheduler
+from bnb.subsolvers.tree.worker import TreeOutcome
 from tests.support.pools import calls
 from tests.support.tree_models import dense_model, fair_split, fair_split_optimum
 
@@ -144,13 +146,14 @@ def test_an_exception_in_the_callback_reaches_the_caller():
 
 @pytest.mark.parametrize(("always", "status"), [(False, "optimal"), (True, "numerical_trouble")])
 def test_a_search_that_pruned_by_a_false_solution_is_not_believed(monkeypatch, always, status):
-    def deliver(self, outcome, worker):
-        if always or self.driver.options.presolve.enabled:
-            lp = self.driver.instance.problem.lp
-            outcome = replace(outcome, open_nodes=[], solutions=[np.where(lp.cost > 0, -1.0, 0.0)])
-        self.driver.absorb(outcome, worker)
+    def forged(self, outcome, worker):
+        if isinstance(outcome, TreeOutcome) and (always or self.run.options.presolve.enabled):
+            false = np.where(self.phase.instance.problem.lp.cost > 0, -1.0, 0.0)
+            outcome.open_nodes, outcome.news.solutions = [], [packed(false)]
+        deliver(self, outcome, worker)
 
-    monkeypatch.setattr(schedule.Schedule, "deliver", deliver)
+    deliver = Scheduler.deliver
+    monkeypatch.setattr(Scheduler, "deliver", forged)
     monkeypatch.setattr("bnb.solving.confirmation.exact.BUDGET", 0)
     result = solve(fair_split(14))
     assert (result.status, calls(result, "driver.second_searches")) == (status, 1)

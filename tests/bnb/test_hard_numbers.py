@@ -7,7 +7,7 @@ import bnb
 from bnb.model.formats import read_bytes
 from bnb.plugins.presolve import Presolved
 from bnb.solving.confirmation import steps
-from bnb.subsolvers.root import solver
+from bnb.subsolvers import preparation
 from tests.support.hard_numbers import FAMILIES, breaks_its_promise, joined_case, judge, tiny_case
 
 
@@ -79,8 +79,8 @@ def test_an_infeasible_that_only_the_reductions_see_is_overturned(monkeypatch):
         answer = presolve(problem, options, *arguments)
         return Presolved("infeasible", problem, answer.postsolve) if options.presolve.enabled else answer
 
-    presolve = solver.presolve
-    monkeypatch.setattr(solver, "presolve", mistaken)
+    presolve = preparation.presolve
+    monkeypatch.setattr(preparation, "presolve", mistaken)
     monkeypatch.setattr(steps, "confirm", lambda *_: None)
     result = solved("Maximize\n a + n\nSubject To\n 0.00001 a + 2000 n <= 7000\nBounds\n a <= 5\nGenerals\n n")
     assert (result.status, result.objective) == ("optimal", 8)

@@ -1,7 +1,7 @@
 import pytest
 
 import bnb
-from bnb.runtime import race
+from bnb.runtime import machine
 from cluster.experiments.generators import Dice, Knapsack
 from lpcore import methods
 
@@ -24,7 +24,7 @@ def test_the_root_has_the_cores_that_no_racer_needs(monkeypatch, options, expect
         return run_method(simplex, lp, method, clock, threads)
 
     monkeypatch.setattr(methods, "run_method", watched)
-    monkeypatch.setattr(race, "usable_cores", lambda: 4)
+    monkeypatch.setattr(machine, "usable_cores", lambda: 4)
     model = Knapsack(kind="knapsack", items=15).build(Dice(0))
     assert bnb.solve(model, lp_method="ipm", **options).status == "optimal"
     assert seen == {expected}

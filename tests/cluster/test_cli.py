@@ -140,6 +140,7 @@ main()
 """
 
 
+@pytest.mark.slow
 def test_a_private_ray_survives_deaths_agrees_with_processes_and_leaves_nothing_behind(tmp_path):
     path, home = model_file(tmp_path, 18), tmp_path / "home"
     home.mkdir()

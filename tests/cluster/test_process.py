@@ -7,8 +7,8 @@ import psutil
 import pytest
 
 import bnb
-from bnb.runtime import race
-from bnb.subsolvers.root import solve_root
+from bnb.subsolvers.base import Workshop
+from bnb.subsolvers.root.worker import RootRunner
 from cluster.pools import child, process
 from tests.support.pools import calls, interfere
 from tests.support.tree_models import fair_split, fair_split_optimum
@@ -71,12 +71,13 @@ def test_the_node_limit_holds_across_workers():
 
 
 def test_a_racer_supplies_the_root_if_it_is_first(monkeypatch):
-    def stalled(problem, options, clock, *rest):
-        while not clock.expired():
+    def stalled(self, workshop):
+        while os.getpid() == driver and not workshop.clock.expired():
             os.sched_yield()
-        return solve_root(problem, options, clock, *rest)
+        begin(self, workshop)
 
-    monkeypatch.setattr(race, "solve_root", stalled)
+    driver, begin = os.getpid(), RootRunner.__init__
+    monkeypatch.setattr(RootRunner, "__init__", stalled)
     result = solve(racing=True, time_limit=120)
     assert_optimal(result)
     assert calls(result, "driver.roots_from_racers") == 1
@@ -94,7 +95,7 @@ def test_auto_goes_on_alone_if_no_process_can_be_made(monkeypatch, caplog):
         raise OSError(errno.EAGAIN, os.strerror(errno.EAGAIN))
 
     monkeypatch.setattr(process, "Child", refuse)
-    monkeypatch.setattr("bnb.runtime.run.SHORTEST_PATIENCE", 0.0)
+    monkeypatch.setattr("bnb.runtime.staffing.SHORTEST_PATIENCE", 0.0)
     monkeypatch.setattr(process.ProcessPool, "patience", lambda _options: 0.0)
     assert_optimal(solve(backend="auto", racing=True))
     assert "going on with one core" in caplog.text
@@ -103,6 +104,10 @@ def test_auto_goes_on_alone_if_no_process_can_be_made(monkeypatch, caplog):
 @pytest.mark.skipif(sys.platform != "linux", reason="only a fork inherits the patch")
 def test_an_exception_in_a_worker_is_reported_and_survived(monkeypatch, caplog):
     monkeypatch.setattr(process, "can_fork", lambda: True)
-    monkeypatch.setattr("cluster.pools.station.Searcher.run", lambda *_: 1 / 0)
+    driver, run = os.getpid(), Workshop.run
+    monkeypatch.setattr(
+        "bnb.subsolvers.base.Workshop.run", lambda *given: run(*given) if os.getpid() == driver else 1 / 0
+    )
+
     assert_optimal(solve(workers=1))
     assert "ZeroDivisionError" in caplog.text

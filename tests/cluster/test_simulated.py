@@ -1,7 +1,8 @@
 import pytest
 
 import bnb
-from bnb.subsolvers.tree.schedule import Schedule
+from bnb.runtime.scheduler import Scheduler
+from bnb.subsolvers.tree.state import Tree
 from tests.support.pools import calls
 from tests.support.tree_models import fair_split, fair_split_optimum
 
@@ -15,13 +16,13 @@ def simulate(model, **settings):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_lost_late_and_repeated_outcomes_never_change_the_optimum(seed, monkeypatch):
-    best, bounds, deliver = fair_split_optimum(ITEMS, seed), [], Schedule.deliver
+    best, bounds, deliver = fair_split_optimum(ITEMS, seed), [], Scheduler.deliver
 
     def watched(self, outcome, worker):
         deliver(self, outcome, worker)
-        bounds.append(self.driver.bound)
+        bounds.append(self.phase.main.bound)
 
-    monkeypatch.setattr(Schedule, "deliver", watched)
+    monkeypatch.setattr(Scheduler, "deliver", watched)
     settings = {"workers": 1 + seed % 7, "seed": seed, "nodes_per_task": 2, "heuristics": {"enabled": seed % 2 == 0}}
     result = simulate(fair_split(ITEMS, seed), simulation=FAULTS, **settings)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best))
@@ -30,29 +31,31 @@ def test_lost_late_and_repeated_outcomes_never_change_the_optimum(seed, monkeypa
 
 @pytest.mark.parametrize("seed", range(4))
 def test_long_tasks_of_many_nodes_survive_the_same_faults(seed, monkeypatch):
-    best, bounds, sliced, deliver = fair_split_optimum(25, seed), [], [], Schedule.deliver
+    best, bounds, sliced, deliver = fair_split_optimum(25, seed), [], [], Scheduler.deliver
 
     def watched(self, outcome, worker):
-        sliced.extend(task for task in self.driver.in_flight.values() if task.slice_work and task.spares)
+        if isinstance(tree := self.phase.main, Tree):
+            sliced.extend(task for task in tree.in_flight if task.slice_work and task.spares)
         deliver(self, outcome, worker)
-        bounds.append(self.driver.bound)
+        bounds.append(self.phase.main.bound)
 
-    monkeypatch.setattr(Schedule, "deliver", watched)
-    monkeypatch.setattr("bnb.subsolvers.tree.schedule.INLINE_OVERHEAD", 2000)
+    monkeypatch.setattr(Scheduler, "deliver", watched)
+    monkeypatch.setattr("bnb.subsolvers.tree.pacing.INLINE_OVERHEAD", 2000)
     result = simulate(fair_split(25, seed), workers=6, seed=seed, simulation=FAULTS)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best))
     assert sliced and max(bounds) <= best + 1e-6
 
 
 def test_the_first_dives_run_one_at_a_time(monkeypatch):
-    seen, deliver = [], Schedule.deliver
+    seen, deliver = [], Scheduler.deliver
 
     def watched(self, outcome, worker):
-        seen.append((self.driver.nodes, len(self.driver.in_flight)))
+        if isinstance(tree := self.phase.main, Tree):
+            seen.append((tree.pacing.nodes, len(tree.in_flight)))
         deliver(self, outcome, worker)
 
-    monkeypatch.setattr(Schedule, "deliver", watched)
-    monkeypatch.setattr("bnb.subsolvers.tree.schedule.WARM_UP_NODES", 500)
+    monkeypatch.setattr(Scheduler, "deliver", watched)
+    monkeypatch.setattr("bnb.subsolvers.tree.pacing.WARM_UP_NODES", 500)
     simulate(fair_split(20), workers=8, heuristics={"enabled": False})
     early = [tasks for nodes, tasks in seen if nodes < 500]
     assert len(early) > 1 and set(early) == {1}
@@ -66,7 +69,7 @@ def test_simulated_faults_do_cost_workers(fault):
 
 
 def test_a_deterministic_search_ignores_timing_and_faults(monkeypatch):
-    monkeypatch.setattr("bnb.runtime.tree.machine.usable_memory", lambda: 15_000)
+    monkeypatch.setattr("bnb.runtime.machine.usable_memory", lambda: 15_000)
     conditions = [{}, {"message_seconds": 0.01}, FAULTS]
     settings = {"workers": 4, "deterministic": True, "nodes_per_task": 10}
     results = [simulate(fair_split(18), simulation=each, **settings) for each in conditions]

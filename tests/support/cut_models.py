@@ -5,8 +5,15 @@ import itertools
 import numpy as np
 from scipy import sparse
 
+from bnb.core.options import Options
 from bnb.core.problem import Cliques, Implications, Problem
+from bnb.core.techniques import CutSwitches
+from bnb.engine.cuts.loop import CutLoop
+from bnb.engine.relaxation import Relaxation
+from bnb.plugins.toolkit import Toolkit
+from lpcore.clock import Clock
 from lpcore.program import LinearProgram
+from lpcore.simplex.solver import Simplex
 
 INF = np.inf
 
@@ -127,3 +134,11 @@ def extreme_points(problem):
         points = grid
     activity, tolerance = points @ rows.T, 1e-11 + 1e-15 * (np.abs(points) @ np.abs(rows).T)
     return points[((activity >= lower - tolerance) & (activity <= upper + tolerance)).all(axis=1)]
+
+
+def cut_loop(problem, known=None, clock=None, **switches):
+    """Rounds of cuts, ready to begin on the problem's solved LP."""
+    simplex = Simplex(problem.lp)
+    simplex.solve_dual()
+    separators = Toolkit(Options(cuts=CutSwitches(**switches))).separators()
+    return CutLoop(problem, Relaxation(simplex), separators, clock or Clock(), known=known)

@@ -19,6 +19,7 @@ _SIDES = {
 
 
 def loaded_highs(lp, integer=None):
+    highspy.Highs.resetGlobalScheduler(True)  # or it refuses to run after a solve with another number of threads
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)

@@ -1,6 +1,6 @@
 """Run a solve on a pool that a test can interfere with."""
 
-from bnb.runtime import run
+from bnb.runtime import staffing
 from bnb.runtime.protocol import Done, find_pool
 
 
@@ -19,7 +19,7 @@ def interfere(monkeypatch, name, after_outcomes, action):
                         action(self, worker)
             return reports
 
-    monkeypatch.setattr(run, "find_pool", lambda _name: Watched)
+    monkeypatch.setattr(staffing, "find_pool", lambda _name: Watched)
 
 
 def calls(result, name):

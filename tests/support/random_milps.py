@@ -1,6 +1,5 @@
 """Seeded MILPs solved end to end, under changing settings, and judged by enumeration or by two peers."""
 
-import highspy
 import numpy as np
 import pyscipopt
 
@@ -71,7 +70,7 @@ def highs_optimum(problem):
     for heuristic in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
         highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
     highs.run()
-    return highs.getObjectiveValue() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else np.inf
+    return {"kOptimal": highs.getObjectiveValue(), "kInfeasible": np.inf}[highs.getModelStatus().name]
 
 
 def scip_optimum(problem):

@@ -1,16 +1,18 @@
-"""The cuts in the LP: the one place that changes the simplex's rows, and keeps the relaxation in step with them."""
+"""The cuts in the LP: adds them to the relaxation and drops them, and keeps the separators' view in step."""
 
 import math
 
 import numpy as np
 from scipy import sparse
 
+from bnb.core.rows import Origin, Rows
 from bnb.engine.cuts.pool import CutPool
-from bnb.engine.cuts.relaxation import Relaxation
+from bnb.engine.cuts.separation_lp import SeparationLp
+from bnb.engine.relaxation import Relaxation
 from lpcore import tolerances
-from lpcore.arrays import BoolArray, FloatArray
-from lpcore.program import BasisStatus, LinearProgram
-from lpcore.simplex.solver import Ending, Simplex
+from lpcore.arrays import BoolArray
+from lpcore.program import LinearProgram
+from lpcore.simplex.solver import Ending
 
 MAX_AGE = 2  # rounds for which a cut may be slack
 SHORT = 10  # entries
@@ -29,16 +31,13 @@ LEAST_THINNING_WORK = 5_000_000
 class ActiveCuts:
     """`work` is what the simplex has spent on the rounds."""
 
-    def __init__(self, model: LinearProgram, relaxation: Relaxation, pool: CutPool, simplex: Simplex) -> None:
-        self.model, self.relaxation, self.pool, self.simplex = model, relaxation, pool, simplex
-        self.ages = np.zeros(0, dtype=np.int32)
+    def __init__(self, model: LinearProgram, lp: SeparationLp, pool: CutPool, relaxation: Relaxation) -> None:
+        self.model, self.lp, self.pool, self.relaxation = model, lp, pool, relaxation
+        self.simplex, self.slack = relaxation.simplex, relaxation.slack
         self.work = 0
 
-    def slack(self) -> BoolArray:
-        return self.simplex.basis()[self.model.num_cols + self.model.num_rows :] == BasisStatus.BASIC
-
     def count_short_binding(self) -> int:
-        return int(np.count_nonzero(~self.slack() & (self.relaxation.rows.lengths(self.model.num_rows) <= SHORT)))
+        return int(np.count_nonzero(~self.slack() & (self.lp.rows.lengths(self.model.num_rows) <= SHORT)))
 
     def exchange(self, added: int) -> bool:
         """Give the simplex the relaxation's newest cuts in place of the aged ones, and solve.
@@ -46,15 +45,14 @@ class ActiveCuts:
         If the simplex cannot cope with them, go back to the LP without them and return False.
         """
         work = self.simplex.work
-        rows, sides = self._rows_from(self.relaxation.rows.count - added)
-        self.ages = np.where(self.slack(), self.ages + 1, 0)
-        self._drop(self.ages >= MAX_AGE)
-        basis = self.simplex.basis()
-        self.simplex.add_rows(rows, np.full(added, -np.inf), sides)
-        self.ages = np.concatenate((self.ages, np.zeros(added, dtype=np.int32)))
+        rows = self._rows_from(self.lp.rows.count - added)
+        self.relaxation.grow_older()
+        self._drop(self.relaxation.ages >= MAX_AGE)
+        basis, kept = self.simplex.basis(), len(self.relaxation.ages)
+        self.relaxation.add_rows(rows)
         coped = self.simplex.solve_dual() not in (Ending.TROUBLE, Ending.UNBOUNDED)
         if not coped:
-            self._drop(np.arange(len(self.ages)) >= len(self.ages) - added)
+            self._drop(np.arange(kept + added) >= kept)
             self.simplex.set_basis(basis)
             self.simplex.solve_dual()
         self.work += self.simplex.work - work
@@ -70,7 +68,7 @@ class ActiveCuts:
         for target in TARGETS:
             if self.simplex.status != Ending.OPTIMAL:
                 return
-            lengths = self.relaxation.rows.lengths(self.model.num_rows)
+            lengths = self.lp.rows.lengths(self.model.num_rows)
             costs, order = lengths + ROW_COST, np.argsort(lengths, kind="stable")
             leaving = lengths > ALWAYS_KEPT
             leaving[order] &= costs[order].cumsum() > target * model_cost
@@ -80,16 +78,8 @@ class ActiveCuts:
                 if not self._do_without(leaving, bound - PRICE * saving * max(goal - bound, 0.0) - noise):
                     return
 
-    def program(self) -> LinearProgram:
-        """The model with the cuts appended."""
-        lp = self.model
-        if len(self.ages) == 0:
-            return lp
-        cuts, sides = self._rows_from(lp.num_rows)
-        matrix = sparse.csc_array(sparse.vstack([lp.matrix.tocsr(), cuts], format="csr"))
-        row_lower = np.concatenate((lp.row_lower, np.full(len(sides), -np.inf)))
-        row_upper = np.concatenate((lp.row_upper, sides))
-        return LinearProgram(lp.cost, matrix, row_lower, row_upper, lp.col_lower, lp.col_upper, lp.offset)
+    def rows(self) -> Rows:
+        return self._rows_from(self.model.num_rows)
 
     def _do_without(self, leaving: BoolArray, least_bound: float) -> bool:
         """Drop the marked cuts if the bound stays at `least_bound` or above, and say whether it does."""
@@ -104,22 +94,21 @@ class ActiveCuts:
         if ending == Ending.OPTIMAL and simplex.objective >= least_bound:
             self._drop_and_solve(leaving)
             return True
-        sides = self.relaxation.rows.arrays(self.model.num_rows)[3]
+        sides = self.lp.rows.arrays(self.model.num_rows)[3]
         for activity, side in zip(activities, sides[leaving].tolist(), strict=True):
             simplex.set_bounds(activity, -math.inf, side)
         simplex.set_basis(basis)
         simplex.solve_dual()
         return False
 
-    def _rows_from(self, first: int) -> tuple[sparse.csr_array, FloatArray]:
-        start, index, value, side = self.relaxation.rows.arrays(first)
-        return sparse.csr_array((value, index, start), shape=(len(side), self.model.num_cols)), side
+    def _rows_from(self, first: int) -> Rows:
+        start, index, value, side = self.lp.rows.arrays(first)
+        return Rows.of(sparse.csr_array((value, index, start), (len(side), self.model.num_cols)), side, Origin.CUT)
 
     def _drop(self, leaving: BoolArray) -> None:
         if leaving.any():
-            self.simplex.drop_rows(np.concatenate((np.zeros(self.model.num_rows, dtype=bool), leaving)))
+            self.relaxation.drop_rows(leaving)
             self.pool.take_back(leaving)
-            self.ages = self.ages[~leaving]
 
     def _drop_and_solve(self, leaving: BoolArray) -> None:
         if leaving.any():

@@ -1,14 +1,14 @@
 cimport cython
 
 from bnb.engine.cuts.primitives cimport Bound
-from bnb.engine.cuts.relaxation cimport Relaxation
+from bnb.engine.cuts.separation_lp cimport SeparationLp
 from lpcore.memory cimport Arena
 
 
 @cython.final
 cdef class VariableBounds:
     cdef Arena arena
-    cdef Relaxation lp
+    cdef SeparationLp lp
     cdef readonly int count
     cdef int capacity
     cdef int* keys

@@ -17,10 +17,10 @@ from lpcore import tolerances
 from lpcore.arrays import Pointer
 
 if TYPE_CHECKING:
-    from bnb.engine.cuts.relaxation import Relaxation
+    from bnb.engine.cuts.separation_lp import SeparationLp
     from lpcore.memory import Arena
 else:
-    from cython.cimports.bnb.engine.cuts.relaxation import Relaxation
+    from cython.cimports.bnb.engine.cuts.separation_lp import SeparationLp
     from cython.cimports.lpcore.memory import Arena
 
 AT_BOUND = cython.declare(cython.double, tolerances.CUT_AT_BOUND)
@@ -34,7 +34,7 @@ LEAST_TIGHTENING = cython.declare(cython.double, 0.01)  # of the bound's size
 class VariableBounds:
     """`bounds[k]` belongs to the bound key `keys[k]`; `nearest` holds the one closest to the point for each key."""
 
-    def __init__(self, lp: Relaxation, implications: Implications) -> None:
+    def __init__(self, lp: SeparationLp, implications: Implications) -> None:
         self.arena = Arena()
         self.lp = lp
         self.count = 0

@@ -2,7 +2,7 @@ cimport cython
 
 from bnb.engine.cuts.bounds cimport VariableBounds
 from bnb.engine.cuts.primitives cimport Bound
-from bnb.engine.cuts.relaxation cimport Relaxation
+from bnb.engine.cuts.separation_lp cimport SeparationLp
 from bnb.engine.cuts.sums cimport RowSum
 from lpcore.memory cimport Arena
 
@@ -10,7 +10,7 @@ from lpcore.memory cimport Arena
 @cython.final
 cdef class MixedKnapsack:
     cdef Arena arena
-    cdef Relaxation lp
+    cdef SeparationLp lp
     cdef VariableBounds bounds
     cdef RowSum integers
 

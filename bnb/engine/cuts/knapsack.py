@@ -24,12 +24,12 @@ from lpcore.arrays import Pointer
 
 if TYPE_CHECKING:
     from bnb.engine.cuts.bounds import VariableBounds
-    from bnb.engine.cuts.relaxation import Relaxation
+    from bnb.engine.cuts.separation_lp import SeparationLp
     from bnb.engine.cuts.sums import RowSum
     from lpcore.memory import Arena
 else:
     from cython.cimports.bnb.engine.cuts.bounds import VariableBounds
-    from cython.cimports.bnb.engine.cuts.relaxation import Relaxation
+    from cython.cimports.bnb.engine.cuts.separation_lp import SeparationLp
     from cython.cimports.bnb.engine.cuts.sums import RowSum
     from cython.cimports.lpcore.memory import Arena
 
@@ -40,7 +40,7 @@ EFFICACY = cython.declare(cython.double, tolerances.CUT_EFFICACY)
 
 
 class MixedKnapsack:
-    def __init__(self, lp: Relaxation, bounds: VariableBounds) -> None:
+    def __init__(self, lp: SeparationLp, bounds: VariableBounds) -> None:
         self.arena = Arena()
         self.lp = lp
         self.bounds = bounds

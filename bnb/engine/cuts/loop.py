@@ -1,29 +1,29 @@
 """Rounds of cuts at the root: separate, select, solve again."""
 
-from typing import Literal
+from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
 
-from bnb.core.options import Options
+from bnb.core.plugin import Parameters
 from bnb.core.problem import Problem
+from bnb.core.profile import FULL
+from bnb.core.rows import Rows
 from bnb.core.statistics import Statistics
 from bnb.engine.cuts.active import ActiveCuts
 from bnb.engine.cuts.progress import Progress
-from bnb.engine.cuts.relaxation import Relaxation
 from bnb.engine.cuts.schedule import Schedule, Slot
 from bnb.engine.cuts.selection import CutSelector
-from bnb.engine.cuts.separator import Workbench
+from bnb.engine.cuts.separation_lp import SeparationLp
+from bnb.engine.cuts.separator import Separator, Workbench
+from bnb.engine.relaxation import Relaxation
 from bnb.errors import SolveError
 from lpcore import tolerances
 from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
-from lpcore.program import LinearProgram
-from lpcore.simplex.solver import Ending, Simplex
+from lpcore.simplex.solver import Ending
 
 __all__ = ["CutLoop"]
 
-MAX_ROUNDS = {"full": 60, "quick": 2}
 MAX_NEW_CUTS = 500  # a round
 SPARE_ENTRIES = 2000  # a round adds at most this many entries more than the model has
 SPARE_CUTS = 2000  # the LP has room for this many cuts, and more on a larger model
@@ -36,7 +36,7 @@ SIMPLEX_WORK_PER_WORK = 4  # a unit of separation takes as long as this many of 
 
 
 class CutLoop:
-    """Strengthens the LP in `simplex`, which is optimal and has the rows of `problem.lp` and no others.
+    """Strengthens a `relaxation` of `problem` that is optimal and has no added rows.
 
     With `known`, a solution of `problem`, the first cut that removes it raises a `SolveError`.
     """
@@ -44,71 +44,72 @@ class CutLoop:
     def __init__(
         self,
         problem: Problem,
-        simplex: Simplex,
-        options: Options,
+        relaxation: Relaxation,
+        separators: Sequence[tuple[type[Separator], Parameters]],
         clock: Clock,
-        statistics: Statistics,
+        seed: int = 0,
         known: FloatArray | None = None,
-        effort: Literal["full", "quick"] = "full",
+        max_rounds: int = FULL.cut_rounds,
     ) -> None:
-        self.problem, self.simplex, self.clock, self.statistics = problem, simplex, clock, statistics
-        self.enabled = options.cuts.enabled
+        self.problem, self.simplex, self.clock = problem, relaxation.simplex, clock
+        self.statistics = statistics = Statistics()
+        self.enabled = True
         self.known = known
-        self.max_rounds = MAX_ROUNDS[effort]
+        self.max_rounds = max_rounds
+        self.added = 0  # by the last round
         self.progress: Progress | None = None
         lp = problem.lp
         self.size = lp.matrix.nnz + lp.num_cols + lp.num_rows
         self.budget = BASE_WORK + min(WORK_PER_ENTRY * self.size, LARGE_WORK + LARGE_WORK_PER_ENTRY * self.size)
         with statistics.measure("cuts.setup"):
-            self.relaxation = Relaxation(problem, SPARE_CUTS + lp.num_rows + min(lp.num_cols, 4 * lp.num_rows), clock)
-            self.bench = Workbench(self.relaxation, problem.implications, options.seed)
+            self.lp = SeparationLp(problem, SPARE_CUTS + lp.num_rows + min(lp.num_cols, 4 * lp.num_rows), clock)
+            self.bench = Workbench(self.lp, problem, self.simplex, seed)
             self.pool = self.bench.pool
             self.pool.watch(known)
             self.pool.repair.max_length = int(BASE_LENGTH + LENGTH_SHARE * lp.num_cols)
-            self.selector = CutSelector(self.relaxation, self.pool.cuts)
-            self.schedule = Schedule(self.bench, problem, simplex, options.cuts)
-            self.active = ActiveCuts(lp, self.relaxation, self.pool, simplex)
+            self.selector = CutSelector(self.lp, self.pool.cuts)
+            self.schedule = Schedule(self.bench, separators)
+            self.active = ActiveCuts(lp, self.lp, self.pool, relaxation)
 
-    def seed(self, matrix: sparse.sparray, lower: FloatArray, upper: FloatArray) -> None:
-        """Put the valid rows `lower <= matrix x <= upper` in the pool."""
-        rows = sparse.csr_array(matrix)
-        for sign, side in ((1.0, upper), (-1.0, lower)):
-            wanted = np.isfinite(side) & (np.diff(rows.indptr) > 0)
-            if wanted.any():
-                part = rows[wanted]
-                start, index = part.indptr.astype(np.int32), part.indices.astype(np.int32)
-                self.pool.insert(start, index, sign * part.data, sign * side[wanted])
+    def seed(self, rows: Rows) -> None:
+        """Put valid rows in the pool."""
+        rows = rows[np.diff(rows.matrix.indptr) > 0]
+        start, index = rows.matrix.indptr.astype(np.int32), rows.matrix.indices.astype(np.int32)
+        self.pool.insert(start, index, rows.matrix.data, rows.upper)
         self._check_known("seeded")
 
-    def round(self, col_lower: FloatArray, col_upper: FloatArray) -> bool:
+    def round(self, col_lower: FloatArray, col_upper: FloatArray, separates: bool = True) -> bool:
         """Add one round of cuts under these global bounds and solve again. Return whether another is worth it."""
-        simplex = self.simplex
+        simplex, self.added = self.simplex, 0
         if not self.enabled or simplex.status != Ending.OPTIMAL or self.clock.expired():
             return False
         self._look(col_lower, col_upper)
-        if self.relaxation.num_fractional == 0:
+        if not separates or self.lp.num_fractional == 0:
+            self._exchange(self._select([]))
             return False
         before, binding = simplex.objective, self.active.count_short_binding()
         if self.progress is None:
-            self.progress = Progress(before, self.relaxation.num_fractional, self.max_rounds)
-        added = self._select(self._separate())
-        if added == 0:
+            self.progress = Progress(before, self.lp.num_fractional, self.max_rounds)
+        if not self._exchange(self._select(self._separate())):
             return False
-        with self.statistics.measure("cuts.lp"):
-            self.enabled = self.active.exchange(added)
-        if not self.enabled or simplex.status != Ending.OPTIMAL:
-            return False
-        work = SIMPLEX_WORK_PER_WORK * self.relaxation.work + self.active.work
+        work = SIMPLEX_WORK_PER_WORK * self.lp.work + self.active.work
         growth = self.active.count_short_binding() - binding
         self.progress.record(before, simplex.objective, simplex.cutoff, work, growth, simplex.num_rows)
         return self.progress.goes_on()
 
-    def finish(self) -> LinearProgram:
-        """Drop the cuts that do not pay, and return the problem's LP with the others in the simplex's order."""
+    def finish(self) -> Rows:
+        """Drop the cuts that do not pay, and return the others in the simplex's order."""
         with self.statistics.measure("cuts.thinning"):
             if self.progress is not None and self.simplex.status == Ending.OPTIMAL:
                 self.active.thin_out(self.progress.first_bound)
-            return self.active.program()
+            return self.active.rows()
+
+    def _exchange(self, added: int) -> bool:
+        self.added = added
+        if added:
+            with self.statistics.measure("cuts.lp"):
+                self.enabled = self.active.exchange(added)
+        return added > 0 and self.enabled and self.simplex.status == Ending.OPTIMAL
 
     def _look(self, col_lower: FloatArray, col_upper: FloatArray) -> None:
         if self.known is not None:
@@ -116,8 +117,8 @@ class CutLoop:
             if np.maximum(col_lower - self.known, self.known - col_upper).max(initial=0.0) > tolerances.FEASIBILITY:
                 self.known = None
                 self.pool.watch(None)
-        self.relaxation.set_bounds(col_lower, col_upper)
-        self.relaxation.set_point(self.simplex.values())
+        self.lp.set_bounds(col_lower, col_upper)
+        self.lp.set_point(self.simplex.values())
         self.bench.bounds.update()
 
     def _separate(self) -> list[Slot]:
@@ -133,7 +134,7 @@ class CutLoop:
         """Choose the round's cuts, credit their separators, and return how many there are."""
         with self.statistics.measure("cuts.selection"):
             added = self.selector.select(MAX_NEW_CUTS, SPARE_ENTRIES + self.size, SELECTION_BUDGETS * self.budget)
-        origins = self.relaxation.rows.origins(self.relaxation.rows.count - added)
+        origins = self.lp.rows.origins(self.lp.rows.count - added)
         taken = np.bincount(origins[origins >= 0], minlength=len(self.schedule.slots)).tolist()
         for slot in self.schedule.slots:
             self.statistics.add(f"cuts.{slot.name}", calls=0, found=taken[slot.origin])

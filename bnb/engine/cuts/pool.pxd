@@ -1,6 +1,6 @@
 cimport cython
 
-from bnb.engine.cuts.relaxation cimport Relaxation
+from bnb.engine.cuts.separation_lp cimport SeparationLp
 from bnb.engine.cuts.repair cimport CutRepair
 from bnb.engine.cuts.rows cimport RowStore
 from bnb.engine.cuts.sums cimport RowSum
@@ -10,7 +10,7 @@ from lpcore.memory cimport Arena
 @cython.final
 cdef class CutPool:
     cdef Arena arena
-    cdef Relaxation lp
+    cdef SeparationLp lp
     cdef readonly CutRepair repair
     cdef readonly RowStore cuts
     cdef RowSum draft

@@ -11,15 +11,15 @@ from lpcore import tolerances
 from lpcore.arrays import BoolArray, FloatArray, IntArray
 
 if TYPE_CHECKING:
-    from bnb.engine.cuts.relaxation import Relaxation
     from bnb.engine.cuts.repair import CutRepair
     from bnb.engine.cuts.rows import RowStore
+    from bnb.engine.cuts.separation_lp import SeparationLp
     from bnb.engine.cuts.sums import RowSum
     from lpcore.memory import Arena, bytes_of, doubles_of, ints_of
 else:
-    from cython.cimports.bnb.engine.cuts.relaxation import Relaxation
     from cython.cimports.bnb.engine.cuts.repair import CutRepair
     from cython.cimports.bnb.engine.cuts.rows import RowStore
+    from cython.cimports.bnb.engine.cuts.separation_lp import SeparationLp
     from cython.cimports.bnb.engine.cuts.sums import RowSum
     from cython.cimports.lpcore.memory import Arena, bytes_of, doubles_of, ints_of
 
@@ -30,7 +30,7 @@ RELATIVE_FEASIBILITY = cython.declare(cython.double, tolerances.RELATIVE_FEASIBI
 class CutPool:
     """A separator writes a cut into `draft` and offers it. New cuts are marked with `origin`."""
 
-    def __init__(self, lp: Relaxation) -> None:
+    def __init__(self, lp: SeparationLp) -> None:
         self.arena = Arena()
         self.lp = lp
         self.repair = CutRepair(lp)
@@ -71,6 +71,7 @@ class CutPool:
         for row in range(len(side)):
             first = starts[row]
             cut = self.cuts.append(columns + first, values + first, starts[row + 1] - first, sides[row])
+            self.cuts.origin[cut] = -1
             if self.known != cython.NULL:
                 self.check_known(cut)
 

@@ -1,6 +1,6 @@
 cimport cython
 
-from bnb.engine.cuts.relaxation cimport Relaxation
+from bnb.engine.cuts.separation_lp cimport SeparationLp
 from bnb.engine.cuts.sums cimport RowSum
 from lpcore.memory cimport Arena
 
@@ -8,7 +8,7 @@ from lpcore.memory cimport Arena
 @cython.final
 cdef class CutRepair:
     cdef Arena arena
-    cdef Relaxation lp
+    cdef SeparationLp lp
     cdef public int max_length
     cdef int count
     cdef int* index

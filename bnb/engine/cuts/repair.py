@@ -15,13 +15,13 @@ from cython.cimports.libc.math import INFINITY, copysign, fabs, floor, frexp, ld
 from lpcore import tolerances
 
 if TYPE_CHECKING:
-    from bnb.engine.cuts.relaxation import Relaxation
+    from bnb.engine.cuts.separation_lp import SeparationLp
     from bnb.engine.cuts.sums import RowSum
     from bnb.engine.cuts.whole import whole_scale
     from lpcore.linalg.sorting import sort_by_key
     from lpcore.memory import Arena
 else:
-    from cython.cimports.bnb.engine.cuts.relaxation import Relaxation
+    from cython.cimports.bnb.engine.cuts.separation_lp import SeparationLp
     from cython.cimports.bnb.engine.cuts.sums import RowSum
     from cython.cimports.bnb.engine.cuts.whole import whole_scale
     from cython.cimports.lpcore.linalg.sorting import sort_by_key
@@ -42,7 +42,7 @@ LARGEST_WHOLE_COEFFICIENT = cython.declare(cython.double, 1000.0)
 class CutRepair:
     """Holds the cut `value . x[index] <= side`."""
 
-    def __init__(self, lp: Relaxation) -> None:
+    def __init__(self, lp: SeparationLp) -> None:
         self.arena = Arena()
         self.lp = lp
         self.max_length = self.lp.num_cols

@@ -1,19 +1,10 @@
 """The separators in the order in which they run, and the rests of those that do not pay."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from bnb.core.problem import Problem
-from bnb.core.techniques import CutSwitches
+from bnb.core.plugin import Parameters
 from bnb.engine.cuts.separator import Separator, Workbench
-from bnb.plugins.separators.clique import CliqueSeparator
-from bnb.plugins.separators.cover import CoverSeparator
-from bnb.plugins.separators.flow_path import FlowPathSeparator
-from bnb.plugins.separators.gomory import GomorySeparator
-from bnb.plugins.separators.implied_bound import ImpliedBoundSeparator
-from bnb.plugins.separators.mir import MirSeparator
-from bnb.plugins.separators.zero_half import ZeroHalfSeparator
-from lpcore.simplex.solver import Simplex
 
 
 @dataclass
@@ -33,18 +24,11 @@ class Slot:
 
 
 class Schedule:
-    def __init__(self, bench: Workbench, problem: Problem, simplex: Simplex, switches: CutSwitches) -> None:
-        separators = {
-            "implied_bound": ImpliedBoundSeparator(bench),
-            "clique": CliqueSeparator(bench, problem.cliques),
-            "cover": CoverSeparator(bench),
-            "flow_path": FlowPathSeparator(bench),
-            "mir": MirSeparator(bench),
-            "zero_half": ZeroHalfSeparator(bench),
-            "gomory": GomorySeparator(bench, simplex),
-        }
-        names = [name for name in separators if getattr(switches, name)]
-        self.slots = [Slot(origin, name, separators[name]) for origin, name in enumerate(names)]
+    def __init__(self, bench: Workbench, separators: Sequence[tuple[type[Separator], Parameters]]) -> None:
+        self.slots = [
+            Slot(origin, kind.spec.name, kind(bench, parameters))
+            for origin, (kind, parameters) in enumerate(separators)
+        ]
 
     def next_round(self) -> Iterator[Slot]:
         for slot in self.slots:

@@ -1,6 +1,6 @@
 cimport cython
 
-from bnb.engine.cuts.relaxation cimport Relaxation
+from bnb.engine.cuts.separation_lp cimport SeparationLp
 from bnb.engine.cuts.rows cimport RowStore
 from lpcore.memory cimport Arena
 
@@ -8,7 +8,7 @@ from lpcore.memory cimport Arena
 @cython.final
 cdef class CutSelector:
     cdef Arena arena
-    cdef Relaxation lp
+    cdef SeparationLp lp
     cdef RowStore cuts
 
     # The candidates, best first.

@@ -16,13 +16,13 @@ from cython.cimports.libc.math import sqrt
 from lpcore import tolerances
 
 if TYPE_CHECKING:
-    from bnb.engine.cuts.relaxation import Relaxation
     from bnb.engine.cuts.rows import RowStore
+    from bnb.engine.cuts.separation_lp import SeparationLp
     from lpcore.linalg.sorting import sort_by_key
     from lpcore.memory import Arena
 else:
-    from cython.cimports.bnb.engine.cuts.relaxation import Relaxation
     from cython.cimports.bnb.engine.cuts.rows import RowStore
+    from cython.cimports.bnb.engine.cuts.separation_lp import SeparationLp
     from cython.cimports.lpcore.linalg.sorting import sort_by_key
     from cython.cimports.lpcore.memory import Arena
 
@@ -38,7 +38,7 @@ DUPLICATE = cython.declare(cython.double, 0.9999)  # the cosine from which two c
 
 
 class CutSelector:
-    def __init__(self, lp: Relaxation, cuts: RowStore) -> None:
+    def __init__(self, lp: SeparationLp, cuts: RowStore) -> None:
         self.arena = Arena()
         self.lp = lp
         self.cuts = cuts

@@ -4,17 +4,20 @@ from bnb.engine.cuts.bounds cimport VariableBounds
 from bnb.engine.cuts.knapsack cimport MixedKnapsack
 from bnb.engine.cuts.lifting cimport CoverLifter
 from bnb.engine.cuts.pool cimport CutPool
-from bnb.engine.cuts.relaxation cimport Relaxation
+from bnb.engine.cuts.separation_lp cimport SeparationLp
 from bnb.engine.cuts.sums cimport RowSum
 from lpcore.memory cimport Arena
 from lpcore.rng cimport Random
+from lpcore.simplex.solver cimport Simplex
 
 
 @cython.final
 cdef class Workbench:
-    cdef readonly Relaxation lp
+    cdef readonly SeparationLp lp
     cdef readonly VariableBounds bounds
     cdef readonly CutPool pool
+    cdef readonly object problem
+    cdef Simplex simplex
     cdef Random random
     cdef RowSum equation
     cdef MixedKnapsack knapsack
@@ -27,6 +30,7 @@ cdef class Workbench:
 cdef class Separator:
     cdef Arena arena
     cdef Workbench bench
-    cdef Relaxation lp
+    cdef SeparationLp lp
+    cdef readonly object problem, parameters
 
-    cdef void separate(self) noexcept nogil
+    cdef void search(self) noexcept nogil

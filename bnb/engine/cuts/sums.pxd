@@ -1,13 +1,13 @@
 cimport cython
 
-from bnb.engine.cuts.relaxation cimport Relaxation
+from bnb.engine.cuts.separation_lp cimport SeparationLp
 from lpcore.memory cimport Arena
 
 
 @cython.final
 cdef class RowSum:
     cdef Arena arena
-    cdef Relaxation lp
+    cdef SeparationLp lp
     cdef int count
     cdef int* variables
     cdef double* coefficient  # by variable

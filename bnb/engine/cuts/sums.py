@@ -10,10 +10,10 @@ from cython.cimports.libc.math import fabs
 from lpcore import tolerances
 
 if TYPE_CHECKING:
-    from bnb.engine.cuts.relaxation import Relaxation
+    from bnb.engine.cuts.separation_lp import SeparationLp
     from lpcore.memory import Arena
 else:
-    from cython.cimports.bnb.engine.cuts.relaxation import Relaxation
+    from cython.cimports.bnb.engine.cuts.separation_lp import SeparationLp
     from cython.cimports.lpcore.memory import Arena
 
 ROUNDING = cython.declare(cython.double, tolerances.CUT_ROUNDING)
@@ -22,7 +22,7 @@ ROUNDING = cython.declare(cython.double, tolerances.CUT_ROUNDING)
 class RowSum:
     """A linear form over the variables, whose value is off by at most `error` anywhere within their sizes."""
 
-    def __init__(self, lp: Relaxation) -> None:
+    def __init__(self, lp: SeparationLp) -> None:
         self.arena = Arena()
         self.lp = lp
         total = self.lp.num_cols + self.lp.max_rows

@@ -16,10 +16,10 @@ from bnb.core.problem import Problem
 from lpcore.arrays import FloatArray
 
 if TYPE_CHECKING:
-    from lpcore.memory import Arena, double_array
+    from lpcore.memory import Arena, double_array, doubles_of
 
 else:
-    from cython.cimports.lpcore.memory import Arena, double_array
+    from cython.cimports.lpcore.memory import Arena, double_array, doubles_of
 
 
 class Domain:
@@ -43,6 +43,17 @@ class Domain:
         self.is_changed = self.arena.bytes(self.columns)
         self.changed_count = 0
         self.work = 0
+
+    def reset(self, problem: Problem) -> None:
+        """Return to the problem's own bounds, of which the LP must be told by other means."""
+        self.undo(0)
+        lower, upper = problem.lp.col_lower, problem.lp.col_upper
+        lowest, highest = doubles_of(lower), doubles_of(upper)
+        for column in range(self.columns):
+            self.bound[2 * column] = self.global_bound[2 * column] = lowest[column]
+            self.bound[2 * column + 1] = self.global_bound[2 * column + 1] = -highest[column]
+            self.is_changed[column] = 0
+        self.changed_count = self.work = 0
 
     def push(self, key: int, value: float, reason: int) -> None:
         """Raise a bound. The caller knows that the value is tighter, and does not cross the opposite bound."""

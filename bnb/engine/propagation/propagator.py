@@ -57,11 +57,18 @@ class Propagator:
     def __init__(self, problem: Problem, model_rows: int, switches: SearchSwitches) -> None:
         self.domain = Domain(problem)
         self.system = Inequalities(problem, self.domain, model_rows)
+        self.enabled = switches.propagation
+        self.learns = switches.conflicts and switches.propagation
+        self.begin()
+
+    def reset(self, problem: Problem) -> None:
+        self.domain.reset(problem)
+        self.begin()
+
+    def begin(self) -> None:
         self.rows = RowPropagator(self.domain, self.system)
         self.pool = ConflictPool(self.domain)
         self.analysis = ConflictAnalysis(self.domain, self.system, self.pool)
-        self.enabled = switches.propagation
-        self.learns = switches.conflicts and switches.propagation
         self.consistent, self.backed_up, self.exhausted = True, False, False
         self.learning_allowance = 0.0
         self.rows.enqueue_all()

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import cython
 
+from bnb.core.plugin import Spec, When
+from bnb.plugins.heuristics.base import Heuristic
 from lpcore.arrays import FloatArray
 
 if TYPE_CHECKING:
@@ -42,3 +45,30 @@ class FeasibilityJump:
         solution = point.checked() if found else None
         self.work += point.work
         return solution if point.value < cutoff else None
+
+
+class Jumping(Heuristic):
+    spec = Spec(
+        "feasibility_jump",
+        order=60,
+        timing={When.BEFORE_LP: 0.0, When.END_OF_ROOT: 0.5, When.IN_TREE: 0.0},
+        switch="feasibility_jump",
+        nested=False,
+    )
+    rough = True
+
+    @cached_property
+    def jumper(self) -> object:
+        return FeasibilityJump(self.context.problem, self.context.clock, self.context.seed)
+
+    def applies(self) -> bool:
+        return self.context.when != When.BEFORE_LP or self.context.incumbent is None
+
+    def run(self, budget: int) -> None:
+        context, jumper = self.context, cython.cast(FeasibilityJump, self.jumper)
+        if context.when == When.END_OF_ROOT and context.incumbent is not None:
+            budget = max(budget // 5, self.least_work())
+        start = context.incumbent if context.incumbent is not None and self.calls % 2 else context.point()
+        work = jumper.work
+        context.offer(jumper.run(*context.bounds(), start, context.node.solutions.cutoff, budget))
+        context.spend(jumper.work - work)

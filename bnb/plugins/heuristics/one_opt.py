@@ -7,11 +7,14 @@ lie in every broken row, so only the shortest of them is searched.
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.libc.math import fabs
 
+from bnb.core.plugin import Spec, When
+from bnb.plugins.heuristics.base import Heuristic
 from lpcore import tolerances
 from lpcore.arrays import FloatArray
 
@@ -137,3 +140,23 @@ class OneOpt:
             if self.point.excess(row, self.point.activity[row]) > FEASIBLE:
                 broken -= 1
         return broken == 0
+
+
+class Polishing(Heuristic):
+    spec = Spec("one_opt", timing={When.ON_SOLUTION: 0.0}, switch="one_opt", nested=False)
+
+    @cached_property
+    def mover(self) -> object:
+        return OneOpt(self.context.problem, self.context.clock, self.context.seed)
+
+    def least_work(self) -> int:
+        return 100 * self.context.size
+
+    def applies(self) -> bool:
+        return self.context.incumbent is not None
+
+    def run(self, budget: int) -> None:
+        context, mover = self.context, cython.cast(OneOpt, self.mover)
+        work = mover.work
+        context.offer(mover.run(*context.bounds(), context.incumbent, budget))
+        context.spend(mover.work - work)

@@ -7,11 +7,14 @@ other columns until the broken rows are mended.
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.libc.math import INFINITY, fabs, floor, rint
 
+from bnb.core.plugin import Spec, When
+from bnb.plugins.heuristics.base import Heuristic
 from lpcore import tolerances
 from lpcore.arrays import FloatArray, Ints
 
@@ -102,3 +105,26 @@ def round_by_locks(point: Point, col: int) -> None:
         harm_of_rising += max(point.excess(row, point.activity[row] + (1.0 - down) * value), 0.0) / fabs(value)
     point.work += 10 * (point.col_start[col + 1] - point.col_start[col])
     point.move(col, 1.0 - down if harm_of_rising < harm_of_falling else -down)
+
+
+class ShiftingRows(Heuristic):
+    spec = Spec(
+        "shifting",
+        order=10,
+        timing=dict.fromkeys((When.AFTER_LP, When.BETWEEN_CUTS, When.AFTER_CUTS, When.IN_TREE), 0.0),
+        switch="rounding",
+    )
+    rough = True
+
+    @cached_property
+    def shifter(self) -> object:
+        return Shifting(self.context.problem, self.context.clock, self.context.seed)
+
+    def least_work(self) -> int:
+        return 200_000 + 20 * self.context.size
+
+    def run(self, budget: int) -> None:
+        context, shifter = self.context, cython.cast(Shifting, self.shifter)
+        work = shifter.work
+        context.offer(shifter.run(*context.bounds(), context.node.point(), budget))
+        context.spend(shifter.work - work)

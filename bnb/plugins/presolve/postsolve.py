@@ -44,6 +44,10 @@ class Postsolve:
         columns = np.arange(num_cols, dtype=np.int32)
         return Postsolve((Stage(np.zeros(num_cols, bool), columns, np.zeros(0, np.int8), columns[:0], np.zeros(0)),))
 
+    @property
+    def width(self) -> int:
+        return len(self.stages[0].integer)
+
     def restore(self, x: FloatArray) -> FloatArray:
         """A solution of the reduced problem as one of the input, with the same objective value."""
         for stage in reversed(self.stages):

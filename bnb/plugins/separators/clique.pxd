@@ -28,10 +28,10 @@ cdef class CliqueSeparator(Separator):
     cdef double best_weight
     cdef int* extension
 
-    cdef void separate(self) noexcept nogil
+    cdef void search(self) noexcept nogil
     cdef void choose_vertices(self) noexcept nogil
     cdef void connect(self) noexcept nogil
-    cdef void search(self, int depth, double weight) noexcept nogil
+    cdef void grow(self, int depth, double weight) noexcept nogil
     cdef int keep_neighbours(self, int literal, int count) noexcept nogil
     cdef int list_neighbours(self, int literal) noexcept nogil
     cdef double add_literal(self, int literal) noexcept nogil

@@ -14,7 +14,7 @@ import numpy as np
 from cython.cimports.libc.string import memset
 from cython.cimports.lpcore.linalg.bits import lowest_bit, single_bit
 
-from bnb.core.problem import Cliques
+from bnb.core.plugin import Parameters, Spec
 
 if TYPE_CHECKING:
     from bnb.engine.cuts.separator import Separator, Workbench
@@ -31,8 +31,11 @@ SEARCH_STEPS = cython.declare(cython.int, 40)
 
 
 class CliqueSeparator(Separator):
-    def __init__(self, bench: Workbench, table: Cliques) -> None:
-        super().__init__(bench)
+    spec = Spec("clique", order=20, switch="clique")
+
+    def __init__(self, bench: Workbench, parameters: Parameters) -> None:
+        super().__init__(bench, parameters)
+        table = self.problem.cliques
         num_literals = 2 * self.lp.num_cols
         self.num_cliques = len(table.start) - 1
         self.clique_start = self.arena.copy_ints(table.start)
@@ -57,7 +60,7 @@ class CliqueSeparator(Separator):
         self.path = self.arena.ints(MAX_DEPTH)
         self.best = self.arena.ints(MAX_DEPTH)
 
-    def separate(self) -> None:
+    def search(self) -> None:
         if self.num_cliques == 0:
             return
         self.choose_vertices()
@@ -71,7 +74,7 @@ class CliqueSeparator(Separator):
                 self.candidates[WORDS + k] = self.neighbours[vertex * WORDS + k]
             self.path[0] = vertex
             self.best_size, self.best_weight, self.steps_left = 0, LEAST_WEIGHT, SEARCH_STEPS
-            self.search(1, self.weight[vertex])
+            self.grow(1, self.weight[vertex])
             if self.best_size > 0:
                 self.offer_best()
 
@@ -124,7 +127,7 @@ class CliqueSeparator(Separator):
         for vertex in range(self.num_vertices):
             self.neighbours[vertex * WORDS + (vertex >> 6)] &= ~(single_bit(vertex & 63))
 
-    def search(self, depth: int, weight: float) -> None:
+    def grow(self, depth: int, weight: float) -> None:
         """Extend the clique `path[:depth]` by the candidates of this depth, the heaviest first."""
         candidates = self.candidates + depth * WORDS
         if weight > self.best_weight:
@@ -150,7 +153,7 @@ class CliqueSeparator(Separator):
                     candidates[WORDS + other] = candidates[other] & self.neighbours[vertex * WORDS + other]
                 self.lp.work += self.words
                 self.path[depth] = vertex
-                self.search(depth + 1, weight + self.weight[vertex])
+                self.grow(depth + 1, weight + self.weight[vertex])
                 reach -= self.weight[vertex]
                 self.steps_left -= 1
                 if self.steps_left <= 0:

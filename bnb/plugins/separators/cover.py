@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import cython
 from cython.cimports.libc.math import fabs
 
+from bnb.core.plugin import Spec
 from lpcore import tolerances
 
 if TYPE_CHECKING:
@@ -19,7 +20,9 @@ MARGIN = cython.declare(cython.double, tolerances.CUT_MARGIN)
 
 
 class CoverSeparator(Separator):
-    def separate(self) -> None:
+    spec = Spec("cover", order=30, switch="cover")
+
+    def search(self) -> None:
         rows = self.lp.rows.count
         first = self.bench.random.below(rows) if rows > 0 else 0
         for step in range(rows):

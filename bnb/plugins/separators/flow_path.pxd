@@ -23,7 +23,7 @@ cdef class FlowPathSeparator(Separator):
     cdef RowSum as_flow, as_switch
     cdef double level, violation
 
-    cdef void separate(self) noexcept nogil
+    cdef void search(self) noexcept nogil
     cdef void describe(self, int variable) noexcept nogil
     cdef bint read_row(self, double sign) noexcept nogil
     cdef bint start(self, int row, double sign) noexcept nogil
@@ -34,4 +34,4 @@ cdef class FlowPathSeparator(Separator):
     cdef bint extend(self, double sign, bint upstream) noexcept nogil
     cdef void go_downstream(self, int row, double sign) noexcept nogil
     cdef void go_upstream(self, int row, double sign) noexcept nogil
-    cdef void offer(self) noexcept nogil
+    cdef void offer_path(self) noexcept nogil

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 import cython
 from cython.cimports.libc.math import INFINITY, fabs
 
+from bnb.core.plugin import Parameters, Spec
 from lpcore import tolerances
 
 if TYPE_CHECKING:
@@ -37,8 +38,10 @@ MAX_SKIPS = cython.declare(cython.int, 4)
 
 
 class FlowPathSeparator(Separator):
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
+    spec = Spec("flow_path", order=40, switch="flow_path")
+
+    def __init__(self, bench: Workbench, parameters: Parameters) -> None:
+        super().__init__(bench, parameters)
         self.tight = TightRows(self.lp, self.bench.bounds, self.bench.random)
         total = self.lp.num_cols + self.lp.max_rows
         self.origin = self.arena.doubles(total)
@@ -52,7 +55,7 @@ class FlowPathSeparator(Separator):
         self.as_flow = RowSum(self.lp)
         self.as_switch = RowSum(self.lp)
 
-    def separate(self) -> None:
+    def search(self) -> None:
         rows = self.lp.model_rows
         if rows == 0 or not self.tight.build(rows, True):
             return
@@ -185,7 +188,7 @@ class FlowPathSeparator(Separator):
                 skips = 0
             else:
                 skips += 1
-        self.offer()
+        self.offer_path()
 
     def go_upstream(self, row: int, sign: float) -> None:
         if not self.start(row, sign):
@@ -196,10 +199,10 @@ class FlowPathSeparator(Separator):
             gain = self.gain()
             if gain > LEAST_VIOLATION * self.demand:
                 self.mix(gain)
-                self.offer()
+                self.offer_path()
                 self.reset()
 
-    def offer(self) -> None:
+    def offer_path(self) -> None:
         if self.violation <= LEAST_VIOLATION * self.level:
             return
         self.bench.pool.draft.clear()

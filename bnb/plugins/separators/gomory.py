@@ -12,36 +12,42 @@ import cython
 from cython.cimports.bnb.engine.cuts.primitives import distance_to_whole
 from cython.cimports.libc.math import fabs, sqrt
 
+from bnb.core.plugin import Parameter, Parameters, Spec
 from lpcore import tolerances
 
 if TYPE_CHECKING:
     from bnb.engine.cuts.separator import Separator, Workbench
     from lpcore.linalg.sorting import sort_by_key
-    from lpcore.simplex.solver import Simplex
 else:
     from cython.cimports.bnb.engine.cuts.separator import Separator, Workbench
     from cython.cimports.lpcore.linalg.sorting import sort_by_key
-    from cython.cimports.lpcore.simplex.solver import Simplex
 
 NOISE = cython.declare(cython.double, tolerances.CUT_NOISE)
 
-MAX_ROWS = cython.declare(cython.int, 300)
 LEAST_FRACTION = cython.declare(cython.double, 0.005)
 LARGEST_MULTIPLIER = cython.declare(cython.double, 1e7)  # times the row's length
 
 
 class GomorySeparator(Separator):
-    def __init__(self, bench: Workbench, simplex: Simplex) -> None:
-        super().__init__(bench)
-        self.simplex = simplex
+    spec = Spec(
+        "gomory",
+        order=70,
+        switch="gomory",
+        parameters={"rows": Parameter(300, "the most tableau rows in a round", least=1, most=10**6)},
+    )
+
+    def __init__(self, bench: Workbench, parameters: Parameters) -> None:
+        super().__init__(bench, parameters)
+        self.most_rows = parameters["rows"]
+        self.simplex = self.bench.simplex
         self.positions = self.arena.ints(self.lp.max_rows)
         self.keys = self.arena.doubles(self.lp.max_rows)
         self.rows = self.arena.ints(self.lp.max_rows)
         self.multipliers = self.arena.doubles(self.lp.max_rows)
 
-    def separate(self) -> None:
+    def search(self) -> None:
         self.simplex.ensure_factors()
-        for k in range(min(self.rank_positions(), MAX_ROWS)):
+        for k in range(min(self.rank_positions(), self.most_rows)):
             if self.lp.exhausted():
                 return
             if self.sum_rows(self.positions[k]):

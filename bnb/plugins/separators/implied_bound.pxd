@@ -2,4 +2,4 @@ from bnb.engine.cuts.separator cimport Separator
 
 
 cdef class ImpliedBoundSeparator(Separator):
-    cdef void separate(self) noexcept nogil
+    cdef void search(self) noexcept nogil

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import cython
 from cython.cimports.libc.math import fabs
 
+from bnb.core.plugin import Spec
 from lpcore import tolerances
 
 if TYPE_CHECKING:
@@ -19,7 +20,9 @@ ROUNDING = cython.declare(cython.double, tolerances.CUT_ROUNDING)
 
 
 class ImpliedBoundSeparator(Separator):
-    def separate(self) -> None:
+    spec = Spec("implied_bound", order=10, switch="implied_bound")
+
+    def search(self) -> None:
         for k in range(self.bench.bounds.count):
             bound = self.bench.bounds.bounds + k
             if bound.distance >= -EFFICACY:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import cython
 from cython.cimports.libc.math import fabs
 
+from bnb.core.plugin import Parameter, Parameters, Spec
 from lpcore import tolerances
 
 if TYPE_CHECKING:
@@ -23,15 +24,18 @@ else:
 
 AT_BOUND = cython.declare(cython.double, tolerances.CUT_AT_BOUND)
 
-MAX_ROWS = cython.declare(cython.int, 8)  # in one sum
-
 
 class MirSeparator(Separator):
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
+    spec = Spec(
+        "mir", order=50, switch="mir", parameters={"rows": Parameter(8, "the most rows in one sum", least=1, most=100)}
+    )
+
+    def __init__(self, bench: Workbench, parameters: Parameters) -> None:
+        super().__init__(bench, parameters)
+        self.most_rows = parameters["rows"]
         self.tight = TightRows(self.lp, self.bench.bounds, self.bench.random)
 
-    def separate(self) -> None:
+    def search(self) -> None:
         if self.lp.model_rows == 0 or not self.tight.build(self.lp.rows.count, False):
             return
         # The model's rows come before the cuts, from a new place each time in case the work runs out.
@@ -47,7 +51,7 @@ class MirSeparator(Separator):
     def follow(self, row: int, sign: float) -> None:
         self.bench.equation.clear()
         self.bench.equation.add_equation(row, 1.0)
-        for _ in range(MAX_ROWS - 1):
+        for _ in range(self.most_rows - 1):
             if not self.eliminate(sign) or self.bench.derive(sign):
                 return
 

@@ -1,7 +1,7 @@
 cimport cython
 
 from bnb.engine.cuts.bounds cimport VariableBounds
-from bnb.engine.cuts.relaxation cimport Relaxation
+from bnb.engine.cuts.separation_lp cimport SeparationLp
 from bnb.engine.cuts.sums cimport RowSum
 from lpcore.memory cimport Arena
 from lpcore.rng cimport Random
@@ -10,7 +10,7 @@ from lpcore.rng cimport Random
 @cython.final
 cdef class TightRows:
     cdef Arena arena
-    cdef Relaxation lp
+    cdef SeparationLp lp
     cdef VariableBounds bounds
     cdef Random random
     cdef double* room  # by column; 0 for all but the loose flows

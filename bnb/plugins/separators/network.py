@@ -11,13 +11,13 @@ from lpcore import tolerances
 
 if TYPE_CHECKING:
     from bnb.engine.cuts.bounds import VariableBounds
-    from bnb.engine.cuts.relaxation import Relaxation
+    from bnb.engine.cuts.separation_lp import SeparationLp
     from bnb.engine.cuts.sums import RowSum
     from lpcore.memory import Arena
     from lpcore.rng import Random
 else:
     from cython.cimports.bnb.engine.cuts.bounds import VariableBounds
-    from cython.cimports.bnb.engine.cuts.relaxation import Relaxation
+    from cython.cimports.bnb.engine.cuts.separation_lp import SeparationLp
     from cython.cimports.bnb.engine.cuts.sums import RowSum
     from cython.cimports.lpcore.memory import Arena
     from cython.cimports.lpcore.rng import Random
@@ -29,7 +29,7 @@ CUT_PENALTY = cython.declare(cython.double, 4.0)  # sums of the model's own rows
 
 
 class TightRows:
-    def __init__(self, lp: Relaxation, bounds: VariableBounds, random: Random) -> None:
+    def __init__(self, lp: SeparationLp, bounds: VariableBounds, random: Random) -> None:
         self.arena = Arena()
         self.lp = lp
         self.bounds = bounds

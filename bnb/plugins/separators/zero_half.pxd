@@ -16,7 +16,7 @@ cdef class ZeroHalfSeparator(Separator):
     cdef signed char* parity
     cdef signed char* pivoted
 
-    cdef void separate(self) noexcept nogil
+    cdef void search(self) noexcept nogil
     cdef void choose_rows(self) noexcept nogil
     cdef void choose_columns(self) noexcept nogil
     cdef void fill(self) noexcept nogil

@@ -14,6 +14,7 @@ from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.libc.string import memset
 from cython.cimports.lpcore.linalg.bits import lowest_bit, single_bit
 
+from bnb.core.plugin import Parameters, Spec
 from lpcore import tolerances
 
 if TYPE_CHECKING:
@@ -35,8 +36,10 @@ MAX_LOSS = cython.declare(cython.double, 0.95)
 class ZeroHalfSeparator(Separator):
     """Each line of `bits` is a sum of rows: a bit for each odd column, then a bit for each row in the sum."""
 
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
+    spec = Spec("zero_half", order=60, switch="zero_half")
+
+    def __init__(self, bench: Workbench, parameters: Parameters) -> None:
+        super().__init__(bench, parameters)
         longest = max(self.lp.num_cols, self.lp.max_rows)
         self.rows = self.arena.ints(self.lp.max_rows)
         self.odd_columns = self.arena.ints(self.lp.num_cols)
@@ -48,7 +51,7 @@ class ZeroHalfSeparator(Separator):
         self.parity = self.arena.bytes(MAX_ROWS)
         self.pivoted = self.arena.bytes(MAX_ROWS)
 
-    def separate(self) -> None:
+    def search(self) -> None:
         self.choose_rows()
         if self.num_rows == 0:
             return

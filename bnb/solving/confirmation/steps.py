@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Callable
 
-from bnb.core.options import Options
 from bnb.core.problem import Problem
 from bnb.runtime.run import Run
 from bnb.solving.confirmation.exact import confirm
@@ -21,7 +20,7 @@ def confirmed(
     problem: Problem | None,
     incumbent: Incumbent,
     run: Run,
-    search_again: Callable[[Options], Verdict],
+    search_again: Callable[[Run], Verdict],
 ) -> Verdict:
     """The verdict to give. `problem` is None if a callback holds some of its rows; `search_again` starts afresh."""
     options = run.options
@@ -34,7 +33,7 @@ def confirmed(
         log.warning("the search met numerical trouble, and starts again with presolve off")
         run.statistics.add("driver.second_searches")
         plain = options.presolve.model_copy(update={"enabled": False})
-        verdict = search_again(options.model_copy(update={"presolve": plain}))
+        verdict = search_again(run.with_options(presolve=plain))
     return verdict
 
 
@@ -54,26 +53,20 @@ def _is_delicate(problem: Problem) -> bool:
 
 
 def _without_reductions(
-    verdict: Verdict, incumbent: Incumbent, run: Run, search_again: Callable[[Options], Verdict]
+    verdict: Verdict, incumbent: Incumbent, run: Run, search_again: Callable[[Run], Verdict]
 ) -> Verdict:
     """Look for a solution with no presolve, propagation or cuts. Those may be what makes the proof short, so the
     look is about as long as the first search, and the verdict stands if it finds nothing."""
-    options, limit = run.options, run.node_limit
-    off = {"enabled": False}
-    plain = options.model_copy(
-        update={
-            "presolve": options.presolve.model_copy(update=off),
-            "cuts": options.cuts.model_copy(update=off),
-            "search": options.search.model_copy(update=dict.fromkeys(("propagation", "conflicts", "symmetry"), False)),
-        }
+    options, off = run.options, {"enabled": False}
+    plain = run.with_options(
+        presolve=options.presolve.model_copy(update=off),
+        cuts=options.cuts.model_copy(update=off),
+        search=options.search.model_copy(update=dict.fromkeys(("propagation", "conflicts", "symmetry"), False)),
     )
     run.statistics.add("driver.second_searches")
-    run.node_limit = min(limit, 2 * run.nodes + SECOND_LOOK_NODES)
-    try:
+    with run.limits.within(nodes=2 * run.totals.nodes + SECOND_LOOK_NODES):
         second = search_again(plain)
-    finally:
-        run.node_limit = limit
     if incumbent.x is None and second.status != "unbounded":
         return verdict
     log.warning("the reductions had ruled out a solution by a narrow margin; the search goes on without them")
-    return search_again(plain) if second.status == "node_limit" and run.nodes < limit else second
+    return search_again(plain) if second.status == "node_limit" and run.totals.nodes < run.limits.nodes else second

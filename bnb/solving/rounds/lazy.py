@@ -1,9 +1,8 @@
 """Lazy rows: solve with the rows known so far, show each new solution to the callback, and add what it returns.
 
 A round's model is a relaxation of the whole one, so its bound holds for the whole, and its optimum is the whole model's
-if the callback accepts it. While the search is short, a round takes even a rejected solution as its incumbent and runs
-on, since better ones bring better rows; the next begins at the root, with those rows and the best accepted solution.
-Once the search is long, rejected solutions are refused and their rows enter the tree.
+if the callback accepts it. A MILP takes its rows in as it goes, and so needs one round. Another follows only for an LP,
+for an unbounded relaxation, or when a later row cuts off a solution that had been accepted.
 """
 
 import math
@@ -13,7 +12,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from bnb.core.options import Options
 from bnb.core.result import Progress, Result, Status, finite, relative_gap
+from bnb.core.techniques import PresolveSwitches
 from bnb.errors import InputError, Stop
 from bnb.model import Model
 from bnb.modelling import Comparison, Expression, ExpressionBlock
@@ -26,7 +27,28 @@ from lpcore.certificates import allowance
 
 LazyCallback: TypeAlias = Callable[[Solution], Comparison | Iterable[Comparison] | None]
 
-SHORT_SEARCH = 1000  # nodes, over all rounds for one model
+# These keep every feasible point, and leave each removed column an affine function of the others. Any other reduction
+# may drop the only points that a later row allows, or a column that the row needs.
+SAFE_REDUCTIONS = {
+    "enabled",
+    "bound_tightening",
+    "coefficient_tightening",
+    "divisibility",
+    "rounding",
+    "implied_rows",
+    "parallel_rows",
+    "sparsify",
+    "probing",
+    "lifting",
+    "cliques",
+}
+
+
+def with_rows_unknown(options: Options) -> Options:
+    """Switch off all that takes the rows at hand for the only ones."""
+    unsafe = dict.fromkeys(PresolveSwitches.model_fields.keys() - SAFE_REDUCTIONS, False)
+    search = options.search.model_copy(update={"components": False, "symmetry": False})
+    return options.model_copy(update={"presolve": options.presolve.model_copy(update=unsafe), "search": search})
 
 
 class LazyRows:
@@ -73,11 +95,10 @@ class _Search:
         self.others: list[Solution] = []  # accepted, but no better than the best at the time
         self.verdicts: dict[bytes, bool] = {}  # of this round
         self.solved, self.rows_solved = model, 0  # the round's model, and how many lazy rows it has
-        self.rows_at_root = 0
+        self.rows_checked = 0  # against the leader
         self.leader: Solution | None = None  # the round's incumbent
         self.shown: Solution | None = None  # the best at the last report
         self.given_up = False
-        self.nodes = 0  # of the rounds that have ended
 
     @property
     def best(self) -> Solution | None:
@@ -90,11 +111,10 @@ class _Search:
     def run(self, start: Start | None) -> Answer:
         refused: set[bytes] = set()
         while True:
-            self.verdicts, self.leader, self.given_up, self.rows_at_root = {}, None, False, len(self.lazy.rows)
+            self.verdicts, self.leader, self.given_up, self.rows_checked = {}, None, False, len(self.lazy.rows)
             source = None if self.lazy.callback is None else self
             result = self.series.round(self.grown_model(), start, self._watch, source)
             solved = self.solved
-            self.nodes += result.nodes
             if result.bound is not None:
                 self.least = max(self.least, self.sign * result.bound)
             x = values_of(result)
@@ -109,19 +129,13 @@ class _Search:
                 return Answer(self._conclusion(result, status, last), solved, self.others + self.met)
             start = None if self.best is None else Start(self.best.x, hint=True)
 
-    def keeps_tree(self, nodes: int) -> bool:
-        return self.nodes + nodes >= SHORT_SEARCH
+    def rejects(self, x: FloatArray) -> bool:
+        return not self._judge(self.series.solution(self.model, x))
 
-    def rejects(self, x: FloatArray, nodes: int) -> bool:
-        if not self.keeps_tree(nodes) or self._judge(self.series.solution(self.model, x)):
-            return False
-        # Without a new row, the tree would come back to the same point for ever.
-        return len(self.lazy.rows) > self.rows_solved or self.series.halt.is_set()
-
-    def gives_up(self, nodes: int) -> bool:
-        if self.leader is not None and self.keeps_tree(nodes) and len(self.lazy.rows) > self.rows_at_root:
-            self.given_up = not self._judge(self.leader)
-        return self.given_up
+    def gives_up(self) -> bool:
+        if self.leader is not None and not self.given_up and len(self.lazy.rows) > self.rows_checked:
+            self.rows_checked, self.given_up = len(self.lazy.rows), not self._judge(self.leader)
+        return self.given_up or self.series.halt.is_set()
 
     def grown_model(self) -> Model:
         self.solved, self.rows_solved = with_rows(self.solved, self.lazy.rows[self.rows_solved :]), len(self.lazy.rows)
@@ -129,6 +143,8 @@ class _Search:
 
     def _ending(self, result: Result, last: Solution | None, accepted: bool, refused: set[bytes]) -> Status | None:
         """The final status, or None if another round is needed."""
+        if self.series.halt.is_set() and not (result.status == "optimal" and accepted):
+            return "interrupted"
         if result.status == "infeasible":
             return "numerical_trouble"  # since a solution is known
         if result.status == "unbounded" and accepted:
@@ -138,8 +154,6 @@ class _Search:
             )
         if result.status == "optimal" and accepted:
             return "optimal"
-        if self.series.halt.is_set():
-            return "interrupted"
         if result.status == "interrupted" and self.given_up:
             return None
         if result.status not in ("optimal", "unbounded"):

@@ -16,7 +16,7 @@ from bnb.model import Model
 from bnb.modelling import Comparison
 from bnb.modelling.lookup import Solution
 from bnb.solving.starts import Memory, Start
-from bnb.subsolvers.tree.lazy_rows import LazySource
+from bnb.stores.lazy import LazySource
 from lpcore.arrays import FloatArray
 
 

@@ -15,7 +15,7 @@ LOOKAHEAD = 6
 
 
 class Brancher:
-    """`totals` and `added` hold pseudocosts as `Knowledge` does."""
+    """`totals` and `added` are tables of pseudocosts: the summed gains down and up, then the counts."""
 
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation = relaxation

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from gmpy2 import mpq
 
-from bnb.engine.messages import Instance, Outcome
+from bnb.core.problem import Instance
 from bnb.subsolvers.proof.points import Point
 from bnb.subsolvers.proof.system import System
+from bnb.subsolvers.tree.worker import TreeOutcome
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -17,8 +18,8 @@ class ProofInstance(Instance):
     base: int
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class ProofOutcome(Outcome):
+@dataclass(eq=False, kw_only=True)
+class ProofOutcome(TreeOutcome):
     """`fragment` proves the goal at the task's node, with a hole for each open node; it is empty if nothing was done.
 
     `least` is the least exact bound of its leaves, and `point` an exact solution better than the task's incumbent.

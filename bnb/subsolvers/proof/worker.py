@@ -11,8 +11,10 @@ import numpy as np
 from gmpy2 import mpq
 
 from bnb.core.gap import prune_level
-from bnb.core.options import Options
-from bnb.engine.messages import BOUND_CHANGE, Instance, Knowledge, Node, Task
+from bnb.core.node import BOUND_CHANGE, Node
+from bnb.stores.delta import Delta
+from bnb.stores.pseudocosts import observations_in, write_into
+from bnb.subsolvers.base import Runner, Workshop
 from bnb.subsolvers.proof.book import GOAL, Book, bound_text
 from bnb.subsolvers.proof.branching import Brancher
 from bnb.subsolvers.proof.messages import ProofInstance, ProofOutcome
@@ -21,9 +23,9 @@ from bnb.subsolvers.proof.points import Point, repair, worth
 from bnb.subsolvers.proof.propagation import Propagator
 from bnb.subsolvers.proof.relaxation import Relaxation
 from bnb.subsolvers.proof.system import Bounds
+from bnb.subsolvers.tree.worker import TreeTask
 from lpcore import tolerances
 from lpcore.arrays import ByteArray, FloatArray
-from lpcore.clock import Clock
 from lpcore.simplex.solver import Ending
 
 PROPAGATION_ROUNDS = 4
@@ -48,8 +50,11 @@ def pack_basis(basis: ByteArray | None) -> bytes:
     return b"" if basis is None else zlib.compress(basis.tobytes(), 1)
 
 
-class ProofWorker:
-    def __init__(self, instance: Instance, options: Options, clock: Clock) -> None:
+class ProofRunner(Runner):
+    """Exact solutions travel only with the outcome."""
+
+    def __init__(self, workshop: Workshop) -> None:
+        instance, options, clock = workshop.instance, workshop.toolkit.options, workshop.clock
         assert isinstance(instance, ProofInstance)
         self.instance = instance
         self.system = instance.system
@@ -70,11 +75,7 @@ class ProofWorker:
     def request_split(self) -> None:
         self.must_split = True
 
-    def take_solutions(self) -> list[FloatArray]:
-        """Exact solutions travel with the outcome."""
-        return []
-
-    def run(self, task: Task) -> ProofOutcome:
+    def run(self, task: TreeTask) -> ProofOutcome:
         self._begin(task)
         bounds, node, simplex = self.system.bounds.copy(), task.node, self.relaxation.simplex
         iterations = simplex.iterations
@@ -85,25 +86,23 @@ class ProofWorker:
         return ProofOutcome(
             task_id=task.id,
             open_nodes=[each for each in self.open_nodes if each.changes in holes],
-            solutions=[],
-            certificate=None,
             closed_bound=math.inf if self.least is None else float(self.least) + self.system.offset,
             abandoned_bound=min((bound for path, bound in self.given_up if path in holes), default=math.inf),
             nodes=self.nodes,
             iterations=simplex.iterations - iterations,
             work=self._work(),
-            knowledge=Knowledge(self.brancher.added),
+            news=Delta(pseudocosts=observations_in(self.brancher.added)),
             fragment=b"" if node.changes in holes else fragment,
             least=self.least,
             point=self.point,
         )
 
-    def _begin(self, task: Task) -> None:
+    def _begin(self, task: TreeTask) -> None:
         if task.fresh:
             self.relaxation.restart()
             self.brancher.totals[:] = 0.0
-        if task.knowledge.pseudocosts is not None:
-            self.brancher.totals[:] = task.knowledge.pseudocosts
+        if task.news.pseudocosts is not None:
+            write_into(self.brancher.totals, task.news.pseudocosts)
         self.brancher.added = np.zeros_like(self.brancher.totals)
         self.task, self.book = task, Book(self.system, self.instance.base)
         self.nodes, self.work_before = 0, self.relaxation.simplex.work
@@ -220,3 +219,8 @@ class ProofWorker:
     def _leave_open(self, place: Place) -> int:
         self.open_nodes.append(Node(place.bound, place.bound, place.path, pack_basis(place.basis)))
         return self.book.hole(place.path)
+
+
+class ProofTask(TreeTask):
+    runner = ProofRunner
+    reader = "proof"

@@ -1,173 +1,140 @@
-"""One pass over the root node of a presolved problem: the LP, rounds of cuts, heuristics, and fixing."""
+"""One pass over the root node of a presolved problem: the LP, rounds of cuts, heuristics, and fixing.
+
+The pass is a generator, so that its worker can exchange news, or do something else, wherever it yields.
+"""
 
 import math
-from dataclasses import replace
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Generator, Iterator
+from typing import Literal
 
 import numpy as np
-from scipy import sparse
 
-from bnb.core.problem import Problem
+from bnb.core.plugin import When
+from bnb.core.problem import Instance
+from bnb.core.rows import Rows
+from bnb.core.statistics import Statistics
 from bnb.engine.cost_fixing import ObjectiveProof
 from bnb.engine.cuts.loop import CutLoop
 from bnb.engine.debugging import check_learnt
 from bnb.engine.node_lp import NodeLp
 from bnb.engine.pseudocosts import Pseudocosts
+from bnb.plugins.heuristics.base import Context
 from bnb.plugins.heuristics.scheduler import Heuristics
-from bnb.subsolvers.root.answer import RootStatus
-from bnb.subsolvers.root.warm_start import RootBasis, original_columns
-from lpcore.arrays import FloatArray
-from lpcore.program import LinearProgram
-from lpcore.simplex.solver import Ending, Simplex
+from bnb.plugins.toolkit import Toolkit
+from bnb.stores.delta import Delta
+from bnb.subsolvers.root.first_lp import FirstLp, LpPlan, solve_first_lp
+from lpcore.clock import Clock
+from lpcore.simplex.solver import Ending
 
-if TYPE_CHECKING:
-    from bnb.subsolvers.root.solver import RootSolver
+RootEnding = Literal["open", "closed", "restart", "unbounded", "stopped"]
 
 # The share of the integer columns whose fixing makes a restart worth it: at once, and when all else is done.
 EARLY_RESTART_SHARE = 0.3
 LATE_RESTART_SHARE = 0.1
+MOST_RESTARTS = 10
 KEPT_PROOFS = 3
-MOST_IMPROVEMENT_ROUNDS = 4
 MOST_FIXING_ROUNDS = 10
+MOST_LAZY_ROUNDS = 100
 ROUNDS_BETWEEN_HEURISTICS = 5
 CUT_SHARE = 0.3  # of a sub-MILP's budget
 CUT_ROUND_WORK, CUT_WORK_PER_ENTRY = 300_000, 30
-IPM_WORK_PER_ENTRY = 40  # an iteration
 
 
 class Ended(Exception):
-    def __init__(self, ending: RootStatus | Literal["restart"]) -> None:
+    def __init__(self, ending: RootEnding) -> None:
         self.ending = ending
 
 
 class RootStage:
-    def __init__(self, root: "RootSolver") -> None:
-        self.root = root
-        self.problem, self.options, self.statistics = root.problem, root.options, root.statistics
-        lp, seed = self.problem.lp, root.options.seed + root.restarts
-        self.simplex = Simplex(lp, root.clock, seed)
-        self.node = NodeLp(self.problem, lp.num_rows, self.simplex, self.options, root.clock)
-        self.node.solutions.demand(root.cutoff)
-        self.heuristics = Heuristics(self.node, lp.num_rows, Pseudocosts(lp.num_cols), self.options, seed, root.nesting)
+    """`bound` holds for the solutions that are better than the cutoff. `heard` is news that is yet to be applied.
+
+    While the root is `ripe`, it waits for others to search around it, with about `effort` work each.
+    """
+
+    def __init__(self, instance: Instance, toolkit: Toolkit, clock: Clock) -> None:
+        self.instance, self.toolkit, self.options = instance, toolkit, toolkit.options
+        self.problem, self.statistics = instance.problem, Statistics()
+        seed = (self.options.seed + instance.epoch) % 2**31
+        self.node = NodeLp(instance, self.options, clock, seed)
+        self.simplex, self.solutions = self.node.simplex, self.node.solutions
+        self.context = Context(self.node, Pseudocosts(self.problem.lp.num_cols), seed)
+        self.heuristics = Heuristics(self.context, toolkit.heuristics(), 1.0)
         self.cuts: CutLoop | None = None
-        self.with_cuts: LinearProgram = lp
+        self.first_lp: FirstLp | None = None
         self.proofs: list[ObjectiveProof] = []
-        self.may_restart = False
-        self.lp_work = 0
-        self._shown: object = None
-        self.known = None if root.known is None else root.postsolve.reduce(root.known)
-        if self.known is not None and not self.node.solutions.accepts(self.known):
-            self.known = None  # presolve has kept another optimum in its place
+        self.heard = Delta()
+        self.bound, self.effort, self.ripe = -math.inf, 0, False
 
-    def run(self, may_restart: bool) -> RootStatus | Literal["restart"]:
-        self.may_restart = may_restart
-        try:
-            self._exchange_solutions()
-            self._first_lp()
-            self._quick_heuristics()
-            self._cut()
-            self._thorough_heuristics()
-            self._consider_restart(LATE_RESTART_SHARE)
-        except Ended as end:
-            self._exchange_solutions()
-            if end.ending != "open":
-                return end.ending
-        if self.cuts is not None:
-            self.with_cuts = self.cuts.finish()
-        return "open"
-
-    def tightened_problem(self) -> Problem:
-        """The problem within the bounds found for its integer columns, with no cuts."""
-        return replace(self.problem, lp=self._tightened(self.problem.lp))
-
-    def cut_rows(self) -> tuple[sparse.csr_array, FloatArray] | None:
-        """The cuts in the LP, as `rows x <= upper`, for the pass after a restart."""
-        if self.cuts is None:
-            return self.root.old_cuts
-        lp, first = self.cuts.active.program(), self.problem.lp.num_rows
-        return lp.matrix.tocsr()[first:], lp.row_upper[first:]
-
-    def problem_for_tree(self) -> Problem:
-        return replace(self.problem, lp=self._tightened(self.with_cuts))
-
-    def _tightened(self, lp: LinearProgram) -> LinearProgram:
-        lower, upper = self.node.domain.global_bounds()
-        integer = self.problem.integer
-        return replace(
-            lp, col_lower=np.where(integer, lower, lp.col_lower), col_upper=np.where(integer, upper, lp.col_upper)
-        )
-
-    def _first_lp(self) -> None:
-        root = self.root
-        self.node.return_to_root()
+    def steps(self, plan: LpPlan, ripens: bool) -> Iterator[None]:
+        """Ends by raising `Ended`."""
+        self._apply_news()
         if self.node.propagator.exhausted:
             raise Ended("closed")
-        if root.incumbent.x is None and not root.nesting:
-            self._try("feasibility_jump")
-        memory = None if root.restarts or not self.options.search.warm_start else root.memory
-        last = None if memory is None else memory.basis
+        yield from self._run_heuristics(When.BEFORE_LP, 0)
         with self.statistics.measure("lp.root"):
-            self.node.pass_bounds()
-            warm = last is not None and self._start_from(last)
-            if warm:
-                self.simplex.solve_dual()
-            elif root.nesting or self.options.lp_method == "dual":
-                self.simplex.cutoff = self.node.solutions.cutoff
-                self.simplex.solve_dual()
-            else:
-                from lpcore.methods import run_method  # loads the interior-point libraries
-
-                lp = self._tightened(self.problem.lp)
-                steps = run_method(self.simplex, lp, self.options.lp_method, root.clock, root.threads)
-                root.iterations += steps
-                self.heuristics.outside_work += IPM_WORK_PER_ENTRY * min(steps, 50) * self.heuristics.size
+            self.first_lp = first = solve_first_lp(self.context, plan, self.statistics)
         if self.simplex.status == Ending.UNBOUNDED:
             raise Ended("unbounded")
-        self.simplex.careful = False
-        self.lp_work = self.simplex.work + self.heuristics.outside_work
-        if memory is not None and self.simplex.status == Ending.OPTIMAL:
-            cold_work = last.cold_work if last is not None and warm else self.lp_work
-            columns = original_columns(root.postsolve)
-            memory.basis = RootBasis(columns, self.problem.lp.matrix, self.simplex.basis(), cold_work)
-        self._settle()
+        yield from self._settle()
+        yield from self._run_heuristics(When.AFTER_LP, first.work)
+        if not self.instance.epoch:
+            yield from self._run_heuristics(When.AFTER_FIRST_LP, first.work)
+        yield from self._cut()
+        self.effort = self.context.work
+        yield from self._run_heuristics(When.AFTER_CUTS, self.effort)
+        yield from self._run_heuristics(When.END_OF_ROOT, self.effort)
+        while ripens:
+            before, self.ripe = self.solutions.value, True
+            yield
+            self.ripe, ripens = False, self.solutions.value < before
+            if ripens:
+                yield from self._settle()
+        self._consider_restart(LATE_RESTART_SHARE)
+        raise Ended("open")
 
-    def _start_from(self, last: RootBasis) -> bool:
-        """Try an earlier solve's basis on a copy of the LP, so that a failure leaves the cold start as it was."""
-        from lpcore.methods import finish
+    def _run_heuristics(self, when: When, effort: int) -> Iterator[None]:
+        if when in self.toolkit.profile.moments:
+            for _ in self.heuristics.run_at(when, effort, self.statistics):
+                yield
+                if self.first_lp is not None:
+                    yield from self._settle()
 
-        root, lp = self.root, self._tightened(self.problem.lp)
-        with self.statistics.measure("lp.root_warm_start") as tally:
-            trial = Simplex(lp, root.clock, self.options.seed)
-            trial.set_basis(last.statuses_for(original_columns(root.postsolve), lp.matrix))
-            trial.work_limit = last.work_budget
-            finish(trial, lp)
-            root.iterations += trial.iterations
-            self.heuristics.outside_work += trial.work
-            if trial.status not in (Ending.OPTIMAL, Ending.INFEASIBLE):
-                return False
-            tally.found += 1
-        self.simplex.set_basis(trial.basis())
-        return True
+    def _cut(self) -> Iterator[None]:
+        if not self.options.cuts.enabled or not self._may_cut():
+            return
+        cuts, rounds = self._cut_loop(), 0
+        while self._may_cut():
+            if self.heard.rows is not None:
+                cuts.seed(self.heard.rows)
+                self.heard.rows = None
+            if not cuts.round(*self.context.bounds()):
+                break
+            rounds += 1
+            self.context.spend(CUT_ROUND_WORK + CUT_WORK_PER_ENTRY * self.context.size)
+            yield from self._settle()
+            if rounds % ROUNDS_BETWEEN_HEURISTICS == 0:
+                yield from self._run_heuristics(When.BETWEEN_CUTS, 0)
+        yield from self._settle()
 
-    def _settle(self) -> None:
-        """Solve the LP and fix by reduced costs until nothing changes. Ends the stage if that decides it."""
-        node, root = self.node, self.root
+    def _may_cut(self) -> bool:
+        return self.context.work < CUT_SHARE * self.toolkit.profile.work_budget
+
+    def _cut_loop(self) -> CutLoop:
+        if self.cuts is None:
+            node, separators, rounds = self.node, self.toolkit.separators(), self.toolkit.profile.cut_rounds
+            seed, known = self.options.seed, self.instance.known
+            self.cuts = CutLoop(self.problem, node.relaxation, separators, node.clock, seed, known, rounds)
+        return self.cuts
+
+    def _settle(self) -> Iterator[None]:
+        """Solve the LP and fix by reduced costs until nothing changes. Ends the pass if that decides it."""
+        node = self.node
         for _ in range(MOST_FIXING_ROUNDS):
-            self._exchange_solutions()
-            node.return_to_root()
-            if self.known is not None:
-                check_learnt(node, self.known)
-            ending = node.solve()
-            if ending in (Ending.INFEASIBLE, Ending.CUTOFF):
-                raise Ended("closed")
-            if ending != Ending.OPTIMAL:
-                # The tree knows how to go on without an LP.
-                raise Ended("stopped" if root.clock.expired() else "open")
-            root.raise_bound(min(self.simplex.objective, node.solutions.cutoff))
-            if node.read_point() == 0:
-                node.solutions.offer(node.point())
-            if self.simplex.objective >= node.solutions.cutoff:
-                raise Ended("closed")
+            self._solve()
+            for _ in range(MOST_LAZY_ROUNDS if self.solutions.is_tentative else 0):
+                if not (yield from self._meet_lazy_rows()):
+                    break
+                self._solve()
             if node.fractional_count == 0:
                 raise Ended("open")
             if not self._fix_by_reduced_costs():
@@ -175,23 +142,61 @@ class RootStage:
         else:
             if node.solve() != Ending.OPTIMAL:
                 raise Ended("open")
-        if root.clock.expired():
+        if node.clock.expired():
             raise Ended("stopped")
         self._consider_restart(EARLY_RESTART_SHARE)
+        yield
+
+    def _solve(self) -> None:
+        node, simplex, solutions = self.node, self.simplex, self.solutions
+        self._apply_news()
+        if self.instance.known is not None:
+            check_learnt(node, self.instance.known)
+        ending = node.solve()
+        if ending in (Ending.INFEASIBLE, Ending.CUTOFF):
+            raise Ended("closed")
+        if ending != Ending.OPTIMAL:
+            raise Ended("stopped" if node.clock.expired() else "open")  # the tree knows how to go on without an LP
+        self.bound = max(self.bound, min(simplex.objective, solutions.cutoff))
+        if node.read_point() == 0:
+            solutions.offer(node.point())
+        if simplex.objective >= solutions.cutoff:
+            raise Ended("closed")
+
+    def _apply_news(self) -> None:
+        heard, propagator = self.heard, self.node.propagator
+        if heard.conflicts:
+            propagator.adopt_conflicts(heard.conflicts)
+        self.node.return_to_root()
+        if heard.bounds:
+            propagator.restrict(heard.bounds)
+        heard.bounds, heard.conflicts = b"", ()
+
+    def _meet_lazy_rows(self) -> Generator[None, None, bool]:
+        """Wait for the verdict on a candidate, and bring in the lazy rows that the LP breaks. False if neither."""
+        if waited := bool(self.solutions.found):
+            yield
+        broken: Rows | None = self.node.relaxation.broken_rows(self.node.point())
+        if broken is None:
+            return waited
+        cuts = self._cut_loop()
+        cuts.seed(broken)
+        cuts.round(*self.context.bounds(), separates=False)
+        return cuts.added > 0
 
     def _fix_by_reduced_costs(self) -> bool:
         """Return whether any bound changed."""
         if not self.options.search.reduced_cost_fixing:
             return False
-        node = self.node
+        node, cutoff = self.node, self.solutions.cutoff
         self.proofs[KEPT_PROOFS:] = []
         self.proofs.insert(min(1, len(self.proofs)), ObjectiveProof(*node.objective_proof()))
-        if node.solutions.cutoff == math.inf:
+        if cutoff == math.inf:
             return False
         old_lower, old_upper = node.domain.bounds()
         lower, upper = old_lower.copy(), old_upper.copy()
         for proof in self.proofs:
-            if not proof.tighten(lower, upper, self.problem.integer, node.solutions.cutoff):
+            if not proof.tighten(lower, upper, self.problem.integer, cutoff):
                 raise Ended("closed")
         changed = np.count_nonzero(lower > old_lower) + np.count_nonzero(upper < old_upper)
         self.statistics.add("search.root_cost_fixing", found=int(changed))
@@ -200,70 +205,8 @@ class RootStage:
         return bool(changed)
 
     def _consider_restart(self, share: float) -> None:
-        if self.may_restart:
-            lower, upper = self.node.domain.global_bounds()
-            integer = self.problem.integer
+        allowed = self.options.presolve.enabled and self.options.search.restarts and not self.toolkit.profile.nested
+        if allowed and self.instance.epoch < MOST_RESTARTS:
+            (lower, upper), integer = self.context.bounds(), self.problem.integer
             if np.count_nonzero((lower == upper) & integer) > share * np.count_nonzero(integer):
                 raise Ended("restart")
-
-    def _exchange_solutions(self) -> None:
-        root, solutions = self.root, self.node.solutions
-        for x in solutions.take()[-1:]:
-            root.offer(x)
-            self._shown = root.incumbent.x
-        if root.incumbent.x is not None and root.incumbent.x is not self._shown:
-            self._shown = root.incumbent.x
-            solutions.best = root.postsolve.reduce(root.incumbent.x)
-        solutions.tighten(root.incumbent.value)
-
-    def _try(self, name: str, work_budget: int = 0) -> bool:
-        improved = self.heuristics.run(name, self.statistics, work_budget)
-        if improved and self.simplex.status == Ending.OPTIMAL:
-            self._settle()
-        elif improved:
-            self._exchange_solutions()
-        return improved
-
-    def _quick_heuristics(self) -> None:
-        self._try("shifting")
-        self._try("fix_and_propagate", self.lp_work // 4)
-        if not self.root.restarts and not self.root.nesting:
-            self._try("dive_vector_length", self.lp_work // 2)
-
-    def _cut(self) -> None:
-        root = self.root
-        if not self.options.cuts.enabled or not self._may_cut():
-            return
-        effort: Literal["full", "quick"] = "quick" if root.nesting else "full"
-        self.cuts = CutLoop(self.problem, self.simplex, self.options, root.clock, self.statistics, self.known, effort)
-        if root.old_cuts is not None:
-            rows, upper = root.old_cuts
-            self.cuts.seed(rows, np.full(len(upper), -np.inf), upper)
-        rounds = 0
-        while self._may_cut() and self.cuts.round(*self.node.domain.global_bounds()):
-            rounds += 1
-            self.heuristics.outside_work += CUT_ROUND_WORK + CUT_WORK_PER_ENTRY * self.heuristics.size
-            self._settle()
-            if rounds % ROUNDS_BETWEEN_HEURISTICS == 0:
-                self._try("shifting")
-                self._try("fix_and_propagate")
-        self._settle()
-
-    def _may_cut(self) -> bool:
-        return self.root.work + self.heuristics.work < CUT_SHARE * self.root.work_budget
-
-    def _thorough_heuristics(self) -> None:
-        solutions, effort = self.node.solutions, self.heuristics.work
-        self._try("shifting")
-        self._try("fix_and_propagate", effort // 8)
-        self._try("dive_guided" if solutions.best is not None else "dive_fractional", effort // 2)
-        if self.root.nesting:
-            return
-        self._try("dive_largest", effort // 2)
-        self._try("feasibility_jump", effort // (2 if solutions.value == math.inf else 10))
-        if solutions.value == math.inf:
-            self._try("pump", effort)
-        self._try("rens", effort)
-        for _ in range(MOST_IMPROVEMENT_ROUNDS):
-            if not self._try("rins", effort):
-                break

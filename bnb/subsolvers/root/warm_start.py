@@ -6,6 +6,7 @@ as in a slack basis, and the simplex method repairs the count.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,11 @@ COLD_WORK_SHARE = 0.5  # a warm start that has not ended by then gives way to a 
 LEAST_WORK = 200_000
 
 
+class WarmStart(NamedTuple):
+    statuses: ByteArray
+    work_budget: int
+
+
 @dataclass(frozen=True, eq=False)
 class RootBasis:
     """`columns` are the numbers that those of `matrix` had before presolve. A cold start took `cold_work`."""
@@ -28,9 +34,8 @@ class RootBasis:
     statuses: ByteArray
     cold_work: int
 
-    @property
-    def work_budget(self) -> int:
-        return max(LEAST_WORK, int(COLD_WORK_SHARE * self.cold_work))
+    def start_for(self, columns: IntArray, matrix: sparse.csc_array) -> WarmStart:
+        return WarmStart(self.statuses_for(columns, matrix), max(LEAST_WORK, int(COLD_WORK_SHARE * self.cold_work)))
 
     def statuses_for(self, columns: IntArray, matrix: sparse.csc_array) -> ByteArray:
         _, old, new = np.intersect1d(self.columns, columns, assume_unique=True, return_indices=True)

@@ -13,7 +13,7 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY
 
-from bnb.engine.messages import Node
+from bnb.core.node import Node
 from lpcore.arrays import FloatArray, Pointer
 
 if TYPE_CHECKING:

@@ -16,7 +16,8 @@ cdef class NodeBound:
     cdef double *root_sides
     cdef double *sides
     cdef double *y
-    cdef double offset, dual_noise, magnitude
+    cdef double *added_rates
+    cdef double offset, dual_noise, magnitude, added_side, added_largest
 
     cdef bint tighten(self, bytes changes) except -1
     cdef double least_value(self, const double* multipliers, bint farkas) noexcept nogil

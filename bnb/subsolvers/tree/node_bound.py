@@ -15,6 +15,7 @@ from cython.cimports.cpython.bytes import PyBytes_AS_STRING
 from cython.cimports.libc.math import INFINITY, fabs, isfinite
 from cython.cimports.libc.string import memcpy
 
+from bnb.core.rows import Rows
 from lpcore import tolerances
 from lpcore.arrays import Doubles, FloatArray
 from lpcore.program import LinearProgram
@@ -42,12 +43,21 @@ class NodeBound:
         self.dual_noise = tolerances.DUAL_NOISE + tolerances.RELATIVE_DUAL_NOISE * np.abs(lp.cost).max(initial=0.0)
         self.magnitude = 0.0
 
-    def proven(self, changes: bytes, multipliers: FloatArray, farkas: bool) -> float:
-        """The bound that the multipliers prove under the packed changes: infinity for a valid Farkas vector."""
+    def proven(self, changes: bytes, multipliers: FloatArray, farkas: bool, added: Rows | None = None) -> float:
+        """The bound that the multipliers prove under the packed changes: infinity for a valid Farkas vector.
+
+        The multipliers of the `added` rows come last.
+        """
         memcpy(self.sides, self.root_sides, 2 * self.columns * cython.sizeof(cython.double))
-        if not self.tighten(changes) or len(multipliers) != self.rows:
+        if not self.tighten(changes) or len(multipliers) != self.rows + len(added or ()):
             return -INFINITY
         values = np.ascontiguousarray(multipliers, dtype=np.float64)
+        self.added_side, self.added_largest, self.added_rates = 0.0, 0.0, cython.NULL
+        if added:
+            weights = np.minimum(values[self.rows :], 0.0)
+            rates = added.matrix.T @ weights
+            self.added_side, self.added_largest = float(weights @ added.upper), -weights.min()
+            self.added_rates = doubles_of(rates)
         least = self.least_value(doubles_of(values), farkas)
         if farkas:
             return INFINITY if least > FARKAS_MARGIN * self.magnitude else -INFINITY
@@ -66,9 +76,7 @@ class NodeBound:
         return True
 
     def least_value(self, multipliers: Doubles, farkas: bool) -> float:
-        total = 0.0
-        magnitude = 0.0
-        largest = 0.0
+        total, magnitude, largest = self.added_side, fabs(self.added_side), self.added_largest
         for row in range(self.rows):
             weight = multipliers[row]
             side = self.row_lower[row] if weight > 0 else self.row_upper[row]
@@ -80,6 +88,8 @@ class NodeBound:
         noise = FARKAS_RESIDUAL * largest if farkas else self.dual_noise
         for column in range(self.columns):
             reduced = 0.0 if farkas else self.cost[column]
+            if self.added_rates != cython.NULL:
+                reduced -= self.added_rates[column]
             for k in range(self.start[column], self.start[column + 1]):
                 reduced -= self.value[k] * self.y[self.index[k]]
             side = self.sides[2 * column] if reduced > 0 else self.sides[2 * column + 1]

@@ -14,7 +14,7 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from bnb.engine.messages import Node
+from bnb.core.node import Node
 from bnb.subsolvers.tree.heap import NodeHeap
 
 HEADER = struct.Struct("<ddII")  # bound, estimate, and the lengths of the changes and the basis

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from bnb.core.node import BOUND_CHANGE, Node, tightened
 from bnb.core.problem import Problem
-from bnb.engine.messages import BOUND_CHANGE, Node, Outcome
+from bnb.core.rows import RowPool, with_rows
 from bnb.subsolvers.tree.node_bound import NodeBound
+from bnb.subsolvers.tree.worker import TreeOutcome
 from lpcore import tolerances
 from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
@@ -25,32 +27,29 @@ class Ruling:
 
 
 class Referee:
-    def __init__(self, problem: Problem, clock: Clock) -> None:
-        self.problem = problem
-        self.clock = clock
+    def __init__(self, problem: Problem, rows: RowPool, clock: Clock) -> None:
+        self.problem, self.rows, self.clock = problem, rows, clock
         self.node_bound = NodeBound(problem.lp)
 
-    def accepts(self, node: Node, outcome: Outcome, level: float) -> bool:
+    def accepts(self, node: Node, outcome: TreeOutcome, level: float) -> bool:
         """Whether the outcome's certificate proves what it claims. No claim need go beyond the prune `level`."""
         certificate = outcome.certificate
         if certificate is None:
             return bool(outcome.open_nodes) or outcome.abandoned_bound < math.inf or node.bound >= level
         if certificate.kind == "propagation":
             return True
-        farkas = certificate.kind == "farkas"
-        proven = self.node_bound.proven(node.changes + certificate.deductions, certificate.multipliers, farkas)
+        if certificate.multipliers is None or not all(row_id in self.rows for row_id in certificate.added):
+            return False
+        farkas, added = certificate.kind == "farkas", self.rows.select(certificate.added) if certificate.added else None
+        changes = node.changes + certificate.deductions
+        proven = self.node_bound.proven(changes, certificate.multipliers.dense(), farkas, added)
         claimed = math.inf if farkas else min(certificate.bound, level)  # NaN stays NaN, and fails below
         return proven >= claimed or proven >= claimed - tolerances.CERTIFICATE * (1 + abs(claimed))
 
     def rule(self, node: Node) -> Ruling:
         """Solve the node's LP from scratch with the checked LP solver, and branch on its answer."""
-        lp = self.problem.lp
-        lower, upper = lp.col_lower.copy(), lp.col_upper.copy()
-        for key, value in np.frombuffer(node.changes, dtype=BOUND_CHANGE).tolist():
-            if key % 2:
-                upper[key // 2] = min(upper[key // 2], value)
-            else:
-                lower[key // 2] = max(lower[key // 2], value)
+        lp = with_rows(self.problem.lp, self.rows.lazy)
+        lower, upper = tightened(lp.col_lower, lp.col_upper, node.changes)
         answer = solve_program(replace(lp, col_lower=lower, col_upper=upper), clock=self.clock)
         if answer.status == LpStatus.INFEASIBLE:
             return Ruling(math.inf)

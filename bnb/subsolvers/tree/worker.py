@@ -1,130 +1,164 @@
-"""A worker: takes a task, searches its subtree, and answers with an outcome and its certificate."""
+"""A worker's side of the tree: search below the task's nodes, and answer with what is open and a certificate.
+
+Most open nodes head tiny subtrees, and a task for each would cost more in messages than in search. So a task also
+carries spare nodes. The worker goes on to them while its budget lasts, and returns those that it did not reach.
+
+A long task is searched in slices, each below the best node that the task then has. That keeps the order of nodes close
+to a single worker's, and what comes back is a frontier of subtrees of like size, which are easy to bundle again.
+"""
 
 import math
-
-import numpy as np
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from bnb.core.gap import round_bound
-from bnb.core.options import Options
-from bnb.core.statistics import Statistics
-from bnb.engine.cost_fixing import ObjectiveProof
+from bnb.core.node import Node, abridged, unabridged
+from bnb.core.vectors import Packed, packed
 from bnb.engine.debugging import check_task
-from bnb.engine.messages import Instance, Knowledge, NodeCertificate, Outcome, Task, pack_bounds
-from bnb.engine.node_lp import NodeLp
-from bnb.engine.subtree import Subtree
-from bnb.plugins.heuristics.scheduler import Heuristics
+from bnb.subsolvers.base import Outcome, Runner, Task, Workshop
+from bnb.subsolvers.node_worker import NodeWorker
 from lpcore.arrays import FloatArray
-from lpcore.clock import Clock
-from lpcore.simplex.solver import Ending, Simplex
+from lpcore.simplex.solver import Ending
 
-NO_MULTIPLIERS = np.zeros(0)
+UNLIMITED_NODES = 2**31 - 1
 
 
-class Worker:
-    """Between tasks it keeps the LP, its conflicts and what it knows of the heuristics.
+class NodeCertificate(NamedTuple):
+    """The proof of a node's LP, over the node's bounds further tightened by the packed `deductions`.
 
-    `nesting` counts the sub-MILP heuristics that this search runs inside.
+    With kind `dual`, the row `multipliers` prove `bound`; with `farkas`, that the LP is infeasible. The last of them
+    belong to the rows with the ids `added`. With `propagation`, the bounds alone closed the node.
     """
 
-    def __init__(self, instance: Instance, options: Options, clock: Clock, nesting: int = 0) -> None:
-        self.instance = instance
-        self.options = options
-        self.clock = clock
-        self.nesting = nesting
-        self._start_afresh(0)
+    kind: Literal["dual", "farkas", "propagation"]
+    multipliers: Packed | None = None
+    deductions: bytes = b""
+    bound: float = math.inf
+    added: tuple[int, ...] = ()
 
-    def _start_afresh(self, task_id: int) -> None:
-        problem, options = self.instance.problem, self.options
-        seed = options.seed + 7919 * task_id
-        simplex = Simplex(problem.lp, self.clock, seed)
-        simplex.careful = False
-        self.lp = NodeLp(problem, self.instance.model_rows, simplex, options, self.clock)
-        self.subtree = Subtree(self.lp, options.search, options.heuristics.enabled and options.heuristics.rounding)
-        self.heuristics = Heuristics(
-            self.lp, self.instance.model_rows, self.subtree.pseudocosts, options, seed, self.nesting
-        )
-        self._root_proof: ObjectiveProof | None = None
-        self._fixed_for = math.inf
-        self._used = False
 
-    @property
-    def nodes(self) -> int:
-        """The nodes of the running task."""
-        return self.subtree.nodes
+@dataclass(eq=False)
+class TreeOutcome(Outcome):
+    """`certificate` is that of the task's first node, or None if its LP was not finished.
+
+    No solution in the closed part is worth less than both `closed_bound` and the best of those known or returned.
+    `abandoned_bound` is the least bound of any node given up for numerical trouble. After a `paused` dive, the last
+    open node is where it goes on.
+    """
+
+    open_nodes: list[Node] = field(default_factory=list)
+    certificate: NodeCertificate | None = None
+    closed_bound: float = math.inf
+    abandoned_bound: float = math.inf
+    paused: bool = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"open_nodes": abridged(self.open_nodes)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, open_nodes=unabridged(*state["open_nodes"]))
+
+    def extend(self, later: "TreeOutcome") -> None:
+        """Add the outcome of a search of this one's open nodes."""
+        self.news.extend(later.news)
+        self.statistics.merge(later.statistics)
+        self.work, self.nodes = self.work + later.work, self.nodes + later.nodes
+        self.iterations += later.iterations
+        self.open_nodes, self.paused = later.open_nodes, later.paused
+        self.closed_bound = min(self.closed_bound, later.closed_bound)
+        self.abandoned_bound = min(self.abandoned_bound, later.abandoned_bound)
+
+
+class TreeRunner(Runner):
+    def __init__(self, workshop: Workshop) -> None:
+        self.worker = workshop.tool(NodeWorker)
+        self.lp = self.worker.lp
+        self._splitting = False
 
     def tighten_cutoff(self, incumbent_value: float) -> None:
         self.lp.solutions.tighten(incumbent_value)
 
     def request_split(self) -> None:
-        self.subtree.split_requested = True
+        self._splitting = self.worker.subtree.split_requested = True
 
     def take_solutions(self) -> list[FloatArray]:
-        return self.lp.solutions.take()
+        return [] if self.lp.solutions.is_tentative else self.lp.solutions.take()
 
-    def run(self, task: Task, heuristics: bool = True) -> Outcome:
-        if task.fresh and (self._used or task.id):
-            self._start_afresh(task.id)
-        self._used = True
-        lp, statistics = self.lp, Statistics()
-        work, iterations = lp.work() + self.heuristics.outside_work, lp.simplex.iterations
-        new_bounds = self._take_in(task)
-        ending = self.subtree.enter(task.node)
-        certificate = self._certificate(ending)
+    def run(self, task: "TreeTask") -> TreeOutcome:
+        worker, solutions, outcome = self.worker, self.lp.solutions, TreeOutcome(task.id)
+        self._splitting = False
+        worker.begin(task, outcome)
+        portion = min(task.work_budget, task.slice_work or task.work_budget)
+        limit = worker.context.work + task.work_budget
+        opened = self._search(task, task.node, portion, outcome)
+        # The node to go on with stands last, here and for the driver. A subtree lists its own from the deepest up.
+        left = [*reversed(task.spares), *reversed(opened)]
+        while left and (work := limit - worker.context.work) > 0 and outcome.nodes < task.node_budget:
+            awaits_judgement = solutions.is_tentative and solutions.found
+            if self._splitting or outcome.paused or awaits_judgement or self.lp.clock.expired():
+                break
+            if opened:
+                left.sort(reverse=True)
+            worker.return_to_root(outcome)
+            opened = self._search(task, left.pop(), min(work, portion), outcome)
+            left += reversed(opened)
+        worker.finish(outcome)
+        outcome.open_nodes, outcome.closed_bound = left, round_bound(solutions.cutoff, self.lp.problem)
+        outcome.statistics.add("search.work", found=outcome.work)
+        return outcome
+
+    def _search(self, task: "TreeTask", node: Node, work: int, outcome: TreeOutcome) -> list[Node]:
+        worker, subtree, is_first = self.worker, self.worker.subtree, outcome.nodes == 0
+        ending = subtree.enter(node)
+        if is_first and not worker.toolkit.profile.nested:
+            outcome.certificate = self._certificate(ending)
         if ending == Ending.OPTIMAL:
-            if not task.node.changes and self.options.search.reduced_cost_fixing:
-                self._root_proof = ObjectiveProof(*lp.objective_proof())
-            if heuristics:
-                self.heuristics.run_in_tree(task, statistics)
-        open_nodes = self.subtree.explore(task.work_budget, task.node_budget)
-        self.subtree.report(statistics)
-        if self.instance.known is not None:
-            check_task(lp, self.instance.known, task.node, open_nodes)
-        work = lp.work() + self.heuristics.outside_work - work
-        statistics.add("search.work", found=work)
-        return Outcome(
-            task_id=task.id,
-            open_nodes=open_nodes,
-            solutions=lp.solutions.take(),
-            certificate=certificate,
-            closed_bound=round_bound(lp.solutions.cutoff, self.instance.problem),
-            abandoned_bound=self.subtree.abandoned_bound,
-            nodes=self.subtree.nodes,
-            iterations=lp.simplex.iterations - iterations,
-            work=work,
-            knowledge=Knowledge(self.subtree.pseudocosts.take_news(), None, new_bounds, lp.propagator.new_conflicts()),
-            statistics=statistics,
-        )
-
-    def _take_in(self, task: Task) -> bytes:
-        """Apply the task's news at the root; return the global bounds that follow from the root's duals."""
-        lp, news = self.lp, task.knowledge
-        lp.solutions.tighten(task.incumbent_value)
-        if news.incumbent is not None:
-            lp.solutions.best = news.incumbent
-        if news.pseudocosts is not None:
-            self.subtree.pseudocosts.load(news.pseudocosts)
-        if news.conflicts:
-            lp.propagator.adopt_conflicts(news.conflicts)
-        lp.return_to_root()
-        if news.bounds:
-            lp.propagator.restrict(news.bounds)
-        if self._root_proof is None or lp.solutions.cutoff >= self._fixed_for:
-            return b""
-        self._fixed_for = lp.solutions.cutoff
-        old_lower, old_upper = lp.domain.bounds()
-        lower, upper = old_lower.copy(), old_upper.copy()
-        self._root_proof.tighten(lower, upper, self.instance.problem.integer, self._fixed_for)
-        changes = pack_bounds(lower, upper, lower > old_lower, upper < old_upper)
-        lp.propagator.restrict(changes)
-        return changes
+            if not node.changes:
+                worker.keep_root_duals()
+            # After a fresh start the heuristics do not know what they have cost, and would run at every node.
+            if is_first or not task.fresh:
+                worker.heuristics.run_in_tree(outcome.statistics, task.turn if task.fresh else None)
+        opened = subtree.explore(work, task.node_budget - outcome.nodes)
+        subtree.report(outcome.statistics)
+        if worker.instance.known is not None:
+            check_task(self.lp, worker.instance.known, node, opened)
+        outcome.nodes, outcome.paused = outcome.nodes + subtree.nodes, subtree.paused
+        outcome.abandoned_bound = min(outcome.abandoned_bound, subtree.abandoned_bound)
+        return opened
 
     def _certificate(self, ending: int | None) -> NodeCertificate | None:
-        simplex = self.lp.simplex
+        lp, simplex = self.lp, self.lp.simplex
         if ending is None:
-            return NodeCertificate("propagation", NO_MULTIPLIERS, b"", math.inf)
+            return NodeCertificate("propagation")
+        added = tuple(lp.relaxation.row_ids.tolist())
         if ending == Ending.INFEASIBLE:
-            return NodeCertificate("farkas", simplex.farkas(), self.lp.changed_bounds(), math.inf)
+            return NodeCertificate("farkas", packed(simplex.farkas()), lp.bounds_in_proof(), math.inf, added)
         if ending in (Ending.OPTIMAL, Ending.CUTOFF):
-            bound = simplex.objective
-            return NodeCertificate("dual", simplex.row_duals(), self.lp.changed_bounds(), bound)
+            return NodeCertificate("dual", packed(simplex.row_duals()), lp.bounds_in_proof(), simplex.objective, added)
         return None
+
+
+@dataclass(eq=False, kw_only=True)
+class TreeTask(Task):
+    """The worker stops at the first leaf after `work_budget` is spent, and at once after `node_budget` nodes.
+
+    `turn` counts the tree's tasks before this one.
+    """
+
+    runner: ClassVar[type[Runner]] = TreeRunner
+    reader = "nodes"
+    divisible = True
+
+    node: Node
+    node_budget: int = UNLIMITED_NODES
+    spares: tuple[Node, ...] = ()
+    slice_work: int | None = None
+    turn: int = 0
+
+    @property
+    def key(self) -> bytes:
+        return self.node.changes
+
+    @property
+    def nodes(self) -> list[Node]:
+        return [self.node, *self.spares]

@@ -4,28 +4,20 @@ import numpy as np
 import pytest
 from scipy import optimize, sparse
 
-from bnb.core.options import Options
-from bnb.core.statistics import Statistics
+from bnb.core.rows import Origin, Rows, with_rows
 from bnb.core.techniques import CutSwitches
-from bnb.engine.cuts.loop import CutLoop
 from bnb.errors import SolveError
 from lpcore.clock import Clock
-from lpcore.simplex.solver import Ending, Simplex
+from lpcore.simplex.solver import Ending
 from tests.support import cut_models as models
 
 INF = np.inf
 
 
-def start(problem, known=None, clock=None, **switches):
-    simplex = Simplex(problem.lp)
-    simplex.solve_dual()
-    return CutLoop(problem, simplex, Options(cuts=CutSwitches(**switches)), clock or Clock(), Statistics(), known)
-
-
 def run(loop):
     while loop.round(loop.problem.lp.col_lower, loop.problem.lp.col_upper):
         pass
-    return loop.finish()
+    return with_rows(loop.problem.lp, loop.finish())
 
 
 def peer_value(lp, integer=None):
@@ -37,7 +29,7 @@ def peer_value(lp, integer=None):
 @pytest.mark.parametrize("seed", range(4))
 def test_finish_returns_the_lp_that_the_simplex_holds(seed):
     problem = models.lot_sizing(np.random.default_rng(seed), periods=25)
-    loop = start(problem)
+    loop = models.cut_loop(problem)
     lp = run(loop)
     assert loop.simplex.status == Ending.OPTIMAL
     assert loop.simplex.num_rows == lp.num_rows > problem.lp.num_rows
@@ -53,7 +45,7 @@ def test_flow_paths_close_the_gap_of_uncapacitated_lot_sizing(seed):
     problem = models.lot_sizing(np.random.default_rng(seed), periods=25, capacities=[1000])
     problem.lp.col_lower[0] = 1  # the first set-up is forced, which is for presolve to find
     others = {name: False for name in CutSwitches.model_fields if name not in ("enabled", "flow_path", "implied_bound")}
-    loop = start(problem, **others)
+    loop = models.cut_loop(problem, **others)
     relaxed, optimum = loop.simplex.objective, peer_value(problem.lp, problem.integer)
     for _ in range(30):
         loop.round(problem.lp.col_lower, problem.lp.col_upper)
@@ -65,8 +57,8 @@ def test_flow_paths_close_the_gap_of_uncapacitated_lot_sizing(seed):
 @pytest.mark.parametrize("arguments", [{"enabled": False}, {"clock": Clock(0.0)}])
 def test_no_cuts_when_switched_off_or_out_of_time(arguments):
     problem = models.lot_sizing(np.random.default_rng(0))
-    assert run(start(problem)) is not problem.lp
-    assert run(start(problem, **arguments)) is problem.lp
+    assert run(models.cut_loop(problem)) is not problem.lp
+    assert run(models.cut_loop(problem, **arguments)) is problem.lp
 
 
 def test_cuts_that_leave_the_bound_where_it_was_do_not_reach_the_tree():
@@ -74,16 +66,16 @@ def test_cuts_that_leave_the_bound_where_it_was_do_not_reach_the_tree():
     rows = rng.integers(1, 50, (3, 20))
     sides = rows @ rng.integers(0, 2, 20)
     problem = models.make_problem([0] * 20, rows, sides, sides, [0] * 20, [1] * 20, [True] * 20)
-    loop = start(problem)
+    loop = models.cut_loop(problem)
     loop.round(problem.lp.col_lower, problem.lp.col_upper)
     assert loop.simplex.num_rows > 3
-    assert loop.finish() is problem.lp
+    assert len(loop.finish()) == 0
     assert (loop.simplex.num_rows, loop.simplex.status) == (3, Ending.OPTIMAL)
 
 
 def test_cuts_can_prove_infeasibility():
     problem = models.make_problem([1, 1], [[2, -2]], [1], [1], [0, 0], [INF, INF], [True, True])
-    loop = start(problem)
+    loop = models.cut_loop(problem)
     lp = run(loop)
     assert loop.simplex.status == Ending.INFEASIBLE
     assert lp.num_rows == loop.simplex.num_rows
@@ -91,14 +83,14 @@ def test_cuts_can_prove_infeasibility():
 
 def test_seeded_cuts_enter_when_the_point_breaks_them():
     problem = models.make_problem([-3, -2], [[4, 3]], [-INF], [5], [0, 0], [1, 1], [True, True])
-    loop = start(problem, **{name: False for name in CutSwitches.model_fields if name != "enabled"})
-    loop.seed(sparse.csr_array([[-1.0, -1.0], [1.0, -1.0]]), np.array([-1.0, -INF]), np.array([INF, 1.0]))
+    loop = models.cut_loop(problem, **{name: False for name in CutSwitches.model_fields if name != "enabled"})
+    loop.seed(Rows.of(sparse.csr_array([[1.0, 1.0], [1.0, -1.0]]), np.ones(2), Origin.CUT))
     assert run(loop).num_rows == 2
     assert loop.simplex.objective == pytest.approx(-3)
 
 
 def test_a_cut_that_removes_the_known_point_is_named():
     problem = models.make_problem([-3, -2], [[4, 3]], [-INF], [5], [0, 0], [1, 1], [True, True])
-    run(start(problem, known=np.array([1.0, 0.0])))
+    run(models.cut_loop(problem, known=np.array([1.0, 0.0])))
     with pytest.raises(SolveError, match="cover cut removes"):
-        run(start(problem, known=np.array([1.0, 1.0])))
+        run(models.cut_loop(problem, known=np.array([1.0, 1.0])))

@@ -4,12 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from bnb.core.options import Options
-from bnb.core.statistics import Statistics
 from bnb.core.techniques import CutSwitches
-from bnb.engine.cuts.loop import CutLoop
-from lpcore.clock import Clock
-from lpcore.simplex.solver import Simplex
 from tests.support import cut_models as models
 
 SEPARATORS = [name for name in CutSwitches.model_fields if name not in ("enabled", "flow_cover")]
@@ -26,15 +21,11 @@ FAMILIES = {
 
 def cuts_of(problem, separators, rounds=5, **switches):
     """Every cut that is in the LP or the pool after any round, as dense rows and sides."""
-    clock = Clock()
-    simplex = Simplex(problem.lp, clock, 0)
-    simplex.solve_dual()
-    options = Options(cuts=CutSwitches(**{name: name in separators for name in SEPARATORS}, **switches))
-    loop = CutLoop(problem, simplex, options, clock, Statistics())
+    loop = models.cut_loop(problem, **{name: name in separators for name in SEPARATORS}, **switches)
     rows, sides = [], []
     for _ in range(rounds):
         loop.round(problem.lp.col_lower, problem.lp.col_upper)
-        for start, index, value, side in (loop.pool.cuts.arrays(), loop.relaxation.rows.arrays(problem.lp.num_rows)):
+        for start, index, value, side in (loop.pool.cuts.arrays(), loop.lp.rows.arrays(problem.lp.num_rows)):
             rows.append(sparse.csr_array((value, index, start), (len(side), problem.lp.num_cols)).toarray())
             sides.append(side)
     return np.vstack(rows), np.concatenate(sides)

@@ -38,7 +38,7 @@ def test_resuming_restores_the_standing(saved):
 
 
 def test_many_short_runs_with_nodes_in_flight_and_on_disk_reach_the_optimum(saved, monkeypatch):
-    monkeypatch.setattr("bnb.runtime.tree.QUEUE_SHARE", 1e-6)
+    monkeypatch.setattr("bnb.runtime.housekeeping.QUEUE_SHARE", 1e-6)
     path, result = saved
     runs = spills = 0
     while result.status == "node_limit":

@@ -5,7 +5,7 @@ import tracemalloc
 
 import pytest
 
-from bnb.engine.messages import Node
+from bnb.core.node import Node
 from bnb.subsolvers.tree.heap import NodeHeap
 from bnb.subsolvers.tree.node_queue import NodeQueue, unpack_nodes
 

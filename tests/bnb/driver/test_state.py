@@ -1,20 +1,30 @@
-"""The driver against outcomes written by hand, honest and forged."""
+"""The scheduler and the tree against outcomes written by hand, honest and forged."""
 
+import itertools
 import math
 import struct
 
 import numpy as np
 import pytest
 
+from bnb.core.node import Node
 from bnb.core.options import Options
+from bnb.core.problem import Instance
 from bnb.core.reformulate import to_problem
 from bnb.core.statistics import Statistics
-from bnb.engine.messages import Instance, Knowledge, Node, NodeCertificate, Outcome
+from bnb.core.vectors import packed
 from bnb.plugins.presolve import Postsolve
+from bnb.plugins.toolkit import Toolkit
+from bnb.runtime.run import Run
+from bnb.runtime.scheduler import Phase, Scheduler
+from bnb.stores.delta import Delta
 from bnb.stores.incumbent import Incumbent
+from bnb.stores.shared import Stores
+from bnb.subsolvers.base import LOCAL
 from bnb.subsolvers.tree.node_bound import NodeBound
-from bnb.subsolvers.tree.shared import SharedKnowledge
-from bnb.subsolvers.tree.state import Driver
+from bnb.subsolvers.tree.pacing import Portion
+from bnb.subsolvers.tree.state import Tree
+from bnb.subsolvers.tree.worker import NodeCertificate, TreeOutcome
 from lpcore.certificates import dual_bound
 from lpcore.clock import Clock
 from tests.support.tree_models import dense_model
@@ -26,47 +36,67 @@ ROOT_DUALS = np.array([-0.75, -0.5])
 CHILDREN = [Node(-21, -21, struct.pack("<id", key, value), b"") for key, value in ((3, 1), (2, 2))]
 
 
-def new_driver():
-    incumbent = Incumbent(MODEL, Clock(), Statistics())
-    driver = Driver(Instance(to_problem(MODEL), 2), Postsolve.identity(2), Knowledge(), incumbent, Options(gap=0))
-    driver.queue.add([Node(-100, -100, b"", b"")])
-    return driver
+class Driver:
+    def __init__(self):
+        options, instance = Options(gap=0, workers=1), Instance(to_problem(MODEL), 2)
+        stores = Stores(instance.problem, Postsolve.identity(2), Incumbent(MODEL, Clock(), Statistics()))
+        self.tree = Tree(instance, stores, options)
+        self.tree.queue.add([Node(-100, -100, b"", b"")])
+        self.scheduler = Scheduler(Phase(instance, stores, self.tree), Run.begin(Toolkit(options)), itertools.count())
+
+    def issue(self, spares=0):
+        self.tree.pacing.portion = lambda *_: Portion(0, 1, spares, None)
+        return self.scheduler.next_task(LOCAL)
+
+    def answer(self, task, certificate, open_nodes=(), solutions=(), abandoned=INF, paused=False):
+        news = Delta(solutions=[packed(np.array(x, dtype=float)) for x in solutions])
+        outcome = TreeOutcome(task.id, news, work=1, nodes=1, open_nodes=list(open_nodes), certificate=certificate)
+        outcome.abandoned_bound, outcome.paused = abandoned, paused
+        self.scheduler.deliver(outcome, LOCAL)
 
 
-def outcome(task, certificate, open_nodes=(), solutions=(), closed=INF, abandoned=INF):
-    points = [np.array(x, dtype=float) for x in solutions]
-    return Outcome(task.id, list(open_nodes), points, certificate, closed, abandoned, 1, 1, 1)
+@pytest.fixture
+def driver():
+    return Driver()
 
 
-def dual(multipliers, bound):
-    return NodeCertificate("dual", np.array(multipliers, dtype=float), b"", bound)
+def dual(multipliers, bound, deductions=b"", kind="dual", added=()):
+    return NodeCertificate(kind, packed(np.array(multipliers, dtype=float)), deductions, bound, added)
 
 
-def test_the_bound_counts_tasks_in_flight_and_an_outcome_counts_once():
-    driver = new_driver()
-    task = driver.issue(0, 0)
-    assert (driver.bound, driver.finished) == (-100, False)
-    honest = outcome(task, dual(ROOT_DUALS, -21), CHILDREN)
-    assert driver.absorb(honest) and not driver.absorb(honest)
-    assert (driver.bound, driver.open_nodes, driver.nodes) == (-21, 2, 1)
+def test_the_bound_counts_tasks_in_flight_and_an_outcome_counts_once(driver):
+    task, tree = driver.issue(), driver.tree
+    assert (tree.bound, tree.finished) == (-100, False)
+    for _ in range(2):
+        driver.answer(task, dual(ROOT_DUALS, -21), CHILDREN)
+        assert (tree.bound, tree.open_nodes, driver.scheduler.run.totals.nodes) == (-21, 2, 1)
 
 
-def test_spare_nodes_count_in_the_bound_and_come_back_with_a_failed_task():
-    driver = new_driver()
-    driver.absorb(outcome(driver.issue(0, 0), dual(ROOT_DUALS, -21), CHILDREN))
-    task = driver.issue(0, 0, spares=5)
-    assert (set(task.nodes), len(driver.queue), driver.open_nodes) == (set(CHILDREN), 0, 2)
-    driver.take_back(task.id)
-    assert not driver.absorb(outcome(driver.issue(0, 0, spares=5), None))
-    assert (len(driver.queue), driver.bound) == (2, -21)
+def test_spare_nodes_count_in_the_bound_and_come_back_with_a_failed_task(driver):
+    driver.answer(driver.issue(), dual(ROOT_DUALS, -21), CHILDREN)
+    task, tree = driver.issue(spares=5), driver.tree
+    assert (set(task.nodes), len(tree.queue), tree.open_nodes) == (set(CHILDREN), 0, 2)
+    driver.scheduler.take_back(task)
+    driver.answer(driver.issue(spares=5), None)
+    assert (len(tree.queue), tree.bound) == (2, -21)
 
 
-def test_the_outcome_of_a_task_taken_back_gives_only_its_solutions():
-    driver = new_driver()
-    task = driver.issue(0, 0)
-    driver.take_back(task.id)
-    assert not driver.absorb(outcome(task, dual(ROOT_DUALS, -21), CHILDREN, [(2, 2)]))
-    assert (driver.bound, driver.open_nodes, driver.incumbent.value) == (-100, 1, -18)
+def test_the_outcome_of_a_task_taken_back_gives_only_its_solutions(driver):
+    task, tree = driver.issue(), driver.tree
+    driver.scheduler.take_back(task)
+    driver.answer(task, dual(ROOT_DUALS, -21), CHILDREN, [(2, 2)])
+    assert (tree.bound, tree.open_nodes, tree.incumbent.value) == (-100, 1, -18)
+
+
+def test_a_paused_dive_goes_on_before_better_nodes_unless_a_solution_has_closed_it(driver):
+    deep, tree = CHILDREN[1]._replace(bound=-19), driver.tree
+    driver.answer(driver.issue(), dual(ROOT_DUALS, -21), [CHILDREN[0], deep], paused=True)
+    assert (tree.open_nodes, tree.nodes_in_flight()) == (2, [deep])
+    task = driver.issue()
+    assert task.node == deep
+    driver.answer(task, None, [deep], paused=True)
+    driver.scheduler.offer(Delta(solutions=[packed(np.array([4.0, 0.0]))]))
+    assert (tree.open_nodes, driver.issue().node) == (1, CHILDREN[0])
 
 
 FORGERIES = {
@@ -75,40 +105,37 @@ FORGERIES = {
     "too few duals": dual([-0.75], -21),
     "duals that are no numbers": dual([math.nan, math.nan], -21),
     "a bound that is no number": dual(ROOT_DUALS, math.nan),
-    "a Farkas vector that proves nothing": NodeCertificate("farkas", ROOT_DUALS, b"", INF),
-    "a deduction on no column": NodeCertificate("dual", ROOT_DUALS, struct.pack("<id", 99, 0), -21),
+    "a Farkas vector that proves nothing": dual(ROOT_DUALS, INF, kind="farkas"),
+    "a deduction on no column": dual(ROOT_DUALS, -21, struct.pack("<id", 99, 0)),
+    "a row that nobody has added": dual([*ROOT_DUALS, 0], -21, added=(7,)),
     "nothing at all": None,
 }
 
 
 @pytest.mark.parametrize("certificate", FORGERIES.values(), ids=FORGERIES)
-def test_a_forged_certificate_closes_nothing(certificate):
-    driver = new_driver()
-    assert not driver.absorb(outcome(driver.issue(0, 0), certificate))
-    assert (driver.bound, driver.finished) == (-100, False)
-    assert driver.issue(0, 0).fresh
+def test_a_forged_certificate_closes_nothing(driver, certificate):
+    driver.answer(driver.issue(), certificate)
+    assert (driver.tree.bound, driver.tree.finished) == (-100, False)
+    assert driver.issue().fresh
 
 
-def test_the_driver_finds_the_optimum_by_itself_if_every_certificate_is_forged():
-    driver = new_driver()
-    while not driver.finished:
-        driver.absorb(outcome(driver.issue(0, 0), FORGERIES["a Farkas vector that proves nothing"]))
-        assert driver.bound <= -20 + 1e-9
-    assert (driver.incumbent.value, driver.doubt) == (-20, INF)
+def test_the_driver_finds_the_optimum_by_itself_if_every_certificate_is_forged(driver):
+    while not driver.tree.finished:
+        driver.answer(driver.issue(), FORGERIES["a Farkas vector that proves nothing"])
+        assert driver.tree.bound <= -20 + 1e-9
+    assert (driver.tree.incumbent.value, driver.tree.doubt) == (-20, INF)
 
 
-def test_an_infeasible_solution_is_refused_and_leaves_the_search_in_doubt():
-    driver = new_driver()
-    driver.absorb(outcome(driver.issue(0, 0), dual(ROOT_DUALS, -21), solutions=[(4, 0), (3, 2)]))
-    assert driver.finished and driver.incumbent.value == -20
-    assert driver.doubt == driver.bound == -23
+def test_an_infeasible_solution_is_refused_and_leaves_the_search_in_doubt(driver):
+    driver.answer(driver.issue(), dual(ROOT_DUALS, -21), solutions=[(4, 0), (3, 2)])
+    assert driver.tree.finished and driver.tree.incumbent.value == -20
+    assert driver.tree.doubt == driver.tree.bound == -23
 
 
-def test_an_abandoned_node_matters_only_below_the_incumbent():
-    for abandoned, doubt in ((-20.5, -20.5), (-19, INF)):
-        driver = new_driver()
-        driver.absorb(outcome(driver.issue(0, 0), dual(ROOT_DUALS, -21), solutions=[(4, 0)], abandoned=abandoned))
-        assert driver.doubt == doubt
+@pytest.mark.parametrize(("abandoned", "doubt"), [(-20.5, -20.5), (-19, INF)])
+def test_an_abandoned_node_matters_only_below_the_incumbent(driver, abandoned, doubt):
+    driver.answer(driver.issue(), dual(ROOT_DUALS, -21), solutions=[(4, 0)], abandoned=abandoned)
+    assert driver.tree.doubt == doubt
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -121,15 +148,3 @@ def test_the_compiled_bound_agrees_with_the_plain_one(seed):
     lower[1], upper[4] = 1, 2
     proven = NodeBound(lp).proven(struct.pack("<idid", 2, 1, 9, 2), y, False)
     assert proven == pytest.approx(dual_bound(lp, y, lower, upper))
-
-
-def test_each_worker_hears_what_the_others_learnt_once():
-    shared = SharedKnowledge(Knowledge(pseudocosts=np.ones((4, 2))))
-    for worker in (0, 1):
-        assert shared.news_for(worker).pseudocosts.sum() == 8
-    tight, loose = struct.pack("<id", 1, 3), struct.pack("<id", 1, 4)
-    shared.learn(Knowledge(np.ones((4, 2)), None, tight + loose, (tight + tight, loose)), 0)
-    own, other = shared.news_for(0), shared.news_for(1)
-    assert (own.pseudocosts, own.bounds, own.conflicts) == (None, b"", ())
-    assert (other.pseudocosts.sum(), other.bounds, other.conflicts) == (16, tight, (loose, tight + tight))
-    assert shared.news_for(1).conflicts == ()

@@ -94,7 +94,7 @@ def test_the_size_limit_also_holds_after_unpacking(pack, tmp_path):
         (b"Dear colleague,\n", "line 1: expected NAME or ROWS"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         (b"PK\x03\x04rest", "zip archive"),
-        (gzip.compress(b"min\nend")[:-9], "cut short"),
+        (gzip.compress(b"min\nend", mtime=0)[:-9], "cut short"),
         (b"\x1f\x8b" + b"junk" * 9, "damaged"),
         ("min\nend".encode("utf-16")[:-1], "damaged UTF-16"),
     ],

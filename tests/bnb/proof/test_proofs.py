@@ -123,9 +123,7 @@ def test_a_killed_worker(monkeypatch, tmp_path):
         killed.append(worker)
         os.kill(pool._children[worker].pid, signal.SIGKILL)
 
-    monkeypatch.setattr(
-        "bnb.subsolvers.proof.prover.SCOUTING_SHARE", 0.0
-    )  # so that the pool's first tasks are the proof's
+    monkeypatch.setattr("bnb.solving.prover.SCOUTING_SHARE", 0.0)  # so that the pool's first tasks are the proof's
     interfere(monkeypatch, "process", 5, kill)
     settings = {"backend": "process", "workers": 2, "nodes_per_task": 4, "time_limit": 600}
     result, _ = proven(fair_split(ITEMS), tmp_path / "p.vipr", **settings)

@@ -7,11 +7,6 @@ import numpy as np
 import pytest
 
 import bnb
-from bnb.core.reformulate import to_problem
-from bnb.engine.messages import Instance
-from bnb.plugins.presolve import Postsolve
-from bnb.solving.rounds import lazy as lazy_rows
-from bnb.subsolvers.tree.lazy_instance import LazyInstance
 from tests.support.pools import calls
 from tests.support.random_milps import as_model, branching_milp, enumerated_optimum, highs_optimum
 from tests.support.salesman import Salesman
@@ -26,11 +21,6 @@ BACK_ENDS = {
     "faulty": {"backend": "simulated", "workers": 4, "simulation": FAULTS, "worker_timeout": 0.05},
     "ordered": {"backend": "simulated", "workers": 3, "deterministic": True},
 }
-
-
-@pytest.fixture(autouse=True)
-def every_tree_is_kept(monkeypatch):
-    monkeypatch.setattr(lazy_rows, "SHORT_SEARCH", 0)
 
 
 class Packing:
@@ -106,15 +96,14 @@ def test_presolve_keeps_what_lazy_rows_need(family, truth, count):
         assert with_half_its_rows_lazy(family(seed), seed) == pytest.approx(truth(family(seed)), abs=1e-4), seed
 
 
-@pytest.mark.parametrize("short_search", [0, 10])
+@pytest.mark.parametrize("seed", [20, 30])
 @pytest.mark.parametrize("back_end", ["inline", "process", "faulty"])
-def test_with_a_pool_and_with_objectives(back_end, short_search, monkeypatch):
-    monkeypatch.setattr(lazy_rows, "SHORT_SEARCH", short_search)
-    packing = Packing(20 + short_search)
+def test_with_a_pool_and_with_objectives(back_end, seed):
+    packing = Packing(seed)
     result = bnb.solve(packing.model, lazy=packing.worst_row, pool=4, prove_pool=True, **BACK_ENDS[back_end])
     assert result.pool_proven and [each.objective for each in result.pool] == packing.values[:4]
 
-    packing = Packing(21 + short_search)
+    packing = Packing(seed + 1)
     goals = np.random.default_rng(0).integers(1, 30, (2, 13))
     objectives = [bnb.Objective(goal @ packing.x, maximize=True, absolute=15) for goal in goals]
     result = bnb.solve(packing.model, lazy=packing.worst_row, objectives=objectives, gap=0, **BACK_ENDS[back_end])
@@ -122,7 +111,7 @@ def test_with_a_pool_and_with_objectives(back_end, short_search, monkeypatch):
     assert (result.status, result.objective) == ("optimal", second[first >= first.max() - 15].max())
 
 
-def test_rejecting_every_point_proves_infeasibility_with_a_growing_block_of_rows():
+def test_rejecting_every_point_proves_infeasibility():
     model = bnb.Model()
     x = model.add_variables(7, binary=True, cost=-np.arange(3, 10))
     model.add(np.arange(4, 11) @ x <= 24.5)
@@ -180,7 +169,7 @@ def test_a_callback_that_raises_in_the_tree_never_leaves_an_optimum(back_end, er
         with pytest.raises(KeyError):
             bnb.solve(packing.model, lazy=raising, **BACK_ENDS[back_end])
     else:
-        result = bnb.solve(packing.model, lazy=raising, **BACK_ENDS[back_end])
+        result = bnb.solve(packing.model, lazy=raising, heuristics={"enabled": False}, **BACK_ENDS[back_end])
         assert result.status == "interrupted" and result.bound >= packing.values[0]
 
 
@@ -189,19 +178,3 @@ def test_sensitivity_knows_the_rows_that_the_tree_took_in():
     result = bnb.solve(salesman.model, lazy=salesman.subtours, sensitivity=True, workers=1)
     assert calls(result, "driver.lazy_rejections") and len(result.sensitivity["rows"]) > 60
     assert result.reduced_cost(salesman.used).shape == salesman.length.shape
-
-
-def test_stored_bases_get_basic_rows_ahead_of_the_cuts():
-    def packed(codes):
-        return sum(code << 2 * place for place, code in enumerate(codes)).to_bytes((len(codes) + 3) // 4, "little")
-
-    model = bnb.Model()
-    x = model.add_variables(3, binary=True)
-    model.add([x.sum() <= 2, x[0] <= x[1]])  # the second stands for a cut
-    growing = LazyInstance(Instance(to_problem(model), 1), Postsolve.identity(3))
-    model.add(x[1] + x[2] == 1)
-    growing.add(model.checked(), 2)
-    instance, room = growing.instance(), growing.capacity
-    assert growing.widened(packed([3, 0, 1, 2, 2]), 0) == packed([3, 0, 1, 2, *[0] * room, 2])
-    assert instance.problem.lp.matrix.toarray()[[1, 2, -1]].tolist() == [[0, 1, 1], [0, -1, -1], [1, -1, 0]]
-    assert instance.model_rows == 1 + room == instance.problem.lp.num_rows - 1

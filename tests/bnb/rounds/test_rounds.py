@@ -7,9 +7,9 @@ import psutil
 import pytest
 
 import bnb
-from bnb.solving.rounds import lazy as lazy_rows
 from cluster.pools.ray_session import ray_session
 from tests.support.salesman import Salesman
+from tests.support.tree_models import fair_split
 
 
 def small(seed):
@@ -79,9 +79,8 @@ def sixty_cities():
     return salesman, salesman.optimum()
 
 
-@pytest.mark.parametrize("backend", ["inline", "process", "simulated", "ray"])
-def test_sixty_cities(sixty_cities, backend, monkeypatch):
-    monkeypatch.setattr(lazy_rows, "SHORT_SEARCH", 0)
+@pytest.mark.parametrize("backend", ["inline", "process", "simulated", pytest.param("ray", marks=pytest.mark.slow)])
+def test_sixty_cities(sixty_cities, backend):
     salesman, optimum = sixty_cities
     threads, seen = set(), []
 
@@ -103,16 +102,10 @@ def test_sixty_cities(sixty_cities, backend, monkeypatch):
     assert seen[-1].objective == optimum and threads == {threading.get_ident()}
 
 
-def test_rounds_that_are_given_up_lose_nothing(monkeypatch):
-    monkeypatch.setattr(lazy_rows, "SHORT_SEARCH", 2)
-    salesman = Salesman(25, seed=3)
-    result = bnb.solve(salesman.model, lazy=salesman.subtours, workers=1, **{"cuts.enabled": False})
-    assert (result.status, result.objective) == ("optimal", salesman.optimum())
-
-
 def test_a_limit_never_returns_a_rejected_solution():
-    salesman, reports = Salesman(40), []
-    result = bnb.solve(salesman.model, lazy=salesman.subtours, node_limit=1, progress=reports.append, workers=1)
+    salesman, reports = Salesman(60, seed=1), []
+    limited = {"node_limit": 1, "workers": 1, "cuts.enabled": False}
+    result = bnb.solve(salesman.model, lazy=salesman.subtours, progress=reports.append, **limited)
     assert result.status == "node_limit" and result.bound <= salesman.optimum()
     points = [each.x for each in reports if each.x is not None] + ([result[salesman.used]] if result.solution else [])
     assert reports and not any(map(salesman.loops, points))
@@ -137,7 +130,7 @@ def test_a_callback_may_stop_or_fail(name):
 
         return {name: callback}
 
-    model = Salesman(40).model
+    model = fair_split(30)
     before = {child.pid for child in psutil.Process().children()}
     result = bnb.solve(model, **raising(bnb.Stop()), workers=1)
     assert result.status == "interrupted" and (result.solution is None) == (name == "lazy")

@@ -5,12 +5,16 @@ import pytest
 
 import bnb
 from bnb.core.gap import prune_level
+from bnb.core.node import BOUND_CHANGE, Node
 from bnb.core.options import Options
-from bnb.core.problem import Problem
+from bnb.core.problem import Instance, Problem
 from bnb.engine.debugging import holds
-from bnb.engine.messages import BOUND_CHANGE, Instance, Knowledge, Node, Task
 from bnb.errors import SolveError
-from bnb.subsolvers.tree.worker import Worker
+from bnb.plugins.toolkit import Toolkit
+from bnb.stores.delta import Delta
+from bnb.subsolvers.base import Workshop
+from bnb.subsolvers.node_worker import NodeWorker
+from bnb.subsolvers.tree.worker import TreeTask
 from lpcore.clock import Clock
 from tests.support.random_milps import OFF, as_model, branching_milp
 from tests.support.reducible import program
@@ -29,7 +33,11 @@ def knapsack(seed, items=12):
 
 
 def worker_for(problem, options=BARE, known=None):
-    return Worker(Instance(problem, problem.lp.num_rows, known), options, Clock())
+    return Workshop(Instance(problem, problem.lp.num_rows, known=known), Toolkit(options), Clock())
+
+
+def task(number, node, best, work, nodes, **rest):
+    return TreeTask(id=number, node=node, incumbent_value=best, work_budget=work, node_budget=nodes, **rest)
 
 
 @pytest.mark.parametrize("node_budget", [1, 3, 10**6])
@@ -40,9 +48,9 @@ def test_open_nodes_cover_every_better_solution_exactly_once(seed, node_budget):
     values = points @ problem.lp.cost
     worker, queue, best, tasks = worker_for(problem), [ROOT], math.inf, 0
     while queue:
-        outcome = worker.run(Task(tasks, queue.pop(0), best, 0, node_budget))
+        outcome = worker.run(task(tasks, queue.pop(0), best, 0, node_budget))
         assert outcome.nodes <= node_budget
-        best, tasks = min([best, *(x @ problem.lp.cost for x in outcome.solutions)]), tasks + 1
+        best, tasks = min([best, *(x.dense() @ problem.lp.cost for x in outcome.news.solutions)]), tasks + 1
         queue += outcome.open_nodes
         for point, value in zip(points[values < best], values[values < best], strict=True):
             assert [node.bound <= value + 1e-6 for node in queue if holds(node.changes, point)] == [True]
@@ -56,9 +64,10 @@ def test_conflicts_exclude_no_solution_within_the_cutoff():
         points = feasible_points(problem)
         values = points @ problem.lp.cost
         worker = worker_for(problem)
-        worker.run(Task(0, ROOT, np.median(values), 10**9, 25))
-        signed = np.stack((points, -points), axis=2).reshape(len(points), -1)[values < worker.lp.solutions.cutoff]
-        for conflict in worker.lp.propagator.all_conflicts():
+        worker.run(task(0, ROOT, np.median(values), 10**9, 25))
+        lp = worker.tool(NodeWorker).lp
+        signed = np.stack((points, -points), axis=2).reshape(len(points), -1)[values < lp.solutions.cutoff]
+        for conflict in lp.propagator.all_conflicts():
             keys, sides = map(list, zip(*conflict, strict=True))
             assert not (signed[:, keys] >= sides).all(axis=1).any()
             learnt += 1
@@ -68,8 +77,8 @@ def test_conflicts_exclude_no_solution_within_the_cutoff():
 def test_a_fresh_task_owes_nothing_to_earlier_ones():
     problem = knapsack(3, items=25)
     used, new = worker_for(problem, Options()), worker_for(problem, Options())
-    node = used.run(Task(0, ROOT, math.inf, 0, 30)).open_nodes[-1]
-    first, second = (worker.run(Task(4, node, math.inf, 10**5, 50, fresh=True)) for worker in (used, new))
+    node = used.run(task(0, ROOT, math.inf, 0, 30)).open_nodes[-1]
+    first, second = (worker.run(task(4, node, math.inf, 10**5, 50, fresh=True)) for worker in (used, new))
     assert (first.open_nodes, first.iterations, first.work) == (second.open_nodes, second.iterations, second.work)
 
 
@@ -92,7 +101,7 @@ def test_the_debugging_aid_stops_at_a_false_deduction(news):
         "conflicts": (np.array([(2 * taken[0], 1.0), (2 * taken[1], 1.0)], BOUND_CHANGE).tobytes(),),
     }
     with pytest.raises(SolveError, match="removes the known optimum"):
-        worker_for(problem, known=known).run(Task(0, ROOT, math.inf, 0, 1, Knowledge(**{news: false[news]})))
+        worker_for(problem, known=known).run(task(0, ROOT, math.inf, 0, 1, news=Delta(**{news: false[news]})))
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -6,25 +6,15 @@ import itertools
 import numpy as np
 import pytest
 
-from bnb.core.options import Options
+import bnb
 from bnb.core.problem import OrderedSets
 from bnb.core.statistics import Statistics
 from bnb.plugins.symmetry import break_symmetry
 from bnb.plugins.symmetry.factors import factors_of, orbitope_lines
 from bnb.plugins.symmetry.group import find_group
-from bnb.subsolvers.root import solve_root
 from lpcore.clock import Clock
 from tests.support.cut_models import INF, make_problem
-
-
-class Best:
-    def __init__(self, problem):
-        self.cost, self.value, self.x = problem.lp.cost, INF, None
-
-    def offer(self, x):
-        if better := self.cost @ x < self.value:
-            self.value, self.x = self.cost @ x, x
-        return better
+from tests.support.random_milps import as_model
 
 
 def closure(generators, size):
@@ -173,10 +163,8 @@ def test_the_root_keeps_the_optimum(family):
     broken = 0
     for seed in range(30):
         problem = family(np.random.default_rng(seed))
-        statistics, incumbent = Statistics(), Best(problem)
-        root = solve_root(problem, Options(), Clock(), statistics, incumbent)
+        result = bnb.solve(as_model(problem), gap=0, workers=1)
         optimum = (solutions(problem) @ problem.lp.cost).min(initial=INF)
-        assert root.bound - 1e-6 <= optimum <= incumbent.value
-        assert root.status == "open" or incumbent.value == optimum
-        broken += "symmetry.breaking" in statistics.tallies
+        assert (result.status, result.objective) == (("optimal", optimum) if optimum < INF else ("infeasible", None))
+        broken += "symmetry.breaking" in result.statistics.tallies
     assert broken > 0

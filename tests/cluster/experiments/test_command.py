@@ -58,12 +58,14 @@ def test_a_grid_gives_eight_right_rows(tmp_path, study):
     assert done.stdout.count("4/4") == 2 and "speed-up" in done.stdout and "left]" in done.stderr
 
 
+@pytest.mark.slow
 def test_the_same_objectives_on_ray(tmp_path, study):
     optima = two_models(tmp_path)
     check_grid(command(*study(GRID), "--address", "local"), tmp_path, optima)
     assert json.loads((tmp_path / "out/manifest.json").read_text())["starts"][0]["place"] == "ray"
 
 
+@pytest.mark.slow
 def test_the_same_objectives_through_the_server(tmp_path, study):
     optima = two_models(tmp_path)
     with Server(tmp_path, workers=2) as server, server.client() as client:
@@ -100,6 +102,7 @@ def test_peers_agree_a_planted_optimum_fails_and_a_bad_file_is_one_row(tmp_path,
 
 
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.slow
 def test_killed_half_way_it_repeats_and_loses_nothing(tmp_path, study, ending):
     words = [*study(f"seeds = [0, 1, 2, 3, 4, 5]\n[options]\ntime_limit = 0.2\n{ENDLESS}"), "--cores", "1"]
 

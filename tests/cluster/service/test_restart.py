@@ -37,6 +37,7 @@ def gone(processes):
     return all(map(ended, processes))
 
 
+@pytest.mark.slow
 def test_jobs_survive_kill_9_and_sigterm(tmp_path):
     with Server(tmp_path, checkpoint_every=0.2) as server, server.client() as client, ThreadPoolExecutor() as threads:
         long = client.submit(endless(), priority=1)

@@ -1,0 +1,44 @@
+"""The plug-ins that come with bnb."""
+
+from typing import Any
+
+from bnb.plugins.branching.reliability import Reliability
+from bnb.plugins.heuristics import dives
+from bnb.plugins.heuristics.feasibility_jump import Jumping
+from bnb.plugins.heuristics.fix_and_propagate import FixAndPropagate
+from bnb.plugins.heuristics.one_opt import Polishing
+from bnb.plugins.heuristics.pump import Pump
+from bnb.plugins.heuristics.shifting import ShiftingRows
+from bnb.plugins.neighbourhoods.rens import Rens
+from bnb.plugins.neighbourhoods.rins import Rins
+from bnb.plugins.separators.clique import CliqueSeparator
+from bnb.plugins.separators.cover import CoverSeparator
+from bnb.plugins.separators.flow_path import FlowPathSeparator
+from bnb.plugins.separators.gomory import GomorySeparator
+from bnb.plugins.separators.implied_bound import ImpliedBoundSeparator
+from bnb.plugins.separators.mir import MirSeparator
+from bnb.plugins.separators.zero_half import ZeroHalfSeparator
+
+BUILT_IN: tuple[type[Any], ...] = (
+    ImpliedBoundSeparator,
+    CliqueSeparator,
+    CoverSeparator,
+    FlowPathSeparator,
+    MirSeparator,
+    ZeroHalfSeparator,
+    GomorySeparator,
+    ShiftingRows,
+    FixAndPropagate,
+    dives.GuidedDive,
+    dives.FractionalDive,
+    dives.LocksDive,
+    dives.PseudocostDive,
+    dives.VectorLengthDive,
+    dives.LargestDive,
+    Jumping,
+    Pump,
+    Polishing,
+    Rens,
+    Rins,
+    Reliability,
+)

@@ -1,0 +1,1 @@
+"""Neighbourhoods: the parts of a problem that are solved as small MILPs."""

@@ -1,0 +1,167 @@
+"""Which subsolver gets the next slice of work, and when its outcome is absorbed.
+
+The subsolvers beside the main one are asked first, each with the credit that is left of its share. An outcome counts
+only while its task is in flight, so a task can be run again, or twice at once, without harm.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from bnb.core.problem import Instance
+from bnb.runtime.run import Run
+from bnb.stores.delta import Delta
+from bnb.stores.shared import Stores
+from bnb.subsolvers.base import Budget, MainSubsolver, Outcome, Subsolver, Task
+from bnb.subsolvers.tree.pacing import INLINE_OVERHEAD, entering_work
+
+ORDERED_OVERHEAD = 1_000_000  # what a fresh task costs on any back end, since it must not depend on which
+WINDOW_PER_WORKER = 3
+
+
+@dataclass(frozen=True)
+class Phase:
+    """What runs on one instance, until the `main` subsolver has finished."""
+
+    instance: Instance
+    stores: Stores
+    main: MainSubsolver
+    others: Sequence[Subsolver] = ()
+
+
+class Scheduler:
+    """Gives each worker a task at the moment it asks, and absorbs outcomes as they arrive."""
+
+    ordered = False
+
+    def __init__(self, phase: Phase, run: Run, ids: Iterator[int]) -> None:
+        self.phase, self.stores, self.run = phase, phase.stores, run
+        self.entering = entering_work(phase.instance.problem.lp)
+        self.budget = Budget(overhead=INLINE_OVERHEAD + self.entering)
+        self.in_flight: dict[int, tuple[Task, Subsolver]] = {}
+        self._ids = ids
+        # The work of each, in the order of asking. That of the others includes the budgets of their tasks in flight.
+        self._spent = dict.fromkeys((*phase.others, phase.main), 0)
+
+    def pace(self, workers: int, overhead: float, least_work: float) -> None:
+        """Take the pool's size, and what its messages cost in work."""
+        budget = self.budget
+        budget.workers, budget.overhead, budget.least_work = max(1, workers), overhead + 2 * self.entering, least_work
+
+    def next_task(self, worker: int) -> Task | None:
+        return self._issue(worker)
+
+    def twin_of(self, task: Task, worker: int) -> Task:
+        """The same task for a second worker. The first outcome counts."""
+        twin = replace(task)
+        self._brief(twin, worker)
+        return twin
+
+    def offer(self, news: Delta) -> None:
+        """Take solutions that come outside an outcome."""
+        if news.solutions:
+            self.stores.offer(news)
+            for subsolver in self._spent:
+                subsolver.sync(self.stores)
+
+    def deliver(self, outcome: Outcome, worker: int) -> None:
+        self._absorb(outcome, worker)
+
+    def take_back(self, task: Task) -> None:
+        if task.id in self.in_flight:
+            task, owner = self._land(task.id)
+            owner.take_back(task)
+
+    def forget(self, worker: int) -> None:
+        self.stores.forget_all(lambda reader: isinstance(reader, tuple) and reader[0] == worker)
+
+    def _issue(self, worker: int | None) -> Task | None:
+        budget, main = self.budget, self.phase.main
+        budget.worker, budget.main_work = worker, self._spent[main]
+        budget.nodes = self.run.limits.nodes - self.run.totals.nodes
+        for subsolver, spent in self._spent.items():
+            budget.credit = subsolver.share * budget.main_work - spent
+            if (task := subsolver.next_task(budget)) is not None:
+                task.id = next(self._ids)
+                self._brief(task, worker)
+                self.in_flight[task.id] = task, subsolver
+                if subsolver is not main:
+                    self._spent[subsolver] += task.work_budget
+                return task
+        return None
+
+    def _brief(self, task: Task, worker: int | None) -> None:
+        reader = None if worker is None else (worker, task.reader)
+        task.fresh |= worker is None
+        if task.fresh:
+            self.stores.forget(reader)
+        task.news, task.incumbent_value = self.stores.since(reader), self.stores.best_value
+
+    def _land(self, task_id: int) -> tuple[Task, Subsolver]:
+        task, owner = self.in_flight.pop(task_id)
+        if owner is not self.phase.main:
+            self._spent[owner] -= task.work_budget
+        return task, owner
+
+    def _absorb(self, outcome: Outcome, worker: int | None) -> None:
+        Scheduler.offer(self, outcome.news)
+        if outcome.task_id not in self.in_flight:
+            return
+        (task, owner), totals = self._land(outcome.task_id), self.run.totals
+        self._spent[owner] += outcome.work
+        totals.nodes, totals.iterations = totals.nodes + outcome.nodes, totals.iterations + outcome.iterations
+        totals.statistics.merge(outcome.statistics)
+        if owner.absorb(task, outcome):
+            self.stores.publish(outcome.news, None if worker is None else (worker, task.reader))
+
+
+class OrderedScheduler(Scheduler):
+    """Makes the search independent of timing.
+
+    A window of fresh tasks is in flight. Outcomes are absorbed in the order of their tasks, and the window is
+    refilled after each one. So every task depends only on outcomes before it, and never on who ran them, or when.
+    `after_refill` is for whatever else changes the order of the search, and so must come at a fixed point.
+    """
+
+    ordered = True
+
+    def __init__(self, phase: Phase, run: Run, ids: Iterator[int], after_refill: Callable[[], None]) -> None:
+        super().__init__(phase, run, ids)
+        workers = run.staffing.cores
+        overhead = ORDERED_OVERHEAD * max(1, workers // 16) + self.entering
+        self.budget = Budget(workers=workers, overhead=overhead, least_work=0.0 if workers == 1 else overhead)
+        self._width = 1 if workers == 1 else WINDOW_PER_WORKER * workers
+        self._after_refill = after_refill
+        self._waiting: deque[Task] = deque()
+        self._arrived: dict[int, Outcome] = {}
+        self._refill()
+
+    def pace(self, workers: int, overhead: float, least_work: float) -> None:
+        pass
+
+    def next_task(self, worker: int) -> Task | None:
+        return self._waiting.popleft() if self._waiting else None
+
+    def twin_of(self, task: Task, worker: int) -> Task:
+        return task
+
+    def offer(self, news: Delta) -> None:
+        pass
+
+    def deliver(self, outcome: Outcome, worker: int) -> None:
+        if outcome.task_id in self.in_flight:
+            self._arrived.setdefault(outcome.task_id, outcome)
+        while self.in_flight and (first := next(iter(self.in_flight))) in self._arrived:
+            if self.phase.main.finished:
+                break
+            self._absorb(self._arrived.pop(first), None)
+            self._refill()
+
+    def take_back(self, task: Task) -> None:
+        if task.id in self.in_flight and task.id not in self._arrived:
+            self._waiting.appendleft(task)
+
+    def _refill(self) -> None:
+        while len(self.in_flight) < self._width and (task := self._issue(None)) is not None:
+            self._waiting.append(task)
+        self._after_refill()

@@ -1,0 +1,122 @@
+"""Run the phases of a search: on the driver's own core at first, and on the pool once that is worth starting."""
+
+import itertools
+from collections.abc import Callable
+
+from bnb.core.result import Status
+from bnb.core.vectors import packed
+from bnb.runtime.dispatch import Dispatcher
+from bnb.runtime.run import Run
+from bnb.runtime.scheduler import Scheduler
+from bnb.stores.delta import Delta
+from bnb.subsolvers.base import LOCAL, Task, Workshop
+from lpcore.clock import Clock
+
+
+class Search:
+    """Task `ids` are unique over all phases, since the outcome of an earlier one may still come."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.staffing = run, run.staffing
+        self.ids = itertools.count()
+        self._dispatcher: Dispatcher | None = None
+
+    def finish(self, scheduler: Scheduler, check: Callable[[], Status | None]) -> Status | None:
+        """Run a phase to its end, or return why not. `check` is called often, also while a local task runs."""
+        main, seat = scheduler.phase.main, _LocalSeat(scheduler, self.run)
+        seat.during_task = lambda: self._attend(seat, check)
+        try:
+            while not main.finished:
+                if status := self.run.limits.stopped() or main.halt or check():
+                    if self._is_busy_with(scheduler) and self._dispatcher is not None:
+                        self._dispatcher.call_back()
+                    return None if main.finished else status
+                if not main.stays_here and (dispatcher := self._staff(scheduler)) is not None:
+                    seat.close()
+                    dispatcher.step(wait=True)
+                else:
+                    seat.work()
+                    if main.stays_here:
+                        self._serve_the_pool(scheduler)
+        finally:
+            seat.close()
+        return None
+
+    def _attend(self, seat: "_LocalSeat", check: Callable[[], Status | None]) -> None:
+        scheduler = seat.scheduler
+        if scheduler.phase.main.stays_here:
+            self._serve_the_pool(scheduler)
+        elif check() or (not scheduler.ordered and self._staff(scheduler) is not None):
+            seat.request_split()
+
+    def _serve_the_pool(self, scheduler: Scheduler) -> None:
+        with self.staffing.or_alone():
+            if not scheduler.phase.main.finished and (dispatcher := self._staff(scheduler)) is not None:
+                dispatcher.step(wait=False)
+
+    def _is_busy_with(self, scheduler: Scheduler) -> bool:
+        dispatcher = self._dispatcher
+        return dispatcher is not None and dispatcher.scheduler is scheduler and dispatcher.crew is self.staffing.crew
+
+    def _staff(self, scheduler: Scheduler) -> Dispatcher | None:
+        """The dispatcher, if the pool has a part in this phase by now."""
+        if self._is_busy_with(scheduler):
+            return self._dispatcher
+        staffing, at_root = self.staffing, scheduler.phase.main.stays_here
+        if staffing.backend == "inline" or (at_root and not staffing.root_places):
+            return None
+        if at_root or staffing.may_work_alone:
+            with staffing.or_alone():
+                if staffing.pool_is_due() and not staffing.hire().members and self._dispatcher is None:
+                    list(staffing.hire().reports(0.0))  # only `Joined` can come, and the crew keeps count of that
+            if staffing.crew is None or not (staffing.crew.members or self._dispatcher):
+                return None
+        self._dispatcher = Dispatcher(scheduler, staffing.hire(), staffing.root_places if at_root else None)
+        return self._dispatcher
+
+
+class _LocalSeat:
+    """The worker in the driver's process. It has a clock of its own, which the end of the phase also stops."""
+
+    def __init__(self, scheduler: Scheduler, run: Run) -> None:
+        self.scheduler, self.run = scheduler, run
+        self.during_task: Callable[[], None] | None = None
+        self._workshop: Workshop | None = None
+        self._task: Task | None = None
+
+    def work(self) -> None:
+        scheduler = self.scheduler
+        if self._workshop is None:
+            clock = Clock(None, self._poll)
+            clock.deadline = self.run.clock.deadline
+            self._workshop = Workshop(scheduler.phase.instance, self.run.toolkit, clock)
+        task = self._task = scheduler.next_task(LOCAL)
+        assert task is not None, "a search that is neither finished nor stopped has work for a lone worker"
+        try:
+            outcome = self._workshop.run(task)
+        except MemoryError:
+            self.close()
+            scheduler.take_back(task)
+            self.run.limits.halt("memory_limit")
+        else:
+            scheduler.deliver(outcome, LOCAL)
+
+    def request_split(self) -> None:
+        if self._workshop is not None and self._workshop.running is not None and not self.scheduler.ordered:
+            self._workshop.running.request_split()
+
+    def close(self) -> None:
+        if self._workshop is not None:
+            self._workshop.clock.poll = None  # so that its memory is freed at once
+            self._workshop = None
+
+    def _poll(self) -> None:
+        workshop, scheduler = self._workshop, self.scheduler
+        assert workshop is not None and self.during_task is not None
+        self.during_task()
+        if workshop.running is not None and self._task is not None and not self._task.fresh:
+            if found := workshop.running.take_solutions():
+                scheduler.offer(Delta(scheduler.stores.epoch, solutions=list(map(packed, found))))
+            workshop.running.tighten_cutoff(scheduler.stores.best_value)
+        if self.run.limits.stopped() or scheduler.phase.main.finished:
+            workshop.clock.interrupted = True

@@ -1,0 +1,75 @@
+"""Results in the model's own names and sense."""
+
+import logging
+import math
+from dataclasses import replace
+from typing import Any
+
+from bnb.core.result import Result, Status, finite, relative_gap
+from bnb.model import Model
+from bnb.runtime.run import Run
+from bnb.solving.sensitivity import named_sensitivity
+from bnb.solving.verdict import Verdict
+from bnb.stores.incumbent import Incumbent
+from lpcore.arrays import FloatArray
+from lpcore.program import LinearProgram, LpSolution
+
+log = logging.getLogger("bnb")
+
+
+def with_sensitivity(result: Result, model: Model, run: Run, lp: LinearProgram, answer: LpSolution) -> Result:
+    try:
+        with run.statistics.measure("lp.sensitivity"):
+            sensitivity = named_sensitivity(model, lp, answer)
+    except ValueError as error:
+        log.warning("no sensitivity can be given: %s", error)
+        return result
+    return replace(result, sensitivity=sensitivity, seconds=run.limits.seconds)
+
+
+def conclude(model: Model, run: Run, incumbent: Incumbent, verdict: Verdict) -> Result:
+    status = verdict.status
+    if status == "unbounded":
+        return unbounded_result(model, run, verdict.x, verdict.ray)
+    if status == "closed":
+        if incumbent.x is None:
+            return make_result(model, run, "infeasible")
+        status = "optimal"
+    return make_result(model, run, status, incumbent.x, incumbent.value, min(verdict.bound, incumbent.value))
+
+
+def unbounded_result(model: Model, run: Run, x: FloatArray | None, ray: FloatArray | None) -> Result:
+    assert ray is not None
+    return make_result(model, run, "unbounded", x, certificate={"kind": "ray", "columns": named(model.col_names, ray)})
+
+
+def make_result(
+    model: Model,
+    run: Run,
+    status: Status,
+    x: FloatArray | None = None,
+    value: float = math.inf,
+    least: float = -math.inf,
+    certificate: dict[str, Any] | None = None,
+) -> Result:
+    """`value` and `least` are the minimised objective and its bound."""
+    sign = -1.0 if model.maximize else 1.0
+    objective, bound = finite(sign * float(value)), finite(sign * float(least))
+    gap = relative_gap(objective, bound)
+    return Result(
+        status=status,
+        objective=objective,
+        bound=objective if gap == 0 else bound,
+        gap=gap,
+        solution=None if x is None else named(model.col_names, x),
+        nodes=int(run.totals.nodes),
+        iterations=int(run.totals.iterations),
+        certificate=certificate,
+        statistics=run.statistics,
+        seconds=run.limits.seconds,
+    )
+
+
+def named(names: list[str], values: FloatArray) -> dict[str, float]:
+    """A reformulation adds its columns and rows after the model's own, and they are left out here."""
+    return dict(zip(names, (values + 0.0).tolist(), strict=False))

@@ -1,0 +1,60 @@
+"""The tree phase of a search, with its checkpoints."""
+
+import math
+import time
+
+from bnb.core.result import Status
+from bnb.errors import SolveError
+from bnb.runtime.checkpoint import Checkpoints, SavedTree
+from bnb.runtime.housekeeping import QueueKeeper
+from bnb.runtime.reporter import Standing
+from bnb.runtime.scheduler import OrderedScheduler, Phase, Scheduler
+from bnb.runtime.search import Search
+from bnb.solving.verdict import Verdict
+from bnb.stores.lazy import LazySource
+from bnb.subsolvers.neighbourhoods.state import Neighbourhoods
+
+
+def search_tree(
+    saved: SavedTree, search: Search, checkpoints: Checkpoints | None, lazy: LazySource | None = None
+) -> Verdict:
+    tree, run = saved.tree, search.run
+    keeper, next_save = QueueKeeper(tree.queue, run), time.monotonic() + run.options.checkpoint_every
+
+    def save() -> None:
+        nonlocal next_save
+        if checkpoints is not None:
+            checkpoints.save(tree)
+        next_save = time.monotonic() + run.options.checkpoint_every
+
+    def check() -> Status | None:
+        keeper.make_room()
+        if time.monotonic() >= next_save:
+            save()
+        if lazy is not None and lazy.gives_up():
+            return "interrupted"
+        return "node_limit" if run.totals.nodes >= run.limits.nodes else None
+
+    try:
+        for batch in saved.nodes:
+            tree.queue.add(batch)
+            keeper.make_room()
+        run.reporter.follow(lambda: Standing(tree.open_nodes, tree.bound))
+        run.reporter.report()
+        others = [] if run.options.proof else [Neighbourhoods(tree.instance, tree.stores, run.toolkit, at_root=False)]
+        phase = Phase(tree.instance, tree.stores, tree, others)
+        if run.options.deterministic:
+            stopped = search.finish(OrderedScheduler(phase, run, search.ids, keeper.make_room), check)
+        else:
+            stopped = search.finish(Scheduler(phase, run, search.ids), check)
+        save()
+    except SolveError:
+        save()
+        raise
+    finally:
+        run.statistics.add("driver.tasks", calls=tree.pacing.tasks, found=tree.pacing.nodes)
+        run.reporter.settle(run.reporter.standing)
+        tree.queue.close()
+    return Verdict(
+        stopped or ("closed" if tree.doubt == math.inf else "numerical_trouble"), run.reporter.standing.bound
+    )

@@ -1,0 +1,59 @@
+"""The root as a subsolver. The local worker makes one pass over it, and each other worker one with other settings.
+
+All share their solutions, bounds, conflicts and cuts. The first pass to end decides what follows.
+"""
+
+import math
+
+from bnb.subsolvers.base import LOCAL, Budget, MainSubsolver
+from bnb.subsolvers.root.first_lp import FirstLp, LpPlan
+from bnb.subsolvers.root.worker import RootOutcome, RootTask
+from lpcore.program import Method
+
+TASK_WORK = 30_000_000
+# Where the user left the method open, the first racer takes the one that `auto` tries last.
+RACING_METHODS: tuple[Method, ...] = ("ipm", "auto", "primal", "auto")
+
+
+class Root(MainSubsolver):
+    """`bound` holds for the solutions below the stores' cutoff. `last` is the outcome that ended the root."""
+
+    stays_here = True
+
+    def __init__(self, plan: LpPlan, ripens: bool, bound: float = -math.inf) -> None:
+        self.plan, self.ripens, self.bound = plan, ripens, bound
+        self.last: RootOutcome | None = None
+        self.first_lp: FirstLp | None = None
+        self.won_by_racer = False
+        self._racers: dict[int | None, int] = {}
+        self._busy: dict[RootTask, int | None] = {}  # a pass that has failed stays here
+
+    @property
+    def finished(self) -> bool:
+        return self.last is not None
+
+    def next_task(self, budget: Budget) -> RootTask | None:
+        if self.finished or budget.worker in self._busy.values():
+            return None
+        task = RootTask(work_budget=TASK_WORK, plan=self.plan, ripens=self.ripens)
+        if budget.worker != LOCAL:
+            number, method = self._racers.setdefault(budget.worker, len(self._racers)), self.plan.method
+            task.plan = LpPlan(RACING_METHODS[number % len(RACING_METHODS)] if method == "auto" else method)
+            task.ripens = False
+        task.shares = bool(self._racers)
+        self._busy[task] = budget.worker
+        return task
+
+    def absorb(self, task: RootTask, outcome: RootOutcome) -> bool:
+        is_local = self._busy[task] == LOCAL
+        self.bound, self.first_lp = max(self.bound, outcome.bound), self.first_lp or outcome.first_lp
+        if outcome.ending is None:
+            del self._busy[task]
+        elif not self.finished and (is_local or self._is_sure(outcome)):
+            self.last, self.won_by_racer = outcome, not is_local
+        return True
+
+    @staticmethod
+    def _is_sure(outcome: RootOutcome) -> bool:
+        """A racer that could not solve its LP leaves the root to the others."""
+        return outcome.ending in ("closed", "restart") or (outcome.ending == "open" and outcome.bound > -math.inf)

@@ -1,0 +1,82 @@
+"""How much work, and how many nodes, a task of the tree gets.
+
+A task with no budget is one dive, which gives best-bound search with plunging. Budgets grow with the work done so
+far, and only until a task's fixed costs are a twentieth of it.
+"""
+
+import math
+from typing import NamedTuple
+
+from bnb.subsolvers.base import Budget
+from bnb.subsolvers.tree.appetite import Appetite
+from bnb.subsolvers.tree.node_queue import NodeQueue
+from bnb.subsolvers.tree.worker import UNLIMITED_NODES, TreeOutcome, TreeTask
+from lpcore.program import LinearProgram
+
+TASK_TO_OVERHEAD = 25
+RAMP = 16  # a budget is at most the work done by each worker so far, over this
+INLINE_OVERHEAD = 100_000  # work units that one task costs in Python
+WARM_UP_NODES, WARM_UP_WORK = 3000, 60_000_000  # whichever comes first
+RAMP_UP_TASKS = 4  # for each worker; from then on, splitting feeds the idle
+MOST_SLICES = 12
+LARGEST_BUNDLE = 512
+FILL, LEAST_FILL = 1.5, 0.7  # the work that a bundle is expected to hold, in budgets
+
+
+def entering_work(lp: LinearProgram) -> int:
+    """What it costs to take up a node, and to check its certificate."""
+    return lp.matrix.nnz + 16 * (lp.num_rows + lp.num_cols)
+
+
+class Portion(NamedTuple):
+    work: int
+    nodes: int
+    spares: int
+    slice_work: int | None
+
+
+class Pacing:
+    """`nodes`, `work` and `tasks` count what has been absorbed."""
+
+    def __init__(self, queue: NodeQueue, lp: LinearProgram, nodes_per_task: int | None) -> None:
+        self.queue, self.nodes_per_task = queue, nodes_per_task
+        self.nodes = self.work = self.tasks = 0
+        self._shortest_slice = TASK_TO_OVERHEAD * (INLINE_OVERHEAD + entering_work(lp))
+        self._appetite = Appetite()
+
+    def observe(self, task: TreeTask, outcome: TreeOutcome) -> None:
+        self.tasks, self.nodes, self.work = self.tasks + 1, self.nodes + outcome.nodes, self.work + outcome.work
+        gap = self.queue.level - task.node.bound
+        self._appetite.observe(gap, 1 + len(task.spares), len(outcome.open_nodes), outcome.work)
+
+    def portion(self, budget: Budget, in_flight: int, reserved_nodes: int) -> Portion | None:
+        """None if the next task must wait for an outcome."""
+        if (warming := self._warms_up(budget)) and in_flight:
+            return None
+        nodes = self.nodes_per_task or UNLIMITED_NODES
+        if budget.nodes < math.inf:
+            if (left := int(budget.nodes) - reserved_nodes) <= 0:
+                return None
+            nodes = min(nodes, left if budget.workers == 1 else max(1, left // (2 * budget.workers)))
+        work = self.work / RAMP if warming else self._work(budget)
+        slices = min(max(1, int(work / self._shortest_slice)), MOST_SLICES)
+        spares = max(0, min(self._bundle_size(budget, work, slices), nodes) - 1)
+        return Portion(int(work), min(nodes, UNLIMITED_NODES), spares, None if slices == 1 else int(work / slices))
+
+    def _warms_up(self, budget: Budget) -> bool:
+        """The first dives run one at a time. Run together, all would build the top of the tree with no pseudocosts."""
+        early = self.nodes < WARM_UP_NODES and self.work < WARM_UP_WORK
+        return early and budget.workers > 1 and self.nodes_per_task is None
+
+    def _work(self, budget: Budget) -> float:
+        workers, waiting = budget.workers, len(self.queue)
+        work = min(TASK_TO_OVERHEAD * budget.overhead, max(budget.least_work, self.work / (RAMP * workers)))
+        if workers > max(1, waiting) and (budget.worker is None or self.tasks < RAMP_UP_TASKS * workers):
+            work *= max(waiting / workers, 1 / TASK_TO_OVERHEAD)  # others will soon need nodes
+        return work
+
+    def _bundle_size(self, budget: Budget, work: float, slices: int) -> int:
+        """Enough nodes to fill the budget. Beyond a fair share of the queue, only what keeps the driver free."""
+        appetite = self._appetite.nodes_per_work(self.queue.level - self.queue.least_bound())
+        share = max(len(self.queue) / budget.workers, LEAST_FILL * budget.least_work * appetite)
+        return min(math.ceil(min(slices + FILL * work * appetite, share)), LARGEST_BUNDLE)
