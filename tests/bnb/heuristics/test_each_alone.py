@@ -1,0 +1,59 @@
+"""Each heuristic, and restarts, on a model where the search does worse without them."""
+
+import math
+
+import numpy as np
+import pytest
+
+import bnb
+from bnb.plugins import Heuristic
+from bnb.plugins.catalogue import BUILT_IN
+from bnb.plugins.neighbourhoods.base import Neighbourhood
+from cluster.experiments.generators import Dice, FacilityLocation, Knapsack, SetCover
+from tests.support.pools import calls
+from tests.support.tree_models import dense_model
+
+NAMES = [kind.spec.name for kind in BUILT_IN if issubclass(kind, Heuristic | Neighbourhood)]
+COVER = SetCover(kind="set_cover", elements=500, sets=200).build(Dice(1))
+KNAPSACK = Knapsack(kind="knapsack", items=100, constraints=10).build(Dice(1))
+FACILITIES = FacilityLocation(kind="facility_location").build(Dice(1))
+
+# The model, the nodes allowed, and the heuristic that supplies a solution to improve on.
+NEEDS = {
+    "shifting": (COVER, 1, None),
+    "fix_and_propagate": (KNAPSACK, 1, None),
+    "feasibility_jump": (COVER, 1, None),
+    "pump": (KNAPSACK, 1, None),
+    "dive_fractional": (COVER, 1, None),
+    "dive_locks": (COVER, 1, None),
+    "dive_pseudocost": (COVER, 1, None),
+    "dive_vector_length": (COVER, 1, None),
+    "dive_largest": (COVER, 1, None),
+    "dive_guided": (FACILITIES, 1, "shifting"),
+    "one_opt": (KNAPSACK, 1, "pump"),
+    "rens": (KNAPSACK, 1, None),
+    "rins": (KNAPSACK, 1, "feasibility_jump"),
+}
+
+
+def value_with(model, nodes, *names):
+    parameters = {name: {"enabled": name in names} for name in NAMES}
+    result = bnb.solve(model, node_limit=nodes, parameters=parameters, workers=1, cuts={"enabled": False})
+    return math.inf if result.objective is None else -result.objective if model.maximize else result.objective
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_finds_what_the_search_without_it_does_not(name):
+    model, nodes, helper = NEEDS[name]
+    assert value_with(model, nodes, name, helper) < value_with(model, nodes, helper)
+
+
+def test_a_restart_follows_when_the_root_has_fixed_most_columns():
+    """Only the items near the critical ratio of profit to weight are in doubt once a good packing is known."""
+    rng = np.random.default_rng(0)
+    weights, profits = rng.integers(20, 100, (3, 400)), rng.integers(10, 1000, 400)
+    model = dense_model(-profits, weights, -np.inf, weights.sum(axis=1) // 2, 0, 1, True)
+    again, once = (bnb.solve(model, gap=0, workers=1, search={"restarts": on}) for on in (True, False))
+    assert again.objective == once.objective and again.status == "optimal"
+    assert calls(again, "search.restarts") > 0 == calls(once, "search.restarts")
+    assert again.statistics.tallies["search.work"].found < once.statistics.tallies["search.work"].found
