@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: build run test test-checked lint clean
+.PHONY: build run test test-slow test-checked lint clean
 
 LIST := $(BIN)/python -c "import sys, tomllib; file = tomllib.load(open('pyproject.toml', 'rb')); p = file['project']; \
 print(*p['optional-dependencies']['dev'] if sys.argv[1:] else p['dependencies'] + file['build-system']['requires'], sep='\n')"
@@ -28,7 +28,10 @@ run: build
 	$(BIN)/bnb solve examples/models/facility_location.lp --backend ray --workers 2
 
 test: build $(VENV)/dev-installed
-	$(BIN)/python -m pytest -q -rfEs
+	$(BIN)/python -m pytest -q -rfEs -n auto --maxprocesses 4 --dist worksteal -m "not slow"
+
+test-slow: build $(VENV)/dev-installed
+	$(BIN)/python -m pytest -q -rfEs -n auto --maxprocesses 2 -m slow
 
 # Runs the tests, or `python $(RUN)`, on a copy of the packages whose kernels are built with AddressSanitizer.
 # KERNELS=bnb.model.formats checks only the modules whose names begin so. Python's own allocator would hide overruns, and
