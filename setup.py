@@ -37,6 +37,8 @@ def extension(name: str, source: str) -> Extension:
     return Extension(
         name,
         [source],
+        include_dirs=["."],
+        depends=["lpcore/linalg/wide.h"] if name.startswith("lpcore.linalg.") else [],
         extra_compile_args=CHECKED_FLAGS if CHECKED else COMPILE_FLAGS,
         extra_link_args=["-fsanitize=address"] if CHECKED else [],
     )

@@ -1,16 +1,15 @@
 """How memory and the fixed costs of an LP solve grow with the model, beside HiGHS.
 
-    python benchmarks/lp_size.py [--nonzeros 1000000] [--method auto]
+    python benchmarks/lp_size.py [--nonzeros 10000000] [--method auto]
 
-Writes a multi-period planning LP at full size and at a tenth of it. Prints the CPU time of reading, presolve and
-set-up at both sizes, and the peak memory of a process that solves the large one. Exit status 0 means that each stage
-grew at most 15-fold and that the memory was at most twice HiGHS's.
+Writes a multi-period planning LP at full size and at a tenth of it. Prints the CPU time of reading and presolve, and
+the peak memory of a process that solves each. Exit status 0 means that each stage grew at most 13-fold and that the
+memory was at most 1.1 times HiGHS's.
 """
 
 import argparse
 import json
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -24,17 +23,15 @@ from scipy import sparse
 
 from bnb.core.reformulate import to_problem
 from bnb.model.formats import read
-from lpcore.clock import Clock
-from lpcore.ipm.solver import InteriorSolver
 from lpcore.presolve import presolve
-from lpcore.simplex.solver import Simplex
 
 ROWS_PER_PERIOD = 20
 COLUMNS_PER_PERIOD = 40
 COLUMN_LENGTH = 5
-MAX_GROWTH = 15
-MAX_MEMORY_RATIO = 2
+MAX_GROWTH = 13
+MAX_MEMORY_RATIO = 1.1
 REPEATS = 3
+FLAGS = "--json", "--quiet", "--workers", "1"
 HIGHS = """
 import json, sys, highspy
 highs = highspy.Highs()
@@ -82,26 +79,18 @@ def write_model(path: Path, nonzeros: int) -> None:
         out.write("ENDATA\n")
 
 
-def cpu_seconds() -> float:
-    """Of this process and its children, one of which finds the ordering of a large model."""
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
-
-
 def stage_seconds(path: Path) -> dict[str, float]:
     seconds: dict[str, float] = {}
 
     def timed(name: str, stage: Callable[[], Value]) -> Value:
         for _ in range(REPEATS):
-            start = cpu_seconds()
+            start = time.process_time()
             value = stage()
-            seconds[name] = min(seconds.get(name, np.inf), cpu_seconds() - start)
+            seconds[name] = min(seconds.get(name, np.inf), time.process_time() - start)
         return value
 
     lp = timed("reading", lambda: to_problem(read(path)).lp)
-    reduced = timed("presolve", lambda: presolve(lp).lp)
-    timed("simplex set-up", lambda: Simplex(reduced, Clock(), 0))
-    timed("interior-point set-up", lambda: InteriorSolver(reduced, Clock()))
+    timed("presolve", lambda: presolve(lp))
     return seconds
 
 
@@ -113,11 +102,20 @@ def solve_apart(command: list[str]) -> tuple[dict[str, Any], float, float]:
     return json.loads(answer), peak / (2**20 if os.uname().sysname == "Darwin" else 2**10), seconds
 
 
+def compare_memory(path: Path, method: str, peer_limit: float) -> bool:
+    ours = solve_apart([sys.executable, "-m", "cluster.cli", "solve", str(path), *FLAGS, "--lp-method", method])
+    theirs = solve_apart([sys.executable, "-c", HIGHS, str(path), HIGHS_METHODS[method], str(peer_limit)])
+    for name, (answer, megabytes, seconds) in (("bnb", ours), ("HiGHS", theirs)):
+        print(f"{path.stem} {name:6} {answer['status']:12} peak {megabytes:.0f} MB   {seconds:.1f} s")
+    print(f"{path.stem} memory ratio {ours[1] / theirs[1]:.2f}", flush=True)
+    return ours[0]["status"] == "optimal" and ours[1] <= MAX_MEMORY_RATIO * theirs[1]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--nonzeros", type=int, default=1_000_000)
+    parser.add_argument("--nonzeros", type=int, default=10_000_000)
     parser.add_argument("--method", choices=HIGHS_METHODS, default="auto")
-    parser.add_argument("--peer-limit", type=float, default=60.0, help="seconds for HiGHS; stopping only helps it")
+    parser.add_argument("--peer-limit", type=float, default=30.0, help="seconds for HiGHS; stopping only helps it")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         small, large = Path(folder, "small.mps"), Path(folder, "large.mps")
@@ -126,15 +124,8 @@ def main() -> int:
         before, after = stage_seconds(small), stage_seconds(large)
         for name in before:
             print(f"{name:22} {before[name]:7.3f} s {after[name]:7.3f} s   x {after[name] / before[name]:.1f}")
-        ours = solve_apart(["bnb", "solve", str(large), "--json", "--workers", "1", "--lp-method", args.method])
-        theirs = solve_apart(
-            [sys.executable, "-c", HIGHS, str(large), HIGHS_METHODS[args.method], str(args.peer_limit)]
-        )
-    for name, (answer, megabytes, seconds) in (("bnb", ours), ("HiGHS", theirs)):
-        print(f"{name:6} {answer['status']:12} {answer['objective']}   peak {megabytes:.0f} MB   {seconds:.1f} s")
-    print(f"memory ratio {ours[1] / theirs[1]:.2f}")
-    scales = all(after[name] <= MAX_GROWTH * before[name] for name in before)
-    return 0 if scales and ours[0]["status"] == "optimal" and ours[1] <= MAX_MEMORY_RATIO * theirs[1] else 1
+        lean = [compare_memory(path, args.method, args.peer_limit) for path in (small, large)]
+    return 0 if all(lean) and all(after[name] <= MAX_GROWTH * before[name] for name in before) else 1
 
 
 if __name__ == "__main__":

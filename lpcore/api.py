@@ -35,6 +35,7 @@ class LpResult:
     iterations: int
     _minimised: tuple[LinearProgram, LpSolution] = field(repr=False)
     _maximize: bool = field(repr=False)
+    bound: float | None = None
 
     def sensitivity(self) -> Sensitivity:
         """Slacks, and the ranges of costs and sides, of an optimal answer."""
@@ -59,6 +60,7 @@ def solve_lp(
     threads: int = 1,
     seed: int = 0,
     trace: Trace | None = None,
+    crossover: bool = True,
 ) -> LpResult:
     """Optimise `cost . x + offset` for `row_lower <= matrix @ x <= row_upper` and `col_lower <= x <= col_upper`.
 
@@ -79,11 +81,13 @@ def solve_lp(
         threads=int(threads),
         seed=int(seed),
         trace=trace,
+        crossover=bool(crossover),
     )
     if clock.error is not None:
         raise clock.error
     sign = -1.0 if maximize else 1.0
     duals = None if solution.row_duals is None else sign * solution.row_duals + 0.0
+    least = solution.objective if solution.status == LpStatus.OPTIMAL else solution.bound
     return LpResult(
         status=solution.status,
         objective=None if solution.objective is None else sign * solution.objective + 0.0,
@@ -96,6 +100,7 @@ def solve_lp(
         iterations=solution.iterations,
         _minimised=(lp, solution),
         _maximize=maximize,
+        bound=sign * least + 0.0 if least is not None and least > -np.inf else None,
     )
 
 

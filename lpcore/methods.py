@@ -1,39 +1,78 @@
-"""Brings a fresh simplex solver to its end by one of the four methods, for a whole LP or for the root of a tree."""
+"""Brings a fresh simplex solver to its end by one of the methods, for a whole LP or for the root of a tree."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from lpcore import choice
-from lpcore.clock import Clock
-from lpcore.ipm.solver import InteriorSolver, Trace
-from lpcore.program import LinearProgram, Method
+from lpcore import certificates, choice
+from lpcore.contenders import DualContender, FirstOrderContender, InteriorContender, Setting, SiftingContender
+from lpcore.folding import fold
+from lpcore.ipm.analysis import MAX_FACTOR_ENTRIES
+from lpcore.ipm.crossover import cross_over
+from lpcore.program import LinearProgram, Method, Point
+from lpcore.race import race
+from lpcore.sifting import is_wide
 from lpcore.simplex.solver import Ending, Simplex
 from lpcore.tolerances import FEASIBILITY, RELATIVE_FEASIBILITY
 
-# `auto` takes no factor that is larger than both of these.
-MODEST_FACTOR = 2e7
-MODEST_FILL = 30
 
-
-def run_method(
-    simplex: Simplex, lp: LinearProgram, method: Method, clock: Clock, threads: int = 1, trace: Trace | None = None
-) -> int:
-    """Solve `lp`, which `simplex` holds. Return the iterations of the interior-point method and the crossover."""
+def run_method(simplex: Simplex, lp: LinearProgram, method: Method, setting: Setting) -> Point | None:
+    """Solve `lp`, which `simplex` holds. With no crossover, an optimal point may be returned instead."""
     if method == "primal":
         simplex.solve_primal()
-        return 0
-    if method == "dual" or lp.matrix.nnz == 0 or clock.expired():
-        simplex.solve_dual()
-        return 0
-    interior = InteriorSolver(lp, clock) if method == "ipm" else _choose(simplex, lp, clock)
-    if interior is None:
-        return 0
-    basis = interior.find_basis(threads, trace)
-    if basis is None:
-        simplex.solve_dual()
+    elif method == "dual" or lp.matrix.nnz == 0 or setting.clock.expired():
+        DualContender(lp, setting, simplex, growth=10.0).finish()
+    elif method == "concurrent" and setting.threads > 1:
+        return race(simplex, lp, setting, run_method, finish)
     else:
-        simplex.set_basis(basis)
-        finish(simplex, lp)
-    return interior.iterations
+        try:
+            return _by_a_point(simplex, lp, method, setting)
+        finally:
+            simplex.wake()
+    return None
+
+
+def _by_a_point(simplex: Simplex, lp: LinearProgram, method: Method, setting: Setting) -> Point | None:
+    if (point := _find_point(simplex, lp, method, setting)) is None:
+        simplex.wake()
+        if simplex.status in (Ending.UNSOLVED, Ending.LIMIT):
+            DualContender(lp, setting, simplex, growth=10.0).finish()
+        return None
+    if not setting.crossover and certificates.proves_optimal(lp, point.x, point.y):
+        return point
+    work = setting.clock.work
+    basis, pivots = cross_over(lp, point, setting.clock)
+    setting.work += setting.clock.work - work
+    setting.count(pivots)
+    simplex.wake()
+    simplex.set_basis(basis)
+    finish(simplex, lp)
+    return None
+
+
+def _find_point(simplex: Simplex, lp: LinearProgram, method: Method, setting: Setting) -> Point | None:
+    """None if the simplex method has come to its end, or must."""
+    if method in ("ipm", "pdlp"):
+        simplex.sleep(lp.matrix)
+    if method == "ipm":
+        return InteriorContender(lp, setting, MAX_FACTOR_ENTRIES, iterates=True).finish()
+    if method == "pdlp":
+        return FirstOrderContender(lp, setting).finish()
+    first = (SiftingContender if is_wide(lp) else DualContender)(lp, setting, simplex)
+    return choice.follow_the_leader(first, lambda: _by_folding(lp, setting))
+
+
+def _by_folding(lp: LinearProgram, setting: Setting) -> Point | None:
+    if (folding := fold(lp, setting.clock)) is None:
+        return None
+    small, inner = folding.lp, replace(setting, crossover=False, iterations=0, work=0.0, watch=None)
+    simplex = Simplex(small, setting.clock, setting.seed)
+    point = _find_point(simplex, small, "auto", inner)
+    setting.count(inner.iterations + simplex.iterations)
+    setting.work += inner.work + simplex.work
+    if point is None and simplex.status == Ending.OPTIMAL:
+        point = Point(simplex.values()[: small.num_cols], simplex.row_duals(), 0.0)
+    return None if point is None else folding.unfolded(point)
 
 
 def finish(simplex: Simplex, lp: LinearProgram) -> None:
@@ -49,23 +88,3 @@ def finish(simplex: Simplex, lp: LinearProgram) -> None:
         simplex.solve_primal()
     else:
         simplex.solve_dual()
-
-
-def _choose(simplex: Simplex, lp: LinearProgram, clock: Clock) -> InteriorSolver | None:
-    """None if the simplex method has come to its end, else the solver that takes over."""
-    leans = choice.leaning(lp)
-    if leans != "ipm" and _ends_within(simplex, choice.simplex_budget(lp, leans, None)):
-        return None
-    interior = InteriorSolver(lp, clock, max(MODEST_FACTOR, MODEST_FILL * lp.matrix.nnz))
-    if interior.plan is None or (leans == "ipm" and choice.factor_is_cheap(lp, interior.plan)):
-        return interior
-    return None if _ends_within(simplex, choice.simplex_budget(lp, leans, interior.plan)) else interior
-
-
-def _ends_within(simplex: Simplex, total_work: float) -> bool:
-    if total_work <= simplex.work:
-        return False
-    limit, simplex.work_limit = simplex.work_limit, int(total_work - simplex.work)
-    ending = simplex.solve_dual()
-    simplex.work_limit = limit
-    return ending not in (Ending.LIMIT, Ending.TROUBLE)

@@ -6,15 +6,16 @@ Row duals y give the reduced costs `cost - A'y`. A positive dual or reduced cost
 negative one to an upper side. Absent sides are infinite.
 """
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from scipy import sparse
 
 from lpcore.arrays import ByteArray, FloatArray
 
-Method = Literal["auto", "dual", "primal", "ipm"]
+Method = Literal["auto", "dual", "primal", "ipm", "pdlp", "concurrent"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,14 @@ class LinearProgram:
     @property
     def num_cols(self) -> int:
         return len(self.cost)
+
+
+class Point(NamedTuple):
+    """Column values and row duals with no basis. `error` is the largest of their relative residuals and gap."""
+
+    x: FloatArray
+    y: FloatArray
+    error: float
 
 
 class BasisStatus(IntEnum):
@@ -63,6 +72,7 @@ class LpSolution:
     Optimal: `x`, `row_duals` and `basis` (a `BasisStatus` for each column, then for each row).
     Infeasible: `farkas`, row multipliers that prove it; None where a column's or row's own bounds cross.
     Unbounded: a feasible `x` and an improving `ray`.
+    Stopped: the proven `bound`, and perhaps a feasible `x`.
     """
 
     status: LpStatus
@@ -73,3 +83,4 @@ class LpSolution:
     farkas: FloatArray | None = None
     ray: FloatArray | None = None
     iterations: int = 0
+    bound: float = -math.inf

@@ -1,26 +1,30 @@
 """Solves a linear program from start to finish, and returns only what it can prove.
 
-Every method ends in the simplex method, so an optimum always has a basis. Each candidate answer is checked on the
-program as it was given. One that fails leads to the next, from cheap to dear: the same basis on the whole program,
-tighter tolerances, no scaling, auxiliary programs, then fresh starts with each method. One that passes but leaves a
-doubt is refined or finished exactly, and is given as it is only if neither that nor the cheaper attempts settle it.
+Every method ends in the simplex method, so an optimum has a basis unless the crossover is left out. Each candidate
+answer is checked on the program as it was given. One that fails leads to the next, from cheap to dear: the same basis
+on the whole program, tighter tolerances, no scaling, auxiliary programs, then fresh starts with each method. One that
+passes but leaves a doubt is refined or finished exactly, and is given as it is only if neither that nor the cheaper
+attempts settle it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lpcore import certificates, tolerances
-from lpcore.arrays import ByteArray
+from lpcore.arrays import ByteArray, FloatArray
 from lpcore.clock import Clock
 from lpcore.confirmation import Confirmation
+from lpcore.contenders import Setting
+from lpcore.frugality import frugal_memory
 from lpcore.ipm.solver import Trace
 from lpcore.methods import finish, run_method
 from lpcore.presolve import presolve as presolve_program
 from lpcore.program import LinearProgram, LpSolution, LpStatus, Method
 from lpcore.rescue import elastic_program, ray_program, without_huge_sides
-from lpcore.simplex.solver import Simplex
+from lpcore.simplex.solver import Ending, Simplex
+from lpcore.watch import Watch
 
 __all__ = ["Method", "solve_program"]
 
@@ -37,24 +41,40 @@ def solve_program(
     threads: int = 1,
     seed: int = 0,
     trace: Trace | None = None,
+    crossover: bool = True,
+    watch: Watch | None = None,
 ) -> LpSolution:
-    """An answer whose certificate holds on `lp`, or else a bare status that says why there is none.
+    """An answer whose certificate holds on `lp`, or else a status that says why there is none.
+
+    After a limit, it has the best `bound` that was proven, and a feasible `x` if one was met. `watch` shows them
+    meanwhile.
 
     A `basis` starts the simplex method on `lp` itself, without presolve or the interior-point method.
     `iterations` counts simplex and crossover pivots and interior-point iterations together.
     """
     if certificates.bounds_cross(lp):
         return LpSolution(LpStatus.INFEASIBLE)
-    attempts = _Attempts(lp, clock or Clock(), threads, seed, trace)
+    clock = clock or Clock()
+    attempts = _Attempts(lp, clock, threads, seed, trace, watch or Watch(clock))
     confirmation = Confirmation(lp, attempts.clock)
-    answer = None if attempts.clock.expired() else _best_answer(attempts, confirmation, method, presolve, basis)
+    answer = None
+    with frugal_memory(lp.matrix.nnz):
+        if not crossover and basis is None and not clock.expired():
+            first = attempts.first(method, presolve, None, crossover=False)
+            if certificates.is_certified(lp, first) and confirmation.is_needless(first):
+                answer = first
+            basis = first.basis
+        if answer is None and not clock.expired():
+            answer = _best_answer(attempts, confirmation, method, presolve, basis)
     iterations = attempts.iterations + confirmation.iterations
     if answer is not None:
         return replace(_tidied(lp, answer), iterations=iterations)
     if not attempts.clock.expired():
         return LpSolution(LpStatus.NUMERICAL_TROUBLE, iterations=iterations)
     status = LpStatus.INTERRUPTED if attempts.clock.interrupted else LpStatus.TIME_LIMIT
-    return LpSolution(status, iterations=iterations)
+    x = attempts.best_point()
+    objective = None if x is None else float(lp.cost @ x) + lp.offset
+    return LpSolution(status, objective, x, iterations=iterations, bound=attempts.watch.bound)
 
 
 def _best_answer(
@@ -87,11 +107,27 @@ class _Attempts:
     threads: int
     seed: int
     trace: Trace | None
+    watch: Watch
     iterations: int = 0
+    restore: Callable[[LpSolution], LpSolution] | None = None  # of the watched program
 
     def first_candidates(self, method: Method, presolve: bool, basis: ByteArray | None) -> Iterator[LpSolution]:
-        first = self.presolved(method) if presolve and basis is None else self.run(self.lp, method, basis)
-        yield from self.with_repairs(first)
+        yield from self.with_repairs(self.first(method, presolve, basis))
+
+    def first(self, method: Method, presolve: bool, basis: ByteArray | None, crossover: bool = True) -> LpSolution:
+        if presolve and basis is None:
+            return self.presolved(method, crossover)
+        self._watch_anew(None)
+        return self.run(self.lp, method, basis, crossover=crossover, watched=True)
+
+    def best_point(self) -> FloatArray | None:
+        x = self.watch.x
+        if x is not None and self.restore is not None:
+            x = self.restore(LpSolution(LpStatus.TIME_LIMIT, x=x)).x
+        return x if x is not None and certificates.is_feasible(self.lp, x) else None
+
+    def _watch_anew(self, restore: Callable[[LpSolution], LpSolution] | None) -> None:
+        self.restore, self.watch.x, self.watch.value = restore, None, np.inf
 
     def fresh_candidates(self, method: Method) -> Iterator[LpSolution]:
         relaxed = without_huge_sides(self.lp)
@@ -102,7 +138,7 @@ class _Attempts:
             self.seed += 1
             yield from self.with_repairs(self.run(self.lp, fallback))
 
-    def presolved(self, method: Method) -> LpSolution:
+    def presolved(self, method: Method, crossover: bool) -> LpSolution:
         reduction = presolve_program(self.lp, self.clock)
         if reduction.status == "infeasible" and method != "primal":
             # Costs play no part in the certificate, and only lead the dual method on a longer way to it.
@@ -111,7 +147,8 @@ class _Attempts:
                 return proof
         if reduction.status != "reduced":
             return self.run(self.lp, "primal" if method == "primal" else "dual")
-        solution = self.run(reduction.lp, method)
+        self._watch_anew(reduction.postsolve)
+        solution = self.run(reduction.lp, method, crossover=crossover, watched=True)
         if reduction.lp is self.lp or solution.status not in PROVED_BY_A_RAY:
             return reduction.postsolve(solution)
         # Rays do not survive postsolve, but the basis that showed one does, and mostly shows it again at once.
@@ -126,18 +163,26 @@ class _Attempts:
         *,
         strict: bool = False,
         scaled: bool = True,
+        crossover: bool = True,
+        watched: bool = False,
     ) -> LpSolution:
         simplex = Simplex(lp, self.clock, self.seed, scaled)
         if strict:
             simplex.set_tolerances(tolerances.STRICT, tolerances.STRICT)
         if basis is not None:
             simplex.set_basis(basis)
-        if basis is not None and method in ("auto", "ipm"):
+        setting = Setting(self.clock, self.threads, self.seed, crossover, self.trace, self.watch if watched else None)
+        point = None
+        if basis is not None and method not in ("dual", "primal"):
             finish(simplex, lp)
         else:
-            self.iterations += run_method(simplex, lp, method, self.clock, self.threads, self.trace)
-        self.iterations += simplex.iterations
+            point = run_method(simplex, lp, method, setting)
+        self.iterations += setting.iterations + simplex.iterations
+        if point is not None:
+            return LpSolution(LpStatus.OPTIMAL, float(lp.cost @ point.x) + lp.offset, point.x, point.y)
         solution = simplex.solution()
+        if watched and simplex.status == Ending.STOPPED:
+            self.watch.see(lp, lambda: (simplex.values()[: lp.num_cols], simplex.working_duals()))
         if solution.status in PROVED_BY_A_RAY:
             return replace(solution, x=simplex.values()[: lp.num_cols], row_duals=simplex.row_duals())
         return solution

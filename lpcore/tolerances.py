@@ -141,6 +141,8 @@ IPM_BORDER_SHIFT = 1e-10
 """...and by this share of what the dense columns would have added to it."""
 IPM_SOLVE_SHARE = 0.05
 """A direction may leave this share of the rows' residual..."""
+IPM_SOLVE_MU_SHARE = 1e-4
+"""...or this share of mu..."""
 IPM_SOLVE_FLOOR = 1e-9
 """...or this much."""
 IPM_VALUE_SHARE = 1e-4
@@ -153,6 +155,12 @@ IPM_USABLE = 1e-2
 """A point with larger errors is no better a start for the simplex method than none."""
 IPM_DIVERGENCE = 1e8
 """The method has diverged once mu is this many times its least value."""
+FIRST_ORDER_CROSSOVER = 1e-6
+"""The relative error at which the first-order method hands its point to the crossover."""
+FIRST_ORDER_OPTIMALITY = 1e-10
+"""The error that it aims for if its point is to be the answer."""
+ROUGH_POINT = 1e-4
+"""The error at which its point is good enough to guide a heuristic."""
 CROSSOVER_PIVOT = 1e-5
 """A smaller entry of the tableau does not block a push."""
 CROSSOVER_SLACK = 1e-9
@@ -246,6 +254,12 @@ CONTINUOUS_SLACK = 1e-9
 """Propagation leaves a continuous column this much of a row's activity to spare."""
 USEFUL_SHARE = 0.8
 """A continuous bound is worth changing only if at most this share of its range remains."""
+LEARNING_USEFUL_SHARE = 0.995
+"""The same in the learning search, which has no LP to see what propagation leaves out."""
+LITERAL_MARGIN = 2e-6
+"""A clause's literal is false once the opposite bound has passed it by this much."""
+LARGEST_LITERAL = 1e9
+"""The learning search decides and derives no bound beyond this."""
 LARGEST_DERIVED_BOUND = 1e12
 """A bound beyond this is of no use and would spoil the activities."""
 STEP_MARGIN = 1e-3

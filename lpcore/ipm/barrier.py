@@ -1,26 +1,23 @@
 """Runs the interior-point method: when to stop, and what it has reached by then."""
 
 import math
-from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from lpcore import tolerances
-from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
-from lpcore.ipm.analysis import Plan
+from lpcore.ipm.analysis import Plan, plan_preconditioner
 from lpcore.ipm.iterate import Iterate
 from lpcore.ipm.normal_equations import NormalEquations
+from lpcore.ipm.normal_factor import NormalFactor
 from lpcore.ipm.predictor_corrector import PredictorCorrector
-from lpcore.ipm.standard_form import StandardForm
 
 MAX_ITERATIONS = 300
 PATIENCE = 25
 PATIENCE_NEAR_OPTIMUM = 4
+# With a preconditioner: its flops for each entry of the matrix, and the steps of conjugate gradients.
+PRECONDITIONER_FLOPS, MOST_STEPS, STEP_PATIENCE = 2e4, 1000, 150
 
 
 @dataclass(frozen=True)
@@ -43,74 +40,63 @@ class IpmIteration:
         return max(gap, self.primal_error, self.dual_error) if math.isfinite(gap + self.mu) else math.inf
 
 
-@dataclass(frozen=True, eq=False)
-class InteriorPoint:
-    """The best point of a run, for the columns and rows of its `StandardForm`."""
+class Barrier:
+    """`best` is the point of least `error` so far, in the columns and rows of the plan's form."""
 
-    x: FloatArray
-    y: FloatArray
-    error: float
-    iterations: int
+    def __init__(self, plan: Plan, clock: Clock, threads: int = 1) -> None:
+        self.plan, self.clock, self.threads = plan, clock, threads
+        matrix, self._is_iterative = plan.form.matrix, len(plan.left_out) > 0
+        self.system = NormalEquations(matrix, NormalFactor(matrix, plan, clock, threads), clock)
+        if self._is_iterative:
+            self.system.max_steps, self.system.patience = MOST_STEPS, STEP_PATIENCE
+        iterate = Iterate(plan.form, self.system)
+        self.method = PredictorCorrector(iterate, 0 if self._is_iterative else _affordable_correctors(plan))
+        self.best, self.error = iterate.values(), math.inf
+        self.iterations, self.ended = -1, False
+        self._least_mu = self._least_primal = self._least_dual = math.inf
+        self._last_progress = 0
 
+    def step(self) -> IpmIteration | None:
+        """Go to the starting point, or the next one; None if the clock stopped it.
 
-def follow_central_path(
-    form: StandardForm,
-    plan: Plan,
-    clock: Clock,
-    threads: int = 1,
-    trace: Callable[[IpmIteration], None] | None = None,
-    watch: Callable[[IpmIteration, PredictorCorrector], None] | None = None,
-) -> InteriorPoint:
-    """Iterate until the point is optimal, stops improving or runs away, or the clock expires.
+        The method has `ended` once the point is optimal, stops improving or runs away.
+        """
+        if self._is_iterative and self.iterations > 0:
+            self._renew_preconditioner()
+        method, point = self.method, self.method.iterate
+        if self.clock.expired() or not (method.step() if self.iterations >= 0 else method.start()):
+            self.ended = True
+            return None
+        self.iterations += 1
+        measures = point.primal_objective, point.dual_objective, point.primal_error, point.dual_error, point.mu
+        state = IpmIteration(self.iterations, *measures, method.primal_step, method.dual_step)
+        self._judge(state)
+        return state
 
-    `watch` is a trace that may also look into the method.
-    """
-    iterate = Iterate(form, form.rhs[plan.order], NormalEquations(plan, clock))
-    method = PredictorCorrector(iterate, _affordable_correctors(plan))
-    best, least_error = iterate.values(), math.inf
-    least_mu = least_primal = least_dual = math.inf
-    number = last_progress = 0
-    with _thread_pools().limit(limits=threads, user_api="blas") if plan.uses_blas else nullcontext():
-        running = method.start()
-        while running:
-            state = _describe(number, method)
-            if trace is not None:
-                trace(state)
-            if watch is not None:
-                watch(state, method)
-            # Far from the optimum the gap says little: it stays near one while the residuals fall.
-            far = least_error > tolerances.IPM_NEAR_OPTIMUM
-            if state.error < 0.8 * least_error or (
-                far and (state.primal_error < 0.5 * least_primal or state.dual_error < 0.5 * least_dual)
-            ):
-                last_progress = number
-                least_primal, least_dual = min(least_primal, state.primal_error), min(least_dual, state.dual_error)
-            if state.error < least_error:
-                best, least_error = iterate.values(), state.error
-            least_mu = min(least_mu, state.mu)
-            stalled = number - last_progress >= (PATIENCE if far else PATIENCE_NEAR_OPTIMUM)
-            diverged = state.error == math.inf or state.mu > tolerances.IPM_DIVERGENCE * least_mu
-            if state.error <= tolerances.IPM_OPTIMALITY or stalled or diverged or number == MAX_ITERATIONS:
-                break
-            running = not clock.expired() and method.step()
-            number += running
-    y = np.empty_like(best[1])
-    y[plan.order] = best[1]
-    return InteriorPoint(best[0], y, least_error, number)
+    def _judge(self, state: IpmIteration) -> None:
+        # Far from the optimum the gap says little: it stays near one while the residuals fall.
+        far = self.error > tolerances.IPM_NEAR_OPTIMUM
+        primal, dual = self._least_primal, self._least_dual
+        if state.error < 0.8 * self.error or (far and (state.primal_error < primal / 2 or state.dual_error < dual / 2)):
+            self._last_progress = state.number
+            self._least_primal, self._least_dual = min(primal, state.primal_error), min(dual, state.dual_error)
+        if state.error < self.error:
+            self.best, self.error = self.method.iterate.values(), state.error
+        self._least_mu = min(self._least_mu, state.mu)
+        stalled = state.number - self._last_progress >= (PATIENCE if far else PATIENCE_NEAR_OPTIMUM)
+        diverged = state.error == math.inf or state.mu > tolerances.IPM_DIVERGENCE * self._least_mu
+        self.ended = state.error <= tolerances.IPM_OPTIMALITY or stalled or diverged or state.number == MAX_ITERATIONS
 
-
-def _describe(number: int, method: PredictorCorrector) -> IpmIteration:
-    point = method.iterate
-    measures = point.primal_objective, point.dual_objective, point.primal_error, point.dual_error, point.mu
-    return IpmIteration(number, *measures, method.primal_step, method.dual_step)
+    def _renew_preconditioner(self) -> None:
+        """The heavy columns are those that will be basic, and come to make up nearly all of `A W A'`."""
+        form = self.plan.form
+        kept = np.count_nonzero(np.diff(form.matrix.indptr) > 1) - len(self.plan.left_out)
+        count, flops = int(1.25 * kept) + 10, PRECONDITIONER_FLOPS * form.matrix.nnz
+        self.plan = plan_preconditioner(form, self.system.weights(), count, flops, self.clock)
+        self.system.factor = NormalFactor(form.matrix, self.plan, self.clock, self.threads)
 
 
 def _affordable_correctors(plan: Plan) -> int:
     """More correctors pay where a factorisation costs many solves."""
-    solve = 4 * plan.shape.entries + 6 * plan.matrix.nnz + 20 * plan.matrix.shape[1] + 1
-    return 1 + sum(plan.flops > ratio * solve for ratio in (10, 40, 150))
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
+    solve = 1.5 * plan.shape.entries + 3 * plan.form.matrix.nnz + 15 * plan.form.matrix.shape[1] + 1
+    return 1 + sum(plan.factor_work > ratio * solve for ratio in (5, 12, 30))

@@ -38,6 +38,7 @@ cdef class Iterate:
     cdef bint start(self) noexcept nogil
     cdef void measure(self) noexcept nogil
     cdef bint factorise(self) noexcept nogil
+    cdef double tolerance(self) noexcept nogil
     cdef bint adapt_regularisation(self) noexcept nogil
     cdef void find_direction(self, const double* change, Vectors direction) noexcept nogil
     cdef void find_steps(self, Vectors direction) noexcept nogil

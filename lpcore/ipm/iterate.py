@@ -32,6 +32,7 @@ REGULARISATION = cython.declare(cython.double, tolerances.IPM_REGULARISATION)
 MAX_REGULARISATION = cython.declare(cython.double, tolerances.IPM_MAX_REGULARISATION)
 USABLE_SOLVE = cython.declare(cython.double, tolerances.IPM_USABLE_SOLVE)
 SOLVE_SHARE = cython.declare(cython.double, tolerances.IPM_SOLVE_SHARE)
+SOLVE_MU_SHARE = cython.declare(cython.double, tolerances.IPM_SOLVE_MU_SHARE)
 SOLVE_FLOOR = cython.declare(cython.double, tolerances.IPM_SOLVE_FLOOR)
 VALUE_SHARE = cython.declare(cython.double, tolerances.IPM_VALUE_SHARE)
 FREE_DISTANCE = cython.declare(cython.double, 10.0)
@@ -64,7 +65,7 @@ class Vectors:
 
 
 class Iterate:
-    """For a `StandardForm`, whose right-hand side `rhs` is given in the row order of `system`."""
+    """For a `StandardForm`."""
 
     mu: float
     row_error: float
@@ -74,14 +75,14 @@ class Iterate:
     primal_objective: float
     dual_objective: float
 
-    def __init__(self, form: Any, rhs: FloatArray, system: NormalEquations) -> None:
+    def __init__(self, form: Any, system: NormalEquations) -> None:
         self.arena = Arena()
         self.system = system
         self.num_rows, self.num_cols, self.num_sides = self.system.num_rows, self.system.num_cols, 0
         self.offset = form.offset
         self.regularisation = REGULARISATION
         self.cost = self.arena.copy_doubles(form.cost)
-        self.rhs = self.arena.copy_doubles(rhs)
+        self.rhs = self.arena.copy_doubles(form.rhs)
         self.column = self.arena.ints(2 * self.num_cols)
         self.sign = self.arena.doubles(2 * self.num_cols)
         self.bound = self.arena.doubles(2 * self.num_cols)
@@ -141,8 +142,9 @@ class Iterate:
         """Compute the residuals, their sizes relative to the data, and both objectives."""
         x, y, gap, dual = self.point.x, self.point.y, self.point.gap, self.point.dual
         for i in range(self.num_rows):
-            self.row_residual[i] = self.rhs[i] - self.system.row_times(i, x)
+            self.row_residual[i] = self.rhs[i]
         for j in range(self.num_cols):
+            self.system.add_column(j, -x[j], self.row_residual)
             self.cost_residual[j] = self.cost[j] - self.system.column_times(j, y)
         self.primal_objective = self.offset + dot(self.cost, x, self.num_cols)
         self.dual_objective = self.offset + dot(self.rhs, y, self.num_rows)
@@ -172,9 +174,13 @@ class Iterate:
             weight[j] = 1.0 / (weight[j] + self.regularisation)
         return self.system.factorise()
 
+    def tolerance(self) -> float:
+        """The residual that a direction may leave. Far from the optimum, one that is small beside mu does no harm."""
+        return max(SOLVE_SHARE * self.row_error, SOLVE_MU_SHARE * min(self.mu, 1.0), SOLVE_FLOOR)
+
     def adapt_regularisation(self) -> bool:
         """Cap the weights lower if the last solve was too inexact to use, and say so; else relax the cap."""
-        if self.system.error <= max(self.row_error, USABLE_SOLVE * self.row_size):
+        if self.system.error <= max(self.row_error, USABLE_SOLVE * self.row_size, self.tolerance()):
             self.regularisation = max(REGULARISATION, self.regularisation / 2.0)
             return False
         if self.regularisation >= MAX_REGULARISATION:
@@ -191,7 +197,7 @@ class Iterate:
             dx[self.column[k]] += self.sign[k] * (change[k] - dual[k] * self.side_residual[k]) * self.inverse_gap[k]
         for j in range(self.num_cols):
             dx[j] *= weight[j]
-        self.system.solve(self.row_residual, dx, direction.y, max(SOLVE_SHARE * self.row_error, SOLVE_FLOOR))
+        self.system.solve(self.row_residual, dx, direction.y, self.tolerance())
         for k in range(self.num_sides):
             direction.gap[k] = self.sign[k] * dx[self.column[k]] + self.side_residual[k]
             direction.dual[k] = (change[k] - dual[k] * direction.gap[k]) * self.inverse_gap[k]

@@ -2,12 +2,7 @@
 
     A dx = r,    dx = dx0 + W A' dy,    that is    (A W A') dy = r - A dx0
 
-Dense columns would fill `A W A'`. They stay out of the product and border it instead,
-
-    [ As Ws As'    Ad     ]
-    [ Ad'        -1 / Wd  ]
-
-which has `A W A'` as its Schur complement. Late in a solve the factor is inexact, and where a solve leaves too
+Late in a solve the factor of `A W A'` is inexact, and one that leaves columns out always is. Where a solve leaves too
 large a residual, conjugate gradients go on from it with the factor as their preconditioner.
 """
 
@@ -17,27 +12,23 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 from cython.cimports.libc.math import INFINITY, fabs
-from cython.cimports.libc.string import memset
+from cython.cimports.libc.string import memcpy, memset
 
-from lpcore import tolerances
 from lpcore.arrays import Doubles, FloatArray
 
 if TYPE_CHECKING:
     from lpcore.clock import Clock
-    from lpcore.linalg.cholesky import Cholesky
+    from lpcore.ipm.normal_factor import NormalFactor
     from lpcore.linalg.vector import dot
     from lpcore.memory import Arena, double_array, doubles_of, ints_of
 else:
     from cython.cimports.lpcore.clock import Clock
-    from cython.cimports.lpcore.linalg.cholesky import Cholesky
+    from cython.cimports.lpcore.ipm.normal_factor import NormalFactor
     from cython.cimports.lpcore.linalg.vector import dot
     from cython.cimports.lpcore.memory import Arena, double_array, doubles_of, ints_of
 
-DIAGONAL_SHIFT = cython.declare(cython.double, tolerances.IPM_DIAGONAL_SHIFT)
-BORDER_SHIFT = cython.declare(cython.double, tolerances.IPM_BORDER_SHIFT)
-LONG_RUN = cython.declare(cython.int, 16)
-MAX_STEPS = cython.declare(cython.int, 12)
-MAX_FAILURES = cython.declare(cython.int, 3)
+MAX_STEPS = 12
+PATIENCE = 3
 
 
 def largest(values: Doubles, length: int) -> float:
@@ -54,29 +45,21 @@ def release(held: Doubles, target: Doubles, length: int) -> None:
 
 
 class NormalEquations:
-    """Rows are numbered as in `plan.matrix`, for a `lpcore.ipm.analysis.Plan`."""
+    """For a `matrix` by columns. The `factor` may be replaced between iterations."""
 
-    def __init__(self, plan: Any, clock: Clock) -> None:
+    def __init__(self, matrix: Any, factor: NormalFactor, clock: Clock) -> None:
         self.arena = Arena()
-        self.plan = plan
-        self.factor = Cholesky(plan.shape, clock, plan.uses_blas)
-        self.num_rows, self.num_cols = plan.matrix.shape
-        self.num_dense = len(plan.dense)
+        self.clock = clock
+        self.matrix = matrix
+        self.factor = factor
+        self.max_steps, self.patience = MAX_STEPS, PATIENCE
+        self.factorisations = self.solves = 0
+        self.num_rows, self.num_cols = matrix.shape
         self.error = 0.0
-        self.start = ints_of(plan.matrix.indptr)
-        self.index = ints_of(plan.matrix.indices)
-        self.value = doubles_of(plan.matrix.data)
-        self.row_start = ints_of(plan.by_rows.indptr)
-        self.row_index = ints_of(plan.by_rows.indices)
-        self.row_value = doubles_of(plan.by_rows.data)
-        self.dense = ints_of(plan.dense)
-        self.border_row = self.arena.ints(self.num_cols)
-        for k in range(self.num_dense):
-            self.border_row[self.dense[k]] = self.num_rows + k
-        self.cursor = self.arena.ints(self.num_cols)
+        self.start, self.index, self.value = ints_of(matrix.indptr), ints_of(matrix.indices), doubles_of(matrix.data)
         self.weight = self.arena.doubles(self.num_cols)
         self.residual = self.arena.doubles(self.num_rows)
-        self.preconditioned = self.arena.doubles(self.num_rows + self.num_dense)
+        self.preconditioned = self.arena.doubles(self.num_rows)
         self.search = self.arena.doubles(self.num_rows)
         self.image = self.arena.doubles(self.num_rows)
         self.held_x = self.arena.doubles(self.num_cols)
@@ -89,73 +72,30 @@ class NormalEquations:
             total += self.value[k] * vector[self.index[k]]
         return total
 
-    def row_times(self, row: int, vector: Doubles) -> float:
-        total = 0.0
-        for k in range(self.row_start[row], self.row_start[row + 1]):
-            total += self.row_value[k] * vector[self.row_index[k]]
-        return total
+    def add_column(self, column: int, factor: float, vector: Doubles) -> None:
+        for k in range(self.start[column], self.start[column + 1]):
+            vector[self.index[k]] += factor * self.value[k]
 
     def factorise(self) -> bool:
         """Factorise for the present `weight`; false if the clock stopped it."""
-        for j in range(self.num_cols):
-            self.cursor[j] = self.start[j]
-        first, row_start = self.factor.shape.first, self.factor.shape.row_start
-        for node in range(self.factor.shape.count):
-            if self.factor.must_stop(node):
-                return False
-            column = self.factor.open_panel(node)
-            for row in range(first[node], first[node + 1]):
-                if row < self.num_rows:
-                    self.fill_column(row, column)
-                else:
-                    column[row - first[node]] = 1.0 / self.weight[self.dense[row - self.num_rows]]
-                column += row_start[node + 1] - row_start[node]
-        return self.factor.factorise()
-
-    def fill_column(self, row: int, column: Doubles) -> None:
-        """Write column `row` of the lower triangle. Rows come in order, so each cursor stands at this row."""
-        place, index, value = self.factor.place, self.index, self.value
-        bordered = 0.0
-        for k in range(self.row_start[row], self.row_start[row + 1]):
-            j = self.row_index[k]
-            factor = self.weight[j] * self.row_value[k]
-            if self.border_row[j]:
-                column[place[self.border_row[j]]] = self.row_value[k]
-                bordered += factor * self.row_value[k]
-                continue
-            begin, end = self.cursor[j], self.start[j + 1]
-            self.cursor[j] = begin + 1
-            if end - begin > LONG_RUN and place[index[end - 1]] - place[row] == end - 1 - begin:
-                run, entries = column + place[row], value + begin
-                for entry in range(end - begin):
-                    run[entry] += factor * entries[entry]
-            else:
-                for entry in range(begin, end):
-                    column[place[index[entry]]] += factor * value[entry]
-        column[place[row]] += DIAGONAL_SHIFT * column[place[row]] + BORDER_SHIFT * bordered
-
-    def precondition(self) -> None:
-        for i in range(self.num_rows):
-            self.preconditioned[i] = self.residual[i]
-        for i in range(self.num_rows, self.num_rows + self.num_dense):
-            self.preconditioned[i] = 0.0
-        self.factor.solve(self.preconditioned)
+        self.factorisations += 1
+        return self.factor.factorise(self.weight)
 
     def solve(self, rhs: Doubles, dx: Doubles, dy: Doubles, tolerance: float) -> None:
         """Move `dx` by `W A' dy` until `A dx` is within `tolerance` of `rhs`, or comes no nearer."""
-        for i in range(self.num_rows):
-            self.residual[i] = rhs[i] - self.row_times(i, dx)
-        self.precondition()
-        for i in range(self.num_rows):
-            dy[i] = self.preconditioned[i]
+        residual = self.residual
+        memcpy(residual, rhs, self.num_rows * cython.sizeof(cython.double))
+        for j in range(self.num_cols):
+            self.add_column(j, -dx[j], residual)
+        self.factor.solve(residual, dy)
+        self.solves += 1
+        memcpy(residual, rhs, self.num_rows * cython.sizeof(cython.double))
         for j in range(self.num_cols):
             dx[j] += self.weight[j] * self.column_times(j, dy)
-        if tolerance < INFINITY:
-            for i in range(self.num_rows):
-                self.residual[i] = rhs[i] - self.row_times(i, dx)
-            self.error = largest(self.residual, self.num_rows)
-            if self.error > tolerance:
-                self.refine(dx, dy, tolerance)
+            self.add_column(j, -dx[j], residual)
+        self.error = largest(residual, self.num_rows)
+        if self.error > tolerance:
+            self.refine(dx, dy, tolerance)
 
     def refine(self, dx: Doubles, dy: Doubles, tolerance: float) -> None:
         """Conjugate gradients. Their residual need not fall at each step, so steps are held back until it does."""
@@ -167,18 +107,19 @@ class NormalEquations:
         memset(held_x, 0, self.num_cols * cython.sizeof(cython.double))
         previous = 1.0
         failures = 0
-        for _ in range(MAX_STEPS):
-            if self.factor.clock.expired():
+        for _ in range(self.max_steps):
+            if self.clock.expired():
                 return
-            self.precondition()
+            self.factor.solve(residual, self.preconditioned)
+            self.solves += 1
             energy = dot(residual, self.preconditioned, rows)
             for i in range(rows):
                 search[i] = self.preconditioned[i] + energy / previous * search[i]
             previous = energy
+            memset(image, 0, rows * cython.sizeof(cython.double))
             for j in range(self.num_cols):
                 spread[j] = self.weight[j] * self.column_times(j, search)
-            for i in range(rows):
-                image[i] = self.row_times(i, spread)
+                self.add_column(j, spread[j], image)
             curvature = dot(search, image, rows)
             if not (energy > 0.0 and curvature > 0.0):
                 return
@@ -194,8 +135,11 @@ class NormalEquations:
                 self.error = error
                 release(held_x, dx, self.num_cols)
                 release(held_y, dy, rows)
-            if error <= tolerance or failures == MAX_FAILURES:
+            if error <= tolerance or failures == self.patience:
                 return
+
+    def weights(self) -> FloatArray:
+        return double_array(self.weight, self.num_cols)
 
     def solve_once(self, weights: FloatArray, rhs: FloatArray) -> FloatArray:
         """`factorise` and an unrefined `solve` for Python callers."""

@@ -83,7 +83,7 @@ class PredictorCorrector:
         for _ in range(self.max_correctors):
             if min(self.direction.primal_step, self.direction.dual_step) >= LONG_ENOUGH:
                 return
-            if self.iterate.system.factor.clock.expired():
+            if self.iterate.system.clock.expired():
                 return
             self.aim_at_centre(target)
             self.iterate.find_direction(self.change, self.trial)

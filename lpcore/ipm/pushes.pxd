@@ -14,7 +14,9 @@ cdef class Pushes:
     cdef double* upper
     cdef double* x
     cdef double* z
+    cdef long long work_told
 
+    cdef bint may_go_on(self) noexcept nogil
     cdef double dual_room(self, int variable, double change) noexcept nogil
     cdef void push_dual(self, int variable) noexcept nogil
     cdef double primal_room(self, int variable, double change) noexcept nogil

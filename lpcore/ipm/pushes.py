@@ -19,11 +19,11 @@ from lpcore.arrays import FloatArray, IntArray
 
 if TYPE_CHECKING:
     from lpcore.clock import Clock
-    from lpcore.memory import Arena, double_array, int_array, ints_of
+    from lpcore.memory import Arena, double_array, int_array
     from lpcore.tableau import Tableau
 else:
     from cython.cimports.lpcore.clock import Clock
-    from cython.cimports.lpcore.memory import Arena, double_array, int_array, ints_of
+    from cython.cimports.lpcore.memory import Arena, double_array, int_array
     from cython.cimports.lpcore.tableau import Tableau
 
 PIVOT = cython.declare(cython.double, tolerances.CROSSOVER_PIVOT)
@@ -35,25 +35,30 @@ class Pushes:
         self, tableau: Tableau, lower: FloatArray, upper: FloatArray, x: FloatArray, z: FloatArray, clock: Clock
     ) -> None:
         self.arena = Arena()
-        self.clock = clock
+        self.clock, self.work_told = clock, 0
         self.tableau = tableau
         self.lower, self.upper = self.arena.copy_doubles(lower), self.arena.copy_doubles(upper)
         self.x, self.z = self.arena.copy_doubles(x), self.arena.copy_doubles(z)
 
-    def run(self, order: IntArray) -> tuple[IntArray, FloatArray]:
-        """Push all variables, listed from the most to the least interior. Return the basic ones, and all values."""
-        variables, count = ints_of(order), cython.cast(cython.int, len(order))
+    def run(self) -> tuple[IntArray, FloatArray]:
+        """Push all variables, and return the basic ones and all values.
+
+        They go in the program's order, in which neighbours tend to share rows. That keeps the tableau sparse.
+        """
+        count = self.tableau.num_cols + self.tableau.num_rows
         with cython.nogil:
-            for k in range(count - 1, -1, -1):
-                variable = variables[k]
-                if self.tableau.position[variable] >= 0 and self.z[variable] != 0.0 and not self.clock.expired():
+            for variable in range(count - 1, -1, -1):
+                if self.tableau.position[variable] >= 0 and self.z[variable] != 0.0 and self.may_go_on():
                     self.push_dual(variable)
-            for k in range(count):
-                variable = variables[k]
+            for variable in range(count):
                 if self.lower[variable] < self.x[variable] < self.upper[variable]:
-                    if self.tableau.position[variable] < 0 and not self.clock.expired():
+                    if self.tableau.position[variable] < 0 and self.may_go_on():
                         self.push_primal(variable)
         return int_array(self.tableau.basic, self.tableau.num_rows), double_array(self.x, count)
+
+    def may_go_on(self) -> bool:
+        work, self.work_told = self.tableau.factor.work - self.work_told, self.tableau.factor.work
+        return not self.clock.spend(2 * work)  # the ratio tests cost about as much as the solves
 
     def dual_room(self, variable: int, change: float) -> float:
         """How far the reduced cost may move in the direction of `change`."""

@@ -1,49 +1,70 @@
-"""The interior-point method and the crossover, as one way to find a starting basis for the simplex method."""
+"""The interior-point method on a program as it is given."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from lpcore import tolerances
-from lpcore.arrays import ByteArray
 from lpcore.clock import Clock
-from lpcore.ipm.analysis import MAX_FACTOR_ENTRIES, plan_factorisation
-from lpcore.ipm.barrier import IpmIteration, follow_central_path
-from lpcore.ipm.crossover import cross_over
-from lpcore.ipm.standard_form import scale, standard_form
-from lpcore.program import LinearProgram
+from lpcore.ipm.analysis import MAX_FACTOR_ENTRIES, Plan, Planner, plan_preconditioner
+from lpcore.ipm.barrier import PRECONDITIONER_FLOPS, Barrier, IpmIteration
+from lpcore.ipm.standard_form import dual_form, primal_form, scale
+from lpcore.program import LinearProgram, Point
 
 Trace = Callable[[IpmIteration], None]
 
 
 class InteriorSolver:
-    """Prepares `lp`. `plan` is None if the factor would have more than `max_entries` entries, or the clock expires."""
+    """Its solves are iterative if the factor would have more than `max_entries` entries."""
 
-    def __init__(self, lp: LinearProgram, clock: Clock, max_entries: float = MAX_FACTOR_ENTRIES) -> None:
-        self.scaled = scale(lp)
-        self.form = standard_form(self.scaled.lp)
-        self.plan = plan_factorisation(self.form.matrix, clock, max_entries)
-        self.clock = clock
-        self.iterations = 0
+    def __init__(
+        self, lp: LinearProgram, clock: Clock, max_entries: float = MAX_FACTOR_ENTRIES, primal_only: bool = False
+    ) -> None:
+        self.scaled, self.clock = scale(lp), clock
+        self.planner: Planner | None = Planner(self.scaled.lp, clock, max_entries, primal_only)
+        self.plan: Plan | None = None
+        self.barrier: Barrier | None = None
 
-    def find_basis(self, threads: int = 1, trace: Trace | None = None) -> ByteArray | None:
-        """A basis that is optimal or nearly so; None if the method came nowhere near an optimum."""
-        if self.plan is None:
+    @property
+    def iterations(self) -> int:
+        return 0 if self.barrier is None else max(self.barrier.iterations, 0)
+
+    def make_plan(self) -> Plan | None:
+        """None if the factor would be too large, or the clock expires."""
+        if self.planner is not None:
+            self.plan, self.planner = self.planner.finish(), None
+        return self.plan
+
+    def step(self, threads: int = 1, trace: Trace | None = None) -> bool:
+        """Make one iteration, and return whether another should follow."""
+        if self.barrier is None:
+            self.make_plan()
+            if self.clock.expired():
+                return False
+            if self.plan is None:
+                lp = self.scaled.lp
+                form = (dual_form if lp.num_rows > lp.num_cols else primal_form)(lp)
+                weights, flops = np.ones(form.matrix.shape[1]), PRECONDITIONER_FLOPS * form.matrix.nnz
+                self.plan = plan_preconditioner(form, weights, min(len(form.rhs), len(weights) // 2), flops, self.clock)
+            self.barrier = Barrier(self.plan, self.clock, threads)
+        if (line := self.barrier.step()) is not None and trace is not None:
+            trace(self._as_given(line))
+        return not self.barrier.ended
+
+    def point(self) -> Point | None:
+        """The best so far."""
+        if (barrier := self.barrier) is None or not np.isfinite(barrier.error):
             return None
-        report = None if trace is None else lambda line: trace(self._unscaled(line))
-        point = follow_central_path(self.form, self.plan, self.clock, threads, report)
-        self.iterations = point.iterations
-        if point.error > tolerances.IPM_USABLE or self.clock.expired():
-            return None
-        lp = self.scaled.lp
-        x = np.concatenate((lp.col_lower, lp.row_lower))
-        x[self.form.variables] = point.x
-        basis, pivots = cross_over(lp, x, point.y, self.clock)
-        self.iterations += pivots
-        return basis
+        values, duals = barrier.plan.form.restored(*barrier.best)
+        scaled = self.scaled
+        x = values[: scaled.lp.num_cols] * scaled.col_scale
+        return Point(x, duals * scaled.row_scale / scaled.cost_scale, barrier.error)
 
-    def _unscaled(self, line: IpmIteration) -> IpmIteration:
+    def _as_given(self, line: IpmIteration) -> IpmIteration:
+        assert self.plan is not None
         unit = 1.0 / self.scaled.cost_scale
         primal, dual = unit * line.primal_objective, unit * line.dual_objective
-        return replace(line, primal_objective=primal, dual_objective=dual, mu=unit * line.mu)
+        if not self.plan.form.is_dual:
+            return replace(line, primal_objective=primal, dual_objective=dual, mu=unit * line.mu)
+        steps = line.dual_step, line.primal_step
+        return IpmIteration(line.number, -dual, -primal, line.dual_error, line.primal_error, unit * line.mu, *steps)

@@ -16,22 +16,28 @@ from scipy import sparse
 
 from lpcore.arrays import IntArray
 from lpcore.clock import Clock
-from lpcore.linalg import dissection
 from lpcore.reserve import require_room
 
 ENTRIES_PER_ROW = 30  # a row takes METIS about as long as this many entries
+WORK_PER_ENTRY = 300.0
 MOST_ENTRIES_IN_PLACE = 1_000_000
 BYTES_PER_ENTRY = 200  # well above what METIS takes for all its coarser graphs
 WAIT_SECONDS = 0.005
 
 
+def dissection_work(pattern: sparse.csc_array) -> float:
+    return WORK_PER_ENTRY * (pattern.nnz + ENTRIES_PER_ROW * pattern.shape[0])
+
+
 def fill_reducing_order(pattern: sparse.csc_array, clock: Clock) -> IntArray | None:
     """The rows of a symmetric `pattern`, in the order in which to eliminate them; None if the clock expires."""
+    from lpcore.linalg import dissection  # few solves need to load METIS
+
     size = pattern.nnz + ENTRIES_PER_ROW * pattern.shape[0]
     if size > MOST_ENTRIES_IN_PLACE and _can_start_python():
         # With no room for the files or the process, a late stop is better than no answer.
         with suppress(OSError, subprocess.CalledProcessError):
-            return _dissect_in_child(pattern, clock)
+            return _dissect_in_child(dissection.__file__, pattern, clock)
     require_room(BYTES_PER_ENTRY * size)
     return None if clock.expired() else dissection.dissect(pattern.indptr, pattern.indices)
 
@@ -41,8 +47,8 @@ def _can_start_python() -> bool:
     return os.path.basename(sys.executable or "").startswith("python")
 
 
-def _dissect_in_child(pattern: sparse.csc_array, clock: Clock) -> IntArray | None:
-    command = [sys.executable, "-P", dissection.__file__]
+def _dissect_in_child(program: str, pattern: sparse.csc_array, clock: Clock) -> IntArray | None:
+    command = [sys.executable, "-P", program]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
     with tempfile.TemporaryFile(buffering=0) as question, tempfile.TemporaryFile(buffering=0) as answer:
         np.save(question, pattern.indptr)

@@ -8,7 +8,7 @@ from lpcore.memory cimport Arena
 cdef class Supernodes:
     cdef Arena arena
     cdef Clock clock
-    cdef readonly int size, head, count
+    cdef readonly int size, count
     cdef readonly double flops, entries
     cdef int* order  # the matrix's row at each step of the elimination
     cdef int* rank  # the inverse of `order`; everything below is numbered by it

@@ -22,7 +22,7 @@ else:
     from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.memory import Arena, int_array, ints_of
 
-MAX_WIDTH = cython.declare(cython.int, 96)
+MAX_WIDTH = cython.declare(cython.int, 128)
 ZERO_SHARE = cython.declare(cython.double, 0.25)
 ROWS_BETWEEN_POLLS = cython.declare(cython.int, 256)
 
@@ -30,16 +30,15 @@ ROWS_BETWEEN_POLLS = cython.declare(cython.int, 256)
 class Supernodes:
     """Analyses a symmetric `pattern` (both triangles), to be eliminated in about the given `order`.
 
-    Rows after the first `head` of `order` stay last, in supernodes of their own. The analysis gives up, with
-    `entries` above `max_entries`, if the factor would be larger than that or the clock expires.
+    The analysis gives up, with `entries` above `max_entries`, if the factor would be larger than that or the clock
+    expires.
     """
 
-    def __init__(self, pattern: Any, order: IntArray, head: int, max_entries: float, clock: Clock) -> None:
+    def __init__(self, pattern: Any, order: IntArray, max_entries: float, clock: Clock) -> None:
         self.arena = Arena()
         self.clock = clock
         self.entries = self.flops = 0.0
         self.size = len(order)
-        self.head = head
         self.count = 0
         self.order = self.arena.copy_ints(order)
         self.rank = self.arena.ints(self.size)
@@ -108,17 +107,17 @@ class Supernodes:
         subtree, longest, place = work, work + self.size, work + 2 * self.size
         for column in range(self.size):
             subtree[column], longest[column], place[column] = 1, -1, column
-        for column in range(self.head):
+        for column in range(self.size):
             parent = self.parent[column]
-            if parent < self.head:
+            if parent < self.size:
                 subtree[parent] += subtree[column]
                 if longest[parent] < 0 or self.below[column] >= self.below[longest[parent]]:
                     longest[parent] = column
         # Places are dealt from the top down; once a column is placed, `subtree` is where its next child's run ends.
-        roots_end = self.head
-        for column in range(self.head - 1, -1, -1):
+        roots_end = self.size
+        for column in range(self.size - 1, -1, -1):
             parent = self.parent[column]
-            if parent >= self.head:
+            if parent >= self.size:
                 place[column] = roots_end - 1
                 roots_end -= subtree[column]
             elif longest[parent] == column:
@@ -147,7 +146,7 @@ class Supernodes:
         zeros = 0.0
         joins = cython.declare(cython.bint)
         for column in range(self.size):
-            joins = 0 < width < MAX_WIDTH and column != self.head and self.parent[column - 1] == column
+            joins = 0 < width < MAX_WIDTH and self.parent[column - 1] == column
             if joins:
                 added = width * (self.below[column] + 1.0 - self.below[column - 1])
                 zeros += added

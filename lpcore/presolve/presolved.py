@@ -6,11 +6,14 @@ import numpy as np
 
 from lpcore.arrays import ByteArray, FloatArray, IntArray
 from lpcore.clock import Clock
+from lpcore.frugality import LARGE_PROGRAM
 from lpcore.presolve.export import export
 from lpcore.presolve.schedule import STATUSES, PresolveStatus, reduce_program
 from lpcore.presolve.undo import Replay
 from lpcore.presolve.workspace import Workspace
 from lpcore.program import BasisStatus, LinearProgram, LpSolution, LpStatus
+
+WORTH_A_COPY = 0.995  # a large program is not held twice for a smaller reduction than this
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +28,7 @@ class _Reduction:
 class PresolvedLp:
     """`lp` has the input's optimal value, and may have no rows or columns left.
 
-    It is the input itself if nothing could be reduced, or if `status` is not "reduced".
+    It is the input itself if next to nothing could be reduced, or if `status` is not "reduced".
     """
 
     status: PresolveStatus
@@ -76,7 +79,8 @@ def presolve(lp: LinearProgram, clock: Clock | None = None) -> PresolvedLp:
     """Reduce `lp`. If the clock runs out, what has been done so far is returned."""
     w = Workspace(lp, clock or Clock())
     reduce_program(w)
-    if w.status != 0 or w.changes == 0:
+    size, left = lp.matrix.nnz + lp.num_rows + lp.num_cols, w.nonzeros + w.rows_left + w.cols_left
+    if w.status != 0 or w.changes == 0 or (lp.matrix.nnz > LARGE_PROGRAM and left > WORTH_A_COPY * size):
         return PresolvedLp(STATUSES[w.status], lp)
     reduced, rows, cols = export(w)
     return PresolvedLp("reduced", reduced, _Reduction(lp, rows, cols, w.journal.arrays()))

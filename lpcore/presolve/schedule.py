@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Literal, TypeAlias
 
 from lpcore.presolve.columns import reduce_columns
-from lpcore.presolve.dependent import remove_dependent_equations
 from lpcore.presolve.dual_bounds import reduce_by_dual_bounds
 from lpcore.presolve.implied_rows import remove_implied_rows
 from lpcore.presolve.parallel import merge_parallel_rows, reduce_parallel_columns
@@ -40,9 +39,9 @@ def reduce_program(w: Workspace) -> None:
             reduce_rows(w)
             reduce_columns(w, True, True)
 
-    def sweep(reduction: Callable[[Workspace], None], work_per_nonzero: int = SWEEP_WORK_PER_NONZERO) -> None:
+    def sweep(reduction: Callable[[Workspace], None]) -> None:
         if is_running(w) and w.work <= budget and w.nonzeros > 0:
-            w.work_limit = w.work + BASE_WORK + work_per_nonzero * size
+            w.work_limit = w.work + BASE_WORK + SWEEP_WORK_PER_NONZERO * size
             reduction(w)
             exhaust_queues()
 
@@ -57,4 +56,3 @@ def reduce_program(w: Workspace) -> None:
             sweep(reduce_parallel_columns)
         if w.rows_left + w.cols_left >= (1 - WORTHWHILE_SHRINK) * before:
             break
-    sweep(remove_dependent_equations, SWEEP_WORK_PER_NONZERO // 5)

@@ -4,6 +4,7 @@ from lpcore.clock cimport Clock
 from lpcore.linalg.matrix cimport SparseMatrix
 from lpcore.memory cimport Arena
 from lpcore.rng cimport Random
+from lpcore.simplex.dormant cimport Dormant
 from lpcore.simplex.dual cimport DualSimplex
 from lpcore.simplex.marks cimport Marks
 from lpcore.simplex.primal cimport PrimalSimplex
@@ -17,6 +18,7 @@ cdef class Simplex:
     cdef Clock clock
     cdef Random random
     cdef SimplexState state
+    cdef Dormant dormant
     cdef Marks marks
     cdef DualProof proof
     cdef DualSimplex dual
@@ -38,6 +40,7 @@ cdef class Simplex:
     cdef public long long iteration_limit, work_limit
     # Whether an optimum is confirmed on fresh factors.
     cdef public bint careful
+    cdef public bint resumes  # after a limit, the dual method goes on with its perturbed costs
 
     cpdef int solve_dual(self) noexcept nogil
     cpdef int solve_primal(self) noexcept nogil

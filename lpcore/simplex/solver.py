@@ -9,11 +9,12 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.libc.string import memset
-from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, OPTIMAL, TROUBLE, UNBOUNDED, UNSOLVED
+from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, LIMIT, OPTIMAL, TROUBLE, UNBOUNDED, UNSOLVED
 from cython.cimports.lpcore.status import AT_LOWER, AT_UPPER, BASIC
 
 from lpcore import tolerances
 from lpcore.arrays import BoolArray, ByteArray, Bytes, Doubles, FloatArray, Ints
+from lpcore.frugality import LARGE_PROGRAM
 from lpcore.program import LinearProgram, LpSolution, LpStatus
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from lpcore.memory import Arena, byte_array, bytes_of, double_array, doubles_of, ints_of
     from lpcore.rng import Random
     from lpcore.simplex.crash import crash_basis
+    from lpcore.simplex.dormant import Dormant
     from lpcore.simplex.dual import DualSimplex
     from lpcore.simplex.marks import Marks
     from lpcore.simplex.primal import PrimalSimplex
@@ -37,6 +39,7 @@ else:
     from cython.cimports.lpcore.memory import Arena, byte_array, bytes_of, double_array, doubles_of, ints_of
     from cython.cimports.lpcore.rng import Random
     from cython.cimports.lpcore.simplex.crash import crash_basis
+    from cython.cimports.lpcore.simplex.dormant import Dormant
     from cython.cimports.lpcore.simplex.dual import DualSimplex
     from cython.cimports.lpcore.simplex.marks import Marks
     from cython.cimports.lpcore.simplex.primal import PrimalSimplex
@@ -65,8 +68,9 @@ class Simplex:
         self.objective = -INFINITY
         self.iteration_limit = self.work_limit = NO_LIMIT
         self.careful = self.cold = True
-        self.crossed = False
+        self.crossed = self.resumes = False
         self.reach = 0.0
+        self.dormant: Dormant | None = None
         self.status = UNSOLVED
         matrix = columns_of(lp.matrix)
         columns, rows = matrix.lines, matrix.width
@@ -102,6 +106,22 @@ class Simplex:
         self.proof.reach = self.reach
         self.dual = DualSimplex(self.state, self.proof)
         self.primal = PrimalSimplex(self.state, self.proof)
+
+    def sleep(self, matrix: Any) -> None:
+        """If the LP is large, give up most of its memory while another method works. Until `wake`, it is empty.
+
+        `matrix` is the LP's own, unscaled.
+        """
+        if self.dormant is None and self.state.matrix.nonzeros() > LARGE_PROGRAM:
+            self.dormant = Dormant(self.state, matrix)
+            self.install(SparseMatrix(0, 0, 0))
+            self.dormant.lend_counts(self.state)
+
+    def wake(self) -> None:
+        if self.dormant is not None:
+            self.install(self.dormant.scaled_matrix(self.scale, self.inverse_scale))
+            self.dormant.restore(self.state)
+            self.dormant = None
 
     def solve_dual(self) -> int:
         """Solve by the dual method, which suits a change of bounds or rows. Return the `Ending`."""
@@ -161,7 +181,8 @@ class Simplex:
                 self.crash(dual_first)
         self.state.iteration_limit = self.state.iterations + self.iteration_limit
         self.state.work_limit = self.state.factor.work + self.work_limit
-        self.state.restore_costs()
+        if not (self.resumes and dual_first and self.status == LIMIT):
+            self.state.restore_costs()
         cutoff = (self.cutoff - self.offset) * self.cost_scale
         use_dual, ending = dual_first, cython.declare(cython.int, TROUBLE)
         for _ in range(MOST_HANDOVERS):
@@ -206,6 +227,16 @@ class Simplex:
             self.state.refactor()
             if for_dual:
                 self.dual.pricing.compute_weights()
+
+    def infeasibilities(self) -> int:
+        """How many basic variables were outside their bounds where the last run ended."""
+        value, count = self.state.basic_value, 0
+        for position in range(self.state.rows):
+            excess = max(
+                value[position] - self.state.basic_upper[position], self.state.basic_lower[position] - value[position]
+            )
+            count += excess > self.state.primal_tolerance
+        return count
 
     def total_work(self) -> int:
         return self.state.factor.work
@@ -333,6 +364,11 @@ class Simplex:
         self.ensure_factors()
         self.proof.bound_objective()
         return self.farkas() / self.cost_scale
+
+    def working_duals(self) -> FloatArray:
+        """The duals for the perturbed costs, as the dual method holds them. Reading them changes nothing."""
+        duals = double_array(self.state.reduced + self.num_cols, self.num_rows)
+        return duals * double_array(self.inverse_scale + self.num_cols, self.num_rows) / self.cost_scale
 
     def farkas(self) -> FloatArray:
         """After INFEASIBLE, the row multipliers that prove it."""

@@ -2,13 +2,10 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from lpcore import certificates
 from lpcore.clock import Clock
 from lpcore.inputs import checked_program
-from lpcore.ipm.barrier import IpmIteration, follow_central_path
-from lpcore.ipm.predictor_corrector import PredictorCorrector
+from lpcore.ipm.barrier import IpmIteration
 from lpcore.ipm.solver import InteriorSolver
 from lpcore.program import LinearProgram, LpStatus
 from lpcore.solve import solve_program
@@ -39,23 +36,24 @@ def mehrotra(lp: GeneralForm) -> Explanation:
 
 
 def _trace(lp: GeneralForm, program: LinearProgram) -> list[Step]:
-    solver = InteriorSolver(program, Clock())
+    solver = InteriorSolver(program, Clock(), primal_only=True)
     scaled, steps = solver.scaled, []
 
-    def watch(line: IpmIteration, method: PredictorCorrector) -> None:
-        values = np.concatenate((scaled.lp.col_lower, scaled.lp.row_lower))
-        values[solver.form.variables] = method.iterate.values()[0]
+    def watch(line: IpmIteration) -> None:
+        assert solver.barrier is not None
+        method = solver.barrier.method
+        values, _ = solver.barrier.plan.form.restored(*method.iterate.values())
         x = values[: program.num_cols] * scaled.col_scale
         facts = {
-            "mu": line.mu / scaled.cost_scale,
+            "mu": line.mu,
             "primal_residual": line.primal_error,
             "dual_residual": line.dual_error,
         }
         if line.number:
             facts |= {"predictor": method.predicted_share, "centring": method.centring, "extra": method.correctors}
             facts |= {"primal_step": line.primal_step, "dual_step": line.dual_step}
-        steps.append(Step("", lp.sense * line.primal_objective / scaled.cost_scale, x.tolist(), facts))
+        steps.append(Step("", lp.sense * line.primal_objective, x.tolist(), facts))
 
-    if solver.plan is not None:
-        follow_central_path(solver.form, solver.plan, Clock(), watch=watch)
+    while solver.step(trace=watch):
+        pass
     return steps

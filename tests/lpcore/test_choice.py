@@ -1,15 +1,18 @@
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import sparse
 
-from lpcore import choice
+from lpcore import choice, contenders
 from lpcore.certificates import is_certified
 from lpcore.clock import Clock
+from lpcore.contenders import DualContender, FirstOrderContender, InteriorContender, Setting, SiftingContender
 from lpcore.methods import run_method
 from lpcore.program import LinearProgram
 from lpcore.simplex.solver import Simplex
+from tests.support.peer import peer_solution
 
 
 def covering(rows, cols, length, band=None):
@@ -23,60 +26,40 @@ def covering(rows, cols, length, band=None):
     return LinearProgram(rng.uniform(1, 10, cols), matrix, *bounds)
 
 
-def course(lp):
-    """The methods that `auto` runs, up to the interior-point method."""
-    steps = []
+def course(lp, monkeypatch):
+    """The work of each kind of contender under `auto`."""
+    spent = Counter()
+    for kind in (DualContender, SiftingContender, InteriorContender, FirstOrderContender):
 
-    class Watched:
-        def __getattr__(self, name):
-            if name == "solve_dual":
-                steps.append("dual")
-            return getattr(simplex, name)
+        def advance(self, advance=kind.advance, kind=kind):
+            advance(self)
+            spent[kind] = self.spent
 
-        def __setattr__(self, name, value):
-            setattr(simplex, name, value)
-
+        monkeypatch.setattr(kind, "advance", advance)
     simplex = Simplex(lp)
-    run_method(Watched(), lp, "auto", Clock(), trace=lambda line: steps.append("ipm"))
+    run_method(simplex, lp, "auto", Setting(Clock()))
     assert is_certified(lp, simplex.solution())
-    return list(dict.fromkeys(steps[: steps.index("ipm") + 1] if "ipm" in steps else steps))
+    assert simplex.objective == pytest.approx(peer_solution(lp).objective)
+    return +spent
 
 
-@pytest.mark.parametrize(
-    ("shape", "expected"),
-    [
-        ((100, 5000, 6), "dual"),
-        ((1000, 400, 20), "dual"),
-        ((2000, 12000, 2, 30), "dual"),
-        ((2000, 5000, 5, 20), "ipm"),
-        ((300, 5000, 5), "hedge"),
-        ((2000, 2200, 10, 30), "hedge"),
-    ],
-    ids=["few rows", "tall", "network", "large and wide", "middling", "square"],
-)
-def test_the_shape_gives_the_leaning(shape, expected):
-    assert choice.leaning(covering(*shape)) == expected
-
-
-def test_a_cheap_factor_goes_straight_to_the_interior_point_method():
-    assert course(covering(2000, 5000, 5, 20)) == ["ipm"]
-
-
-def test_a_factor_that_fills_in_leaves_the_first_try_to_the_simplex_method():
-    lp = covering(1200, 4200, 5)
-    assert choice.leaning(lp) == "ipm" and course(lp)[0] == "dual"
-
-
-def test_a_start_that_is_nearly_optimal_stays_with_the_simplex_method():
+def test_a_short_solve_stays_with_the_simplex_method(monkeypatch):
     lp = covering(2000, 5000, 5, 20)
-    assert course(replace(lp, row_lower=1.0 * (np.arange(2000) % 100 == 0))) == ["dual"]
+    assert set(course(replace(lp, row_lower=1.0 * (np.arange(2000) % 100 == 0)), monkeypatch)) == {DualContender}
 
 
-def test_a_misleading_shape_costs_only_a_bounded_share(monkeypatch):
-    lp = covering(140, 2000, 20)
-    assert course(lp) == ["dual"]
-    monkeypatch.setattr(choice, "IPM_WORK_PER_ENTRY", 1)
-    monkeypatch.setattr(choice, "IPM_WORK_PER_FACTOR_ENTRY", 0)
-    monkeypatch.setattr(choice, "IPM_WORK_PER_FLOP", 0)
-    monkeypatch.setattr(choice, "LEAST_SIMPLEX_WORK", 0)
-    assert course(lp) == ["dual", "ipm"]
+def test_the_interior_point_method_takes_over_where_pivots_are_many_and_its_factor_cheap(monkeypatch):
+    spent = course(covering(3000, 7500, 8, 30), monkeypatch)
+    assert spent[InteriorContender] > spent[DualContender] > 0
+
+
+def test_a_very_wide_program_is_sifted(monkeypatch):
+    assert set(course(covering(60, 20_000, 6), monkeypatch)) == {SiftingContender}
+
+
+def test_the_first_order_method_takes_over_where_no_factor_is_allowed(monkeypatch):
+    monkeypatch.setattr(choice, "MODEST_FACTOR", 0)
+    monkeypatch.setattr(choice, "MODEST_FILL", 0)
+    monkeypatch.setattr(contenders, "HOPEFUL_STEPS", 100)
+    spent = course(covering(1000, 2500, 8), monkeypatch)
+    assert FirstOrderContender in spent and InteriorContender not in spent

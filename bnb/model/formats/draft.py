@@ -111,26 +111,23 @@ class Draft:
         """Sum the entries into the matrix; those of row -1 make the objective."""
         model = self.model
         rows, columns = len(model.row_names), len(model.col_names)
-        values, places = np.empty(len(entries)), np.empty((2, len(entries)), np.int32)
+        values, count = np.empty(len(entries)), 0
+        in_row, in_column = np.empty(len(entries), np.int32), np.empty(len(entries), np.int32)
+        model.cost, has_cost = np.zeros(columns), np.zeros(columns, dtype=bool)
         for part in cached_parts(entries):
-            block = entries[part]
-            values[part], places[0, part], places[1, part] = block["value"], block["row"] + 1, block["column"]
-            infinite = np.abs(values[part]) >= INFINITE
-            self.refuse_any(block[infinite], "a coefficient of {column} is infinite (1e20 or more)")
-        stacked = sparse.csc_array((values, (places[0], places[1])), shape=(rows + 1, columns))
-        if warn_of_repeats and stacked.nnz < len(entries):
+            value, row, column = (np.ascontiguousarray(entries[part][key]) for key in ("value", "row", "column"))
+            if (infinite := np.abs(value) >= INFINITE).any():
+                self.refuse_any(entries[part][infinite], "a coefficient of {column} is infinite (1e20 or more)")
+            inside, outside = row >= 0, row < 0
+            np.add.at(model.cost, column[outside], value[outside])
+            has_cost[column[outside]] = True
+            span = slice(count, count := count + int(np.count_nonzero(inside)))
+            values[span], in_row[span], in_column[span] = value[inside], row[inside], column[inside]
+        model.matrix = _summed(values[:count], in_row[:count], in_column[:count], (rows, columns))
+        if warn_of_repeats and model.matrix.nnz + np.count_nonzero(has_cost) < len(entries):
             repeats = entries[_repeated(entries["column"].astype(np.int64) * (rows + 1) + entries["row"])]
             self.warn_of(repeats, "column {column} has a second entry in one row; the entries are summed")
-        stacked.eliminate_zeros()
-        # The objective's entry, if any, is the first of its column.
-        start, in_matrix = stacked.indptr, stacked.indices > 0
-        has_cost = np.diff(start) > 0
-        has_cost[has_cost] = ~in_matrix[start[:-1][has_cost]]
-        model.cost = np.zeros(columns)
-        model.cost[has_cost] = stacked.data[~in_matrix]
-        start = (start - np.concatenate(([0], np.cumsum(has_cost)))).astype(np.int32)
-        index = (stacked.indices[in_matrix] - 1).astype(np.int32, copy=False)
-        model.matrix = sparse.csc_array((stacked.data[in_matrix], index, start), shape=(rows, columns))
+        model.matrix.eliminate_zeros()
 
     def assign(self, target: FloatArray, records: RecordArray, key: str, values: FloatArray, what: str) -> None:
         """Set `target` at each record's row or column. Of several records for one place, the last counts."""
@@ -186,6 +183,16 @@ class Draft:
         if not model.is_binary(column):
             raise self.source.error(offset, f"the indicator column {quote(model.col_names[column])} is not binary")
         model.indicators.append(Indicator(row, column, value))
+
+
+def _summed(values: FloatArray, rows: IntArray, columns: IntArray, shape: tuple[int, int]) -> sparse.csc_array:
+    """Entries that come by column, as those of an MPS file do, stay where they are."""
+    if (columns[1:] < columns[:-1]).any():
+        return sparse.csc_array((values, (rows, columns)), shape=shape)
+    start = np.searchsorted(columns, np.arange(shape[1] + 1, dtype=np.int32)).astype(np.int32)
+    matrix = sparse.csc_array((values, rows, start), shape=shape)
+    matrix.sum_duplicates()
+    return matrix
 
 
 def _repeated(keys: NDArray[np.int64]) -> BoolArray:

@@ -22,6 +22,7 @@ def read_mps(source: Source) -> Model:
     draft = Draft(sections.source, model)
     places = _place_rows(draft, sections)
     draft.set_coefficients(_renumbered(scanner.entries.array(), places), warn_of_repeats=True)
+    scanner.entries.clear()
     _set_sides(draft, sections, places)
     _set_columns(draft, sections)
     for pending in sections.sets:

@@ -51,6 +51,10 @@ class Records:
         self.items = cython.cast("Record*", address_of(grown))
         return 0
 
+    def clear(self) -> None:
+        """Give the memory back."""
+        self.storage, self.count, self.capacity = np.empty(0, RECORD), 0, 0
+
     def array(self) -> Any:
         return self.storage[: self.count]
 

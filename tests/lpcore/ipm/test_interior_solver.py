@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import threadpoolctl
 
-from lpcore import certificates
+from lpcore import certificates, tolerances
 from lpcore.clock import Clock
+from lpcore.ipm.crossover import cross_over
 from lpcore.ipm.solver import InteriorSolver
 from lpcore.program import BasisStatus
 from tests.support.reducible import program
@@ -16,9 +16,17 @@ from tests.support.sparse_programs import planted_program, rescaled
 KINDS = {
     "plain": {},
     "degenerate": {"degenerate": 0.6},
+    "tall": {"rows": 200, "cols": 40},
+    "tall and degenerate": {"rows": 200, "cols": 40, "degenerate": 0.6},
     "dependent rows": {"dependent_rows": 8},
     "dense columns": {"rows": 260, "cols": 400, "dense_columns": 5},
 }
+
+
+def run(solver, trace=None):
+    while solver.step(trace=trace):
+        pass
+    return solver.point()
 
 
 def basic_solution(lp, basis):
@@ -35,7 +43,7 @@ def basic_solution(lp, basis):
 def test_reaches_the_optimum_and_an_optimal_basis(kind, seed):
     lp, optimum = planted_program(seed, **KINDS[kind])
     trace = []
-    basis = InteriorSolver(lp, Clock()).find_basis(trace=trace.append)
+    basis, _ = cross_over(lp, run(InteriorSolver(lp, Clock()), trace.append), Clock())
     assert [line.number for line in trace] == list(range(len(trace)))
     assert len(trace) < 40
     assert min(trace, key=lambda line: line.error).primal_objective == pytest.approx(optimum, rel=1e-6)
@@ -46,7 +54,7 @@ def test_trace_is_in_the_programs_own_units():
     lp, optimum = planted_program(0)
     lp = rescaled(replace(lp, cost=1e5 * lp.cost, offset=1e5 * lp.offset), 0)
     trace = []
-    InteriorSolver(lp, Clock()).find_basis(trace=trace.append)
+    run(InteriorSolver(lp, Clock()), trace.append)
     assert trace[-1].dual_objective == pytest.approx(1e5 * optimum, rel=1e-6)
 
 
@@ -60,25 +68,22 @@ def test_trace_is_in_the_programs_own_units():
 )
 def test_gives_up_soon_where_there_is_no_optimum(lp):
     solver = InteriorSolver(lp, Clock())
-    assert solver.find_basis() is None
+    assert run(solver).error > tolerances.IPM_USABLE
     assert solver.iterations < 60
 
 
 def test_stops_when_the_clock_is_interrupted():
     clock = Clock()
     solver = InteriorSolver(planted_program(0)[0], clock)
-    assert solver.find_basis(trace=lambda line: setattr(clock, "interrupted", line.number == 2)) is None
+    run(solver, lambda line: setattr(clock, "interrupted", line.number == 2))
     assert solver.iterations == 2
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-def test_blas_threads_follow_the_option_and_are_restored(threads):
-    def counts():
-        # Other tests load libraries that bring a BLAS of their own, built without threads.
-        pools = [pool for pool in threadpoolctl.threadpool_info() if pool.get("threading_layer") != "disabled"]
-        return [pool["num_threads"] for pool in pools if pool["user_api"] == "blas"]
-
-    before, during = counts(), set()
-    InteriorSolver(planted_program(0, 400, 800)[0], Clock()).find_basis(threads, lambda line: during.update(counts()))
-    assert during == ({threads} if before else set())
-    assert counts() == before
+@pytest.mark.parametrize("shape", [(60, 100), (100, 40)], ids=["primal form", "dual form"])
+@pytest.mark.parametrize("seed", range(3))
+def test_solves_are_iterative_where_no_factor_is_allowed(shape, seed):
+    lp, optimum = planted_program(seed, *shape)
+    solver = InteriorSolver(lp, Clock(), max_entries=10)
+    assert solver.make_plan() is None
+    assert lp.cost @ run(solver).x + lp.offset == pytest.approx(optimum, rel=1e-5)
+    assert solver.barrier.plan.form.is_dual == (shape[0] > shape[1])

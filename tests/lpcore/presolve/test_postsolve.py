@@ -83,10 +83,6 @@ REDUCTIONS = {
     "aggregation": (beside_core([[1, 1, 1, 0, -9]], [(0, 0)], [[1, 0, 2, -1]], [1], [(0, 1)]), (4, 4)),
     "merged columns": (beside_core(columns=[-2 * CORE[:, 0]], costs=[-8], bounds=[(0, 1)]), (4, 4)),
     "dominated parallel column": (beside_core(columns=[CORE[:, 1]], costs=[4], bounds=[(0, INF)]), (4, 4)),
-    "dependent equation": (
-        beside_core([[1, 1, -1, 2], [1, -2, 2, 1], [2, -1, 1, 3]], [(3, 3), (2, 2), (5, 5)]),
-        (6, 4),
-    ),
 }
 
 

@@ -1,0 +1,1 @@
+"""A first-order method, which needs only products with the matrix."""
