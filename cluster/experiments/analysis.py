@@ -13,7 +13,13 @@ import numpy as np
 from cluster.experiments.contradictions import find_contradictions
 from cluster.experiments.messages import FAILED, SOLVED, Answer
 from cluster.experiments.plan import Plan, Run, Setting
-from cluster.experiments.statistics import Bootstrap, Estimate, primal_dual_integral, shifted_geometric_mean
+from cluster.experiments.statistics import (
+    Bootstrap,
+    Estimate,
+    primal_dual_integral,
+    primal_integral,
+    shifted_geometric_mean,
+)
 from lpcore.arrays import FloatArray
 
 NODE_SHIFT = 10.0
@@ -21,7 +27,10 @@ NODE_SHIFT = 10.0
 
 @dataclass(frozen=True)
 class Score:
-    """`nodes` is over the cases that all settings solved; `ratio` is of `seconds` to the baseline's."""
+    """`nodes` is over the cases that all settings solved; `ratio` is of `seconds` to the baseline's.
+
+    `primal_integral` is over the cases with a known optimum.
+    """
 
     setting: Setting
     solved: int
@@ -29,6 +38,7 @@ class Score:
     ratio: Estimate
     nodes: float | None
     integral: float
+    primal_integral: float | None
     peak_memory_mb: float | None
 
 
@@ -81,6 +91,9 @@ class Analysis:
         nodes = self._matrix(lambda run: self.answers[run.id].nodes or 0)[self.solved.all(axis=1)]
         mean_nodes = shifted_geometric_mean(nodes, NODE_SHIFT) if len(nodes) else None
         integrals = shifted_geometric_mean(self._matrix(self._integral), self.plan.config.shift)
+        has_optimum = [all(run.optimum is not None for run in runs) for runs in self.cases]
+        primal = self._matrix(self._primal_integral)[has_optimum]
+        mean_primal = shifted_geometric_mean(primal, self.plan.config.shift) if len(primal) else None
         memory = self._matrix(lambda run: self.answers[run.id].peak_memory_mb or 0).max(axis=0)
         return [
             Score(
@@ -90,6 +103,7 @@ class Analysis:
                 self._bootstrap.ratio(column, baseline),
                 None if mean_nodes is None else float(mean_nodes[column]),
                 float(integrals[column]),
+                None if mean_primal is None else float(mean_primal[column]),
                 float(memory[column]) or None,
             )
             for column, setting in enumerate(self.plan.settings)
@@ -109,6 +123,10 @@ class Analysis:
     def _counted_seconds(self, run: Run) -> float:
         limit = run.setting.time_limit
         return min(self.answers[run.id].seconds, limit) if self._is_solved(run) else limit
+
+    def _primal_integral(self, run: Run) -> float:
+        trace = self.answers[run.id].trace if self._is_sound(run) else []
+        return primal_integral(trace, self._counted_seconds(run), run.optimum or 0.0)
 
     def _integral(self, run: Run) -> float:
         trace = self.answers[run.id].trace if self._is_sound(run) else []

@@ -9,8 +9,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from bnb.core.config import defaults, flatten, make_options
 from bnb.errors import InputError
-from cluster.experiments.generators import FAMILIES, LARGEST_SIZE, AnyFamily, Seeds
+from cluster.experiments.generators import FAMILIES, AnyFamily
 from cluster.experiments.peers import PEERS
+from cluster.experiments.sketch import LARGEST_SIZE, Seeds
 from cluster.experiments.source import Source, suggestion
 
 FORMAT_VERSION = 1

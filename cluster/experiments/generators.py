@@ -1,86 +1,15 @@
 """Seeded families of small, always feasible models, so that an experiment needs no model files."""
 
 import math
-import random
-from abc import abstractmethod
-from collections.abc import Mapping
 from typing import Annotated, Literal
 
-import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
-from scipy import sparse
+from pydantic import Field
 
 from bnb.model import Model
+from cluster.experiments.planning import ConcaveTransport, JobShop, Rostering, Routing, UnitCommitment
+from cluster.experiments.sketch import Dice, Family, Size, Sketch
 
-LARGEST_SIZE = 5_000_000
-Size = Annotated[int, Field(ge=1, le=100_000)]
-Seeds = Annotated[list[Annotated[int, Field(ge=0, lt=2**31)]], Field(min_length=1)]
-
-
-class Dice:
-    """Draws only through `random()`, the one method whose sequence Python promises to keep."""
-
-    def __init__(self, seed: int) -> None:
-        self.share = random.Random(seed).random
-
-    def whole(self, low: int, high: int) -> int:
-        return low + int(self.share() * (high - low + 1))
-
-
-class Sketch:
-    """A model, built one column and one row at a time."""
-
-    def __init__(self) -> None:
-        self._columns: list[tuple[str, float, float, bool]] = []
-        self._rows: list[tuple[str, float, float]] = []
-        self._entries: list[tuple[int, int, float]] = []
-
-    def column(self, name: str, cost: float, upper: float = math.inf, integer: bool = False) -> int:
-        self._columns.append((name, cost, upper, integer))
-        return len(self._columns) - 1
-
-    def binary(self, name: str, cost: float) -> int:
-        return self.column(name, cost, 1.0, True)
-
-    def row(self, name: str, terms: Mapping[int, float], lower: float = -math.inf, upper: float = math.inf) -> None:
-        self._entries += [(len(self._rows), column, value) for column, value in terms.items()]
-        self._rows.append((name, lower, upper))
-
-    def model(self, maximize: bool = False) -> Model:
-        col_names, cost, col_upper, integer = zip(*self._columns, strict=True)
-        row_names, row_lower, row_upper = zip(*self._rows, strict=True)
-        rows, columns, values = zip(*self._entries, strict=True)
-        return Model(
-            maximize=maximize,
-            cost=np.array(cost),
-            matrix=sparse.csc_array((values, (rows, columns)), shape=(len(row_names), len(col_names))),
-            row_lower=np.array(row_lower),
-            row_upper=np.array(row_upper),
-            col_upper=np.array(col_upper),
-            integer=np.array(integer),
-            col_names=list(col_names),
-            row_names=list(row_names),
-        ).checked()
-
-
-class Family(BaseModel):
-    """One `[[generate]]` table. It gives a model for each seed."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
-
-    seeds: Seeds = [0]
-
-    @property
-    def size(self) -> int:
-        """The number of nonzeros, up to a small factor."""
-        return math.prod(self.model_dump(exclude={"kind", "seeds"}).values())
-
-    def name(self, seed: int) -> str:
-        kind, *sizes = self.model_dump(exclude={"seeds"}).values()
-        return f"{kind}-{'x'.join(map(str, sizes))}-{seed}"
-
-    @abstractmethod
-    def build(self, dice: Dice) -> Model: ...
+__all__ = ["FAMILIES", "AnyFamily", "Dice"]
 
 
 class Knapsack(Family):
@@ -198,11 +127,18 @@ class LotSizing(Family):
         return sketch.model()
 
 
-AnyFamily = Annotated[Knapsack | KnapsackBlocks | SetCover | FacilityLocation | LotSizing, Field(discriminator="kind")]
+Classic = Knapsack | KnapsackBlocks | SetCover | FacilityLocation | LotSizing
+Planning = JobShop | ConcaveTransport | Routing | Rostering | UnitCommitment
+AnyFamily = Annotated[Classic | Planning, Field(discriminator="kind")]
 FAMILIES: dict[str, type[Family]] = {
     "knapsack": Knapsack,
     "knapsack_blocks": KnapsackBlocks,
     "set_cover": SetCover,
     "facility_location": FacilityLocation,
     "lot_sizing": LotSizing,
+    "job_shop": JobShop,
+    "concave_transport": ConcaveTransport,
+    "routing": Routing,
+    "rostering": Rostering,
+    "unit_commitment": UnitCommitment,
 }

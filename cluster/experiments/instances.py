@@ -9,26 +9,31 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from bnb.errors import InputError
 from bnb.model.formats.files import format_of
 from bnb.model.formats.mps_writer import mps_lines
 from cluster.display.terminal import printable
 from cluster.experiments.config import Config, Overrides
-from cluster.experiments.generators import Dice, Family
 from cluster.experiments.known import Known, read_known
+from cluster.experiments.sketch import Dice, Family
 from cluster.experiments.source import Source, suggestion
 
 
 @dataclass(frozen=True)
 class Instance:
-    """A generated model has its `content` here, and its `path` is relative to the output folder."""
+    """A generated model has its `content` here, and its `path` is relative to the output folder.
+
+    If it has lazy rows, `recipe` is the `[[generate]]` table, with one seed, that gives their callback.
+    """
 
     name: str
     path: Path
     sha256: str
     known: Known | None
     content: bytes | None = field(default=None, repr=False)
+    recipe: dict[str, Any] | None = field(default=None, compare=False)
 
 
 def find_instances(config: Config, source: Source, overrides: Overrides) -> list[Instance]:
@@ -77,7 +82,8 @@ def _generate(name: str, family: Family, seed: int, known: Known | None) -> Inst
     model = family.build(Dice(seed))
     model.name = name
     content = "".join(f"{line}\n" for line in mps_lines(model, [])).encode()
-    return Instance(name, Path("models", f"{name}.mps"), hashlib.sha256(content).hexdigest(), known, content)
+    recipe = family.model_dump() | {"seeds": [seed]} if family.has_lazy_rows else None
+    return Instance(name, Path("models", f"{name}.mps"), hashlib.sha256(content).hexdigest(), known, content, recipe)
 
 
 def _matches(pattern: str, base: Path) -> list[Path]:

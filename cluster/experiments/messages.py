@@ -9,7 +9,7 @@ FAILED = ("error", "crashed", "hung")
 
 @dataclass(frozen=True)
 class Request:
-    """`patience` is the seconds after which the run counts as hung."""
+    """`patience` is the seconds after which the run counts as hung. `recipe` is that of a model with lazy rows."""
 
     id: str
     solver: str
@@ -19,6 +19,7 @@ class Request:
     parameters: dict[str, Any]
     cores: int
     patience: float
+    recipe: dict[str, Any] | None = None
 
 
 class Point(NamedTuple):

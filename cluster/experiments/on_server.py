@@ -50,6 +50,8 @@ class ServerPlace:
         self._client.close()
 
     def _carry_out(self, request: Request) -> Answer:
+        if request.recipe is not None:
+            raise InputError('a job server runs no callback for lazy rows; use form = "flow"')
         maximize = self._maximizes(request.path)
         key = hashlib.sha256(json.dumps([self._token, request.id, request.sha256, request.options]).encode())
         job = self._client.submit(request.path, request.options, idempotency_key=key.hexdigest())

@@ -10,6 +10,7 @@ from bnb.model.formats import read
 from bnb.solving.api import solve
 from cluster.display import report
 from cluster.display.terminal import show_log
+from cluster.experiments.generators import FAMILIES, Dice
 from cluster.experiments.messages import Answer, Request, Tracer
 
 
@@ -23,7 +24,11 @@ def solve_with_bnb(request: Request) -> Answer:
         tracer.add(now.seconds, now.objective, now.bound, now.nodes)
         table(now)
 
-    result = solve(model, options, progress=progress)
+    lazy = None
+    if request.recipe is not None:
+        family = FAMILIES[request.recipe["kind"]](**request.recipe)
+        lazy = family.lazy_rows(model, Dice(family.seeds[0]))
+    result = solve(model, options, progress=progress, lazy=lazy)
     print("", report.describe_statistics(result.statistics), "", report.describe_result(result), sep="\n")
     return tracer.finish(answer_of(result, model.maximize))
 

@@ -70,6 +70,12 @@ class Run:
         return f"{self.instance.name}, {self.setting.label()}, seed {self.seed}"
 
     @property
+    def optimum(self) -> float | None:
+        """The known one, if the run is of the model itself."""
+        known = self.instance.known
+        return None if known is None or isinstance(known, str) or self.setting.options.get("relax") else known
+
+    @property
     def inputs(self) -> dict[str, Any]:
         """All that the result depends on, the solver's version aside."""
         setting = self.setting
@@ -103,6 +109,8 @@ def make_plan(path: Path, overrides: Overrides | None = None) -> Plan:
     if (count := math.prod((*counts, *map(len, config.grid.values())))) > MOST_RUNS:
         raise InputError(f"{path}: that makes {count:,} runs; an experiment may have {MOST_RUNS:,}")
     settings = _own_settings(config, source) + _peer_settings(config, source)
+    if config.peers and (lazy := [instance.name for instance in instances if instance.recipe is not None]):
+        raise source.error("peers", f'{lazy[0]} has lazy rows, which only bnb is given; use form = "flow" beside peers')
     # The settings take turns, so that a drift in the machine's speed falls on all alike.
     runs = [Run(instance, of, seed) for seed in config.seeds for instance in instances for of in settings]
     return Plan(source, config, instances, settings, runs)

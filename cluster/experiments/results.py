@@ -11,12 +11,12 @@ from bnb.core.result import relative_gap
 from cluster.experiments.folder import write_atomically
 from cluster.experiments.messages import FAILED, Answer
 from cluster.experiments.plan import Plan, Run, text_of
-from cluster.experiments.statistics import primal_dual_integral
+from cluster.experiments.statistics import primal_dual_integral, primal_integral
 
 LEADING = ("model", "solver", "variant", "seed")
 TRAILING = (
     *("status", "objective", "bound", "gap", "seconds", "nodes", "iterations", "primal_dual_integral"),
-    *("peak_memory_mb", "contradiction", "message", "run"),
+    *("peak_memory_mb", "contradiction", "message", "run", "primal_integral"),
 )
 # Where the list separator is a semicolon or a tab, a spreadsheet starts a new cell there too.
 _FORMULA_START = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
@@ -24,6 +24,9 @@ _FORMULA_START = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\u
 
 def row_of(plan: Plan, run: Run, answer: Answer, contradiction: str = "") -> dict[str, Any]:
     integral = None if answer.status in FAILED else round(primal_dual_integral(answer.trace, answer.seconds), 6)
+    primal = None
+    if answer.status not in FAILED and run.optimum is not None:
+        primal = round(primal_integral(answer.trace, answer.seconds, run.optimum), 6)
     return {
         "model": run.instance.name,
         "solver": run.setting.solver,
@@ -42,6 +45,7 @@ def row_of(plan: Plan, run: Run, answer: Answer, contradiction: str = "") -> dic
         "contradiction": contradiction,
         "message": answer.message,
         "run": run.id,
+        "primal_integral": primal,
     }
 
 

@@ -122,6 +122,7 @@ def _run_pending(plan: Plan, folder: Folder, launch: Launch, answers: dict[str, 
                 setting.parameters,
                 setting.cores,
                 patience,
+                run.instance.recipe,
             )
         )
         walls[run] = time.monotonic() - start

@@ -82,6 +82,11 @@ def primal_dual_integral(trace: Sequence[Point], seconds: float) -> float:
     return total + gap * (seconds - since)
 
 
+def primal_integral(trace: Sequence[Point], seconds: float, optimum: float) -> float:
+    """The same with the optimum in place of the bound (Berthold)."""
+    return primal_dual_integral([point._replace(bound=optimum) for point in trace], seconds)
+
+
 def _bounded_gap(objective: float | None, bound: float | None) -> float:
     if objective is None or bound is None or objective * bound < 0:
         return 1.0

@@ -63,4 +63,5 @@ def test_an_experiment_opens_whole(tmp_path):
         (results / summary).unlink()
     done = command(folder / "config.toml", "--out", results)
     assert done.returncode == 0 and "4 of 4 runs are already done" in done.stderr
-    assert rows_in(results) == before and "Do cuts pay?" in (results / "report.html").read_text()
+    assert [list(row.items())[: len(before[0])] for row in rows_in(results)] == [list(row.items()) for row in before]
+    assert "Do cuts pay?" in (results / "report.html").read_text()
