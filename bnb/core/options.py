@@ -42,8 +42,10 @@ class Options(BaseModel):
         None
     )
     seed: int = Field(default=0, ge=0, lt=2**31)
+    emphasis: Literal["balanced", "solutions", "bound"] = "balanced"
     relax: bool = False
-    lp_method: Literal["auto", "dual", "primal", "ipm"] = "auto"
+    lp_method: Literal["auto", "dual", "primal", "ipm", "pdlp", "concurrent"] = "auto"
+    crossover: bool = True
     sensitivity: bool = False
 
     workers: int | None = Field(default=None, ge=1, le=65536)

@@ -4,7 +4,7 @@ A *literal* is `2 * column + value`: the statement that a binary column takes th
 A *bound key* is `2 * column` for a column's lower bound and `2 * column + 1` for its upper bound.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -75,3 +75,10 @@ class Instance:
     has_lazy_rows: bool = False
     reference: bytes = b""
     known: FloatArray | None = None
+
+    def without_cuts(self) -> Problem:
+        lp, rows = self.problem.lp, self.model_rows
+        if rows == lp.num_rows:
+            return self.problem
+        lp = replace(lp, matrix=lp.matrix[:rows], row_lower=lp.row_lower[:rows], row_upper=lp.row_upper[:rows])
+        return replace(self.problem, lp=lp)

@@ -26,6 +26,13 @@ def to_problem(model: Model, relax: bool = False) -> Problem:
 
     The relaxation drops integrality and sets, frees indicator rows, and widens semi-continuous bounds to hold zero.
     """
+    if not (model.semicontinuous.any() or model.indicators) and (relax or not (model.integer.any() or model.sos)):
+        cost = 0.0 - model.cost if model.maximize else model.cost
+        sides = model.row_lower, model.row_upper, model.col_lower, model.col_upper
+        lp = LinearProgram(
+            cost, canonical(model.matrix), *sides, (-model.offset if model.maximize else model.offset) + 0.0
+        )
+        return Problem(lp, np.zeros(model.num_cols, dtype=bool))
     builder = _Builder(model)
     if relax:
         builder.integer = np.zeros(model.num_cols, dtype=bool)

@@ -20,9 +20,9 @@ Status: TypeAlias = Literal[
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """A moment of a MILP solve. Values are in the model's own sense, and None while unknown.
+    """A moment of a solve. Values are in the model's own sense, and None while unknown.
 
-    `x` is the best solution so far, by column, and read-only.
+    `x` is the best solution so far, by column, and read-only. Only an LP reports its `iterations`.
     """
 
     seconds: float
@@ -34,6 +34,7 @@ class Progress:
     workers: int
     improved: bool
     x: FloatArray | None = field(default=None, repr=False, compare=False)
+    iterations: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -112,6 +112,7 @@ def with_rows(lp: LinearProgram, rows: Rows | None) -> LinearProgram:
     if not rows:
         return lp
     matrix = sparse.csc_array(sparse.vstack([lp.matrix.tocsr(), rows.matrix], format="csr"))
+    matrix.indptr, matrix.indices = (part.astype(np.int32, copy=False) for part in (matrix.indptr, matrix.indices))
     lower = np.concatenate((lp.row_lower, np.full(len(rows), -np.inf)))
     return replace(lp, matrix=matrix, row_lower=lower, row_upper=np.concatenate((lp.row_upper, rows.upper)))
 

@@ -29,6 +29,7 @@ class PresolveSwitches(Switches):
     probing: bool = True
     lifting: bool = True
     cliques: bool = True
+    sets: bool = True
 
 
 class CutSwitches(Switches):
@@ -53,6 +54,10 @@ class HeuristicSwitches(Switches):
     one_opt: bool = True
     rens: bool = True
     rins: bool = True
+    neighbourhoods: bool = True
+    local_search: bool = True
+    learning: bool = True
+    rough_point: bool = True
 
 
 class SearchSwitches(Switches):

@@ -44,6 +44,12 @@ def check_learnt(node: NodeLp, known: FloatArray) -> None:
         raise SolveError(f"a global bound on presolved column {outside[0]} removes the known optimum")
 
 
+def check_clauses(bounds: bytes, conflicts: tuple[bytes, ...], exhausted: bool, known: FloatArray) -> None:
+    """What the learning search has found must spare an optimum that beats the cutoff."""
+    if exhausted or not holds(bounds, known) or any(holds(conflict, known) for conflict in conflicts):
+        raise SolveError("the learning search removes the known optimum")
+
+
 def check_task(node: NodeLp, known: FloatArray, start: Node, open_nodes: list[Node]) -> None:
     """If the task's node held the optimum and it has not been matched, an open node must hold it."""
     check_learnt(node, known)

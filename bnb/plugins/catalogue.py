@@ -9,8 +9,16 @@ from bnb.plugins.heuristics.fix_and_propagate import FixAndPropagate
 from bnb.plugins.heuristics.one_opt import Polishing
 from bnb.plugins.heuristics.pump import Pump
 from bnb.plugins.heuristics.shifting import ShiftingRows
+from bnb.plugins.neighbourhoods.agreement import Agreement, Rounded
+from bnb.plugins.neighbourhoods.crossover import Crossover
+from bnb.plugins.neighbourhoods.graph import Graph, Patch, Support
+from bnb.plugins.neighbourhoods.local_branching import LocalBranching
+from bnb.plugins.neighbourhoods.mutation import Mutation
+from bnb.plugins.neighbourhoods.proximity import Proximity
 from bnb.plugins.neighbourhoods.rens import Rens
+from bnb.plugins.neighbourhoods.repair import Repair
 from bnb.plugins.neighbourhoods.rins import Rins
+from bnb.plugins.neighbourhoods.window import Window
 from bnb.plugins.separators.clique import CliqueSeparator
 from bnb.plugins.separators.cover import CoverSeparator
 from bnb.plugins.separators.flow_path import FlowPathSeparator
@@ -40,5 +48,16 @@ BUILT_IN: tuple[type[Any], ...] = (
     Polishing,
     Rens,
     Rins,
+    Graph,
+    Support,
+    Patch,
+    Agreement,
+    Rounded,
+    Window,
+    Mutation,
+    Crossover,
+    LocalBranching,
+    Proximity,
+    Repair,
     Reliability,
 )

@@ -65,6 +65,11 @@ class Toolkit:
     def neighbourhoods(self) -> Chosen:
         return [] if self.profile.nested else self._chosen(Neighbourhood, self.options.heuristics)
 
+    def may_learn(self) -> bool:
+        """Whether the learning search may run."""
+        options = self.options
+        return options.heuristics.learning and options.search.conflicts and options.search.propagation
+
     def branching(self) -> tuple[type[BranchingRule], Parameters]:
         kind = next(kind for kind in BUILT_IN + self.own if kind.spec.name == self.options.search.branching)
         parameters = self._parameters(kind.spec)

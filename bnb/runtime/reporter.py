@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bnb.core.result import Progress, finite, relative_gap
 from bnb.core.statistics import Statistics
@@ -13,6 +13,7 @@ from bnb.errors import Stop
 from bnb.runtime.limits import Limits
 from bnb.runtime.staffing import Staffing
 from bnb.stores.incumbent import Incumbent
+from lpcore.watch import Watch
 
 REPORT_SECONDS = 1.0
 
@@ -37,6 +38,7 @@ class Reporter:
     ) -> None:
         self._progress, self._totals, self._limits, self._staffing = progress, totals, limits, staffing
         self._incumbent: Incumbent | None = None
+        self._lp: tuple[Watch, float] | None = None
         self._standing: Callable[[], Standing] = Standing
         self._next_report = limits.started + REPORT_SECONDS
         limits.listeners.append(self._tick)
@@ -48,6 +50,9 @@ class Reporter:
     def show(self, incumbent: Incumbent | None) -> None:
         """With none, nothing is reported."""
         self._incumbent = incumbent
+
+    def show_lp(self, watch: Watch, maximize: bool) -> None:
+        self._lp = watch, -1.0 if maximize else 1.0
 
     def follow(self, standing: Callable[[], Standing]) -> None:
         self._standing = standing
@@ -88,11 +93,25 @@ class Reporter:
             improved=improved,
             x=x,
         )
+        self._tell(moment)
+
+    def _report_lp(self, watch: Watch, sign: float) -> None:
+        self._next_report = time.monotonic() + REPORT_SECONDS
+        if watch.iterations:
+            unknown: dict[str, Any] = {"nodes": 0, "open_nodes": 0, "objective": None, "gap": None, "improved": False}
+            seconds, bound = self._limits.seconds, finite(sign * watch.bound)
+            self._tell(Progress(seconds=seconds, bound=bound, workers=1, iterations=watch.iterations, **unknown))
+
+    def _tell(self, moment: Progress) -> None:
         try:
-            self._progress(moment)
+            if self._progress is not None:
+                self._progress(moment)
         except Stop:
             self._limits.halt("interrupted")
 
     def _tick(self) -> None:
         if time.monotonic() >= self._next_report:
-            self.report()
+            if self._lp is None:
+                self.report()
+            else:
+                self._report_lp(*self._lp)

@@ -1,7 +1,7 @@
 """Which subsolver gets the next slice of work, and when its outcome is absorbed.
 
-The subsolvers beside the main one are asked first, each with the credit that is left of its share. An outcome counts
-only while its task is in flight, so a task can be run again, or twice at once, without harm.
+The subsolvers beside the main one are asked first, each with the credit that the main one's work has earned it. An
+outcome counts only while its task is in flight, so a task can be run again, or twice at once, without harm.
 """
 
 from collections import deque
@@ -17,6 +17,8 @@ from bnb.subsolvers.tree.pacing import INLINE_OVERHEAD, entering_work
 
 ORDERED_OVERHEAD = 1_000_000  # what a fresh task costs on any back end, since it must not depend on which
 WINDOW_PER_WORKER = 3
+MOST_CREDIT = 1e9
+CANDIDATE_WORK = 5_000_000  # what it costs to show a solution to a lazy callback, and take in its rows
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,9 @@ class Scheduler:
         self.budget = Budget(overhead=INLINE_OVERHEAD + self.entering)
         self.in_flight: dict[int, tuple[Task, Subsolver]] = {}
         self._ids = ids
-        # The work of each, in the order of asking. That of the others includes the budgets of their tasks in flight.
-        self._spent = dict.fromkeys((*phase.others, phase.main), 0)
+        # In the order of asking. The budgets of tasks in flight are already taken off.
+        self._credit = dict.fromkeys((*phase.others, phase.main), 0.0)
+        self._advanced: dict[int, int] = {}  # the work of a paused task that has already been credited
 
     def pace(self, workers: int, overhead: float, least_work: float) -> None:
         """Take the pool's size, and what its messages cost in work."""
@@ -50,6 +53,17 @@ class Scheduler:
 
     def next_task(self, worker: int) -> Task | None:
         return self._issue(worker)
+
+    def note_pause(self, task: Task, work: int) -> None:
+        """A task of the main subsolver has done this much more, and lets others use its worker meanwhile."""
+        self._advanced[task.id] = self._advanced.get(task.id, 0) + work
+        self._pay(work)
+
+    def nested_task(self, worker: int) -> Task | None:
+        return self._issue(worker, nested=True)
+
+    def is_main(self, task: Task) -> bool:
+        return self.in_flight[task.id][1] is self.phase.main
 
     def twin_of(self, task: Task, worker: int) -> Task:
         """The same task for a second worker. The first outcome counts."""
@@ -61,7 +75,7 @@ class Scheduler:
         """Take solutions that come outside an outcome."""
         if news.solutions:
             self.stores.offer(news)
-            for subsolver in self._spent:
+            for subsolver in self._credit:
                 subsolver.sync(self.stores)
 
     def deliver(self, outcome: Outcome, worker: int) -> None:
@@ -75,18 +89,22 @@ class Scheduler:
     def forget(self, worker: int) -> None:
         self.stores.forget_all(lambda reader: isinstance(reader, tuple) and reader[0] == worker)
 
-    def _issue(self, worker: int | None) -> Task | None:
+    def _pay(self, main_work: int) -> None:
+        """Credit that a subsolver has no use for does not pile up, or it would later starve the rest."""
+        for subsolver in self.phase.others:
+            earned = subsolver.earns(main_work)
+            self._credit[subsolver] = min(self._credit[subsolver], MOST_CREDIT * self.budget.workers) + earned
+
+    def _issue(self, worker: int | None, nested: bool = False) -> Task | None:
         budget, main = self.budget, self.phase.main
-        budget.worker, budget.main_work = worker, self._spent[main]
+        budget.worker, budget.nested = worker, nested
         budget.nodes = self.run.limits.nodes - self.run.totals.nodes
-        for subsolver, spent in self._spent.items():
-            budget.credit = subsolver.share * budget.main_work - spent
-            if (task := subsolver.next_task(budget)) is not None:
+        for subsolver, budget.credit in self._credit.items():
+            if not (nested and subsolver is main) and (task := subsolver.next_task(budget)) is not None:
                 task.id = next(self._ids)
                 self._brief(task, worker)
                 self.in_flight[task.id] = task, subsolver
-                if subsolver is not main:
-                    self._spent[subsolver] += task.work_budget
+                self._credit[subsolver] -= task.work_budget
                 return task
         return None
 
@@ -99,8 +117,7 @@ class Scheduler:
 
     def _land(self, task_id: int) -> tuple[Task, Subsolver]:
         task, owner = self.in_flight.pop(task_id)
-        if owner is not self.phase.main:
-            self._spent[owner] -= task.work_budget
+        self._credit[owner] += task.work_budget
         return task, owner
 
     def _absorb(self, outcome: Outcome, worker: int | None) -> None:
@@ -108,7 +125,11 @@ class Scheduler:
         if outcome.task_id not in self.in_flight:
             return
         (task, owner), totals = self._land(outcome.task_id), self.run.totals
-        self._spent[owner] += outcome.work
+        work = outcome.work + (CANDIDATE_WORK * len(outcome.news.solutions) if self.stores.is_lazy else 0)
+        if owner is self.phase.main:
+            self._pay(max(work - self._advanced.pop(task.id, 0), 0))
+        else:
+            self._credit[owner] -= work
         totals.nodes, totals.iterations = totals.nodes + outcome.nodes, totals.iterations + outcome.iterations
         totals.statistics.merge(outcome.statistics)
         if owner.absorb(task, outcome):

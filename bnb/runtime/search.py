@@ -10,7 +10,10 @@ from bnb.runtime.run import Run
 from bnb.runtime.scheduler import Scheduler
 from bnb.stores.delta import Delta
 from bnb.subsolvers.base import LOCAL, Task, Workshop
+from bnb.subsolvers.helpers import Helpers
 from lpcore.clock import Clock
+
+PAUSE_WORK = 40_000_000  # a long task of the main subsolver lets the others in this often
 
 
 class Search:
@@ -19,6 +22,7 @@ class Search:
     def __init__(self, run: Run) -> None:
         self.run, self.staffing = run, run.staffing
         self.ids = itertools.count()
+        self.helpers = Helpers(run.toolkit)
         self._dispatcher: Dispatcher | None = None
 
     def finish(self, scheduler: Scheduler, check: Callable[[], Status | None]) -> Status | None:
@@ -83,6 +87,7 @@ class _LocalSeat:
         self.during_task: Callable[[], None] | None = None
         self._workshop: Workshop | None = None
         self._task: Task | None = None
+        self._paused_at = 0
 
     def work(self) -> None:
         scheduler = self.scheduler
@@ -92,6 +97,9 @@ class _LocalSeat:
             self._workshop = Workshop(scheduler.phase.instance, self.run.toolkit, clock)
         task = self._task = scheduler.next_task(LOCAL)
         assert task is not None, "a search that is neither finished nor stopped has work for a lone worker"
+        pauses = scheduler.is_main(task) and scheduler.phase.others and not scheduler.ordered and not task.fresh
+        self._workshop.clock.pause(PAUSE_WORK, self._let_others_in if pauses else None)
+        self._paused_at = self._workshop.clock.work
         try:
             outcome = self._workshop.run(task)
         except MemoryError:
@@ -108,15 +116,33 @@ class _LocalSeat:
     def close(self) -> None:
         if self._workshop is not None:
             self._workshop.clock.poll = None  # so that its memory is freed at once
+            self._workshop.clock.pause(0, None)
             self._workshop = None
+
+    def _let_others_in(self) -> int:
+        workshop, scheduler, main_task = self._workshop, self.scheduler, self._task
+        assert workshop is not None and main_task is not None
+        scheduler.note_pause(main_task, workshop.clock.work - self._paused_at)
+        self._exchange_solutions(workshop)
+        while not (workshop.clock.expired() or scheduler.phase.main.finished):
+            if (task := scheduler.nested_task(LOCAL)) is None:
+                break
+            scheduler.deliver(workshop.run(task), LOCAL)
+        self._exchange_solutions(workshop)
+        self._paused_at = workshop.clock.work
+        return PAUSE_WORK
+
+    def _exchange_solutions(self, workshop: Workshop) -> None:
+        scheduler = self.scheduler
+        if workshop.running is not None and self._task is not None and not self._task.fresh:
+            if found := workshop.running.take_solutions():
+                scheduler.offer(Delta(scheduler.stores.epoch, solutions=list(map(packed, found))))
+            workshop.running.tighten_cutoff(scheduler.stores.best_value)
 
     def _poll(self) -> None:
         workshop, scheduler = self._workshop, self.scheduler
         assert workshop is not None and self.during_task is not None
         self.during_task()
-        if workshop.running is not None and self._task is not None and not self._task.fresh:
-            if found := workshop.running.take_solutions():
-                scheduler.offer(Delta(scheduler.stores.epoch, solutions=list(map(packed, found))))
-            workshop.running.tighten_cutoff(scheduler.stores.best_value)
+        self._exchange_solutions(workshop)
         if self.run.limits.stopped() or scheduler.phase.main.finished:
             workshop.clock.interrupted = True

@@ -43,7 +43,9 @@ def _resume(saved: SavedTree, run: Run, checkpoints: Checkpoints | None) -> Verd
         if run.staffing.backend == "process":
             with run.staffing.or_alone():
                 run.staffing.hire()  # before the queue is read, so that forked workers hold no copy of it
-        return search_tree(saved, Search(run), checkpoints)
+        verdict = search_tree(saved, Search(run), checkpoints)
+        assert verdict is not None
+        return verdict
     finally:
         run.staffing.dismiss()
 
@@ -57,10 +59,12 @@ def _search(
     memory: RootMemory | None,
 ) -> Verdict:
     try:
-        root = RootPhase(problem, incumbent, search := Search(run), lazy, memory).solve()
+        search = Search(run)
+        while (root := (phase := RootPhase(problem, incumbent, search, lazy, memory)).solve()).tree is not None:
+            if (verdict := search_tree(root.tree, search, checkpoints, lazy, phase.is_outdated)) is not None:
+                return verdict
+            run.statistics.add("search.restarts")
         stopped = run.limits.stopped()
-        if root.tree is not None:
-            return search_tree(root.tree, search, checkpoints, lazy)
     finally:
         run.staffing.dismiss()
     if checkpoints is not None:

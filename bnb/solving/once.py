@@ -28,6 +28,7 @@ from bnb.stores.lazy import LazySource
 from lpcore import tolerances
 from lpcore.program import LpStatus
 from lpcore.solve import solve_program
+from lpcore.watch import Watch
 
 NO_SENSITIVITY = "interrupted", "unbounded", "memory_limit"
 
@@ -79,6 +80,7 @@ def _solve_linear(model: Model, problem: Problem, run: Run, memory: Memory | Non
         checkpoints = Checkpoints(problem, Incumbent(model, run.clock, run.statistics), run)
         checkpoints.resume()
         checkpoints.save(None)
+    run.reporter.show_lp(watch := Watch(run.clock), model.maximize)
     with run.statistics.measure("lp.solve"):
         answer = solve_program(
             problem.lp,
@@ -88,6 +90,8 @@ def _solve_linear(model: Model, problem: Problem, run: Run, memory: Memory | Non
             basis=None if memory is None else memory.basis_for(problem.lp),
             threads=run.staffing.cores,
             seed=options.seed,
+            crossover=options.crossover or options.sensitivity,
+            watch=watch,
         )
     if memory is not None:
         memory.keep_basis(answer.basis, problem.lp)
@@ -105,7 +109,8 @@ def _solve_linear(model: Model, problem: Problem, run: Run, memory: Memory | Non
         return make_result(model, run, "infeasible", certificate=farkas)
     if answer.status == LpStatus.UNBOUNDED:
         return unbounded_result(model, run, answer.x, answer.ray)
-    return make_result(model, run, stopped or "numerical_trouble")
+    value = math.inf if answer.objective is None else answer.objective
+    return make_result(model, run, stopped or "numerical_trouble", answer.x, value, min(answer.bound, value))
 
 
 def _solve_discrete(

@@ -78,10 +78,11 @@ class Prover:
             else:
                 try:
                     with run.statistics.measure("proof.search"):
-                        verdict = search_tree(saved, Search(run), self.checkpoints)
+                        ended = search_tree(saved, Search(run), self.checkpoints)
                 finally:
                     run.staffing.dismiss()
-                assert isinstance(saved.tree, ProofTree)
+                assert ended is not None and isinstance(saved.tree, ProofTree)
+                verdict = ended
                 if saved.tree.finished:
                     return Ending(self._write(saved.tree), scouted)
         log.warning("no proof is written, since the search for it did not finish")

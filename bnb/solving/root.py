@@ -14,11 +14,11 @@ from bnb.runtime.checkpoint import SavedTree
 from bnb.runtime.reporter import Standing
 from bnb.runtime.scheduler import Phase, Scheduler
 from bnb.runtime.search import Search
+from bnb.solving.sets import Linearised, linearise
 from bnb.stores.delta import Delta
 from bnb.stores.incumbent import Incumbent
 from bnb.stores.lazy import LazySource
 from bnb.stores.shared import Stores
-from bnb.subsolvers.neighbourhoods.state import Neighbourhoods
 from bnb.subsolvers.parts import solve_small_parts
 from bnb.subsolvers.preparation import Decided, Preparation
 from bnb.subsolvers.root.first_lp import LpPlan
@@ -52,13 +52,20 @@ class RootPhase:
         run, self.options = search.run, search.run.options
         self.memory = memory if self.options.search.warm_start else None
         known = load_known(incumbent.model, self.options)
-        self.preparation = Preparation(problem, run.toolkit, run.clock, run.statistics, known)
+        self._given, self._tried_value, self._tried_work = problem, incumbent.value, 0
+        linearised = self._linearised()
+        self._sets_left = len(linearised.problem.sos.kinds)
+        if incumbent.x is not None:
+            incumbent.x = linearised.widened(incumbent.x[: problem.lp.num_cols])
+        known = None if known is None else linearised.widened(known)
+        self.preparation = Preparation(linearised.problem, run.toolkit, run.clock, run.statistics, known)
         self._root: Root | None = None
         self._closed_bound = self._claimed = math.inf  # of the epochs so far
 
     @property
     def bound(self) -> float:
-        return min(self._root.bound if self._root else -math.inf, self._closed_bound, self.incumbent.value)
+        proven = round_bound(self._root.bound, self.preparation.problem) if self._root else -math.inf
+        return min(proven, self._closed_bound, self.incumbent.value)
 
     def solve(self) -> RootEnd:
         preparation, reporter = self.preparation, self.run.reporter
@@ -72,6 +79,19 @@ class RootPhase:
         if end.tree is None and self._root is not None:
             self.run.totals.nodes += 1  # or else the tree's first task solves the root node again, and counts it
         return end
+
+    def is_outdated(self, tree: Tree) -> bool:
+        """Whether the incumbent now bounds many more ordered sets than when the search began."""
+        if not self._sets_left or self.incumbent.value >= self._tried_value or tree.pacing.work < 2 * self._tried_work:
+            return False
+        self._tried_value, self._tried_work = self.incumbent.value, tree.pacing.work
+        return len(self._linearised().problem.sos.kinds) <= self._sets_left / 2
+
+    def _linearised(self) -> Linearised:
+        switches = self.options.presolve
+        if not (switches.enabled and switches.sets):
+            return Linearised(self._given, [])
+        return linearise(self._given, self.incumbent.value, switches.dual_strengthening)
 
     def _simplify(self) -> Decided | None:
         preparation, run, switches = self.preparation, self.run, self.options.search
@@ -96,6 +116,8 @@ class RootPhase:
         instance = preparation.instance(has_lazy_rows=self.lazy is not None)
         last = self._run_root(instance, stores)
         self._take_stock(stores)
+        if stores.exhausted:
+            return self._end("closed")
         if last is None or last.ending is None or not self.incumbent.matches(self._claimed):
             return self._end("stopped" if last is None else "closed")
         if last.ending == "open":
@@ -107,10 +129,11 @@ class RootPhase:
         run, matrix, memory = self.run, instance.problem.lp.matrix, None if instance.epoch else self.memory
         columns, before = original_columns(self.preparation.postsolve), None if memory is None else memory.basis
         start = None if before is None else before.start_for(columns, matrix)
-        neighbourhoods = Neighbourhoods(instance, stores, run.toolkit, at_root=True)
+        helpers = self.search.helpers.for_phase(instance, stores, at_root=True)
         plan = LpPlan(self.options.lp_method, run.staffing.root_threads, start)
-        root = self._root = Root(plan, bool(neighbourhoods.arms), self._root.bound if self._root else -math.inf)
-        scheduler = Scheduler(Phase(instance, stores, root, [neighbourhoods]), run, self.search.ids)
+        ripens = any(helper.waits_at_root for helper in helpers)
+        root = self._root = Root(stores, plan, ripens, self._root.bound if self._root else -math.inf)
+        scheduler = Scheduler(Phase(instance, stores, root, helpers), run, self.search.ids)
         self.search.finish(scheduler, lambda: "interrupted" if self.lazy and self.lazy.gives_up() else None)
         if root.won_by_racer:
             run.statistics.add("driver.roots_from_racers")

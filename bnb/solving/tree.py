@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 
 from bnb.core.result import Status
 from bnb.errors import SolveError
@@ -12,12 +13,17 @@ from bnb.runtime.scheduler import OrderedScheduler, Phase, Scheduler
 from bnb.runtime.search import Search
 from bnb.solving.verdict import Verdict
 from bnb.stores.lazy import LazySource
-from bnb.subsolvers.neighbourhoods.state import Neighbourhoods
+from bnb.subsolvers.tree.state import Tree
 
 
 def search_tree(
-    saved: SavedTree, search: Search, checkpoints: Checkpoints | None, lazy: LazySource | None = None
-) -> Verdict:
+    saved: SavedTree,
+    search: Search,
+    checkpoints: Checkpoints | None,
+    lazy: LazySource | None = None,
+    is_outdated: Callable[[Tree], bool] = lambda tree: False,
+) -> Verdict | None:
+    """None if the search had better begin again. `is_outdated` is asked between tasks."""
     tree, run = saved.tree, search.run
     keeper, next_save = QueueKeeper(tree.queue, run), time.monotonic() + run.options.checkpoint_every
 
@@ -41,7 +47,8 @@ def search_tree(
             keeper.make_room()
         run.reporter.follow(lambda: Standing(tree.open_nodes, tree.bound))
         run.reporter.report()
-        others = [] if run.options.proof else [Neighbourhoods(tree.instance, tree.stores, run.toolkit, at_root=False)]
+        tree.is_outdated = is_outdated
+        others = search.helpers.for_phase(tree.instance, tree.stores, at_root=False)
         phase = Phase(tree.instance, tree.stores, tree, others)
         if run.options.deterministic:
             stopped = search.finish(OrderedScheduler(phase, run, search.ids, keeper.make_room), check)
@@ -55,6 +62,8 @@ def search_tree(
         run.statistics.add("driver.tasks", calls=tree.pacing.tasks, found=tree.pacing.nodes)
         run.reporter.settle(run.reporter.standing)
         tree.queue.close()
+    if tree.gives_way:
+        return None
     return Verdict(
         stopped or ("closed" if tree.doubt == math.inf else "numerical_trouble"), run.reporter.standing.bound
     )

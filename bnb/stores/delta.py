@@ -25,12 +25,23 @@ class Spot(NamedTuple):
     ripe: bool = False
 
 
+class NearMiss(NamedTuple):
+    """A point with whole integer columns, and how many rows it breaks."""
+
+    x: Packed
+    broken: int
+
+
 @dataclass(eq=False, slots=True)
 class Delta:
     """All of it is in the columns of one `epoch`, and true of every solution worth less than `cutoff`.
 
     `bounds` are packed bound changes, and each of `conflicts` packed changes that cannot all hold. `pseudocosts` are
     additions on their way to the stores, and totals on their way from them. A finder has pruned by its `solutions`.
+    `bound` is one on the objective, and if the problem is `exhausted`, no such solution exists.
+
+    `spot`, `point` (of the relaxation) and `near_miss` are hints. They go to the stores, and from there only into
+    tasks.
     """
 
     epoch: int = 0
@@ -40,14 +51,20 @@ class Delta:
     rows: Rows | None = None
     conflicts: tuple[bytes, ...] = ()
     pseudocosts: Observations | None = None
+    bound: float = -math.inf
+    exhausted: bool = False
     spot: Spot | None = None
+    point: Packed | None = None
+    near_miss: NearMiss | None = None
 
     def extend(self, later: "Delta") -> None:
         self.cutoff = min(self.cutoff, later.cutoff)
         self.solutions += later.solutions
         self.bounds += later.bounds
         self.conflicts += later.conflicts
-        self.spot = later.spot or self.spot
+        self.bound, self.exhausted = max(self.bound, later.bound), self.exhausted or later.exhausted
+        self.spot, self.point = later.spot or self.spot, later.point or self.point
+        self.near_miss = later.near_miss or self.near_miss
         if later.rows is not None:
             self.rows = later.rows if self.rows is None else Rows.stacked([self.rows, later.rows])
         if later.pseudocosts is not None:

@@ -5,8 +5,9 @@ from collections.abc import Callable, Hashable
 from typing import Protocol
 
 from bnb.core.problem import Problem
+from bnb.core.vectors import Packed
 from bnb.stores.bounds import BoundStore
-from bnb.stores.delta import Delta, Spot
+from bnb.stores.delta import Delta, NearMiss, Spot
 from bnb.stores.incumbent import Incumbent
 from bnb.stores.lazy import CandidateStore, LazySource, RowColumns
 from bnb.stores.pseudocosts import PseudocostStore
@@ -40,8 +41,11 @@ class Stores:
         lazy: LazySource | None = None,
     ) -> None:
         self.epoch, self.incumbent, self.is_lazy = epoch, incumbent, lazy is not None
-        self.cutoff = math.inf
+        self.cutoff, self.bound, self.exhausted = math.inf, -math.inf, False
         self.spot: Spot | None = None
+        self.point: Packed | None = None
+        self.has_exact_point = False
+        self.near_miss: NearMiss | None = None
         self.bounds = BoundStore(problem.lp)
         self.rows = RowStore(problem.lp.num_cols)
         self.conflicts = ConflictStore()
@@ -68,7 +72,11 @@ class Stores:
         """Take all but the solutions. A source that was up to date is not told its own news."""
         if delta.epoch != self.epoch:
             return
-        self.cutoff, self.spot = min(self.cutoff, delta.cutoff), delta.spot or self.spot
+        self.cutoff, self.bound = min(self.cutoff, delta.cutoff), max(self.bound, delta.bound)
+        self.exhausted |= delta.exhausted
+        self.spot, self.point = delta.spot or self.spot, delta.point or self.point
+        if delta.near_miss is not None and (self.near_miss is None or delta.near_miss.broken < self.near_miss.broken):
+            self.near_miss = delta.near_miss
         cursors = self._cursors.get(source)
         for place, store in enumerate(self._learnt):
             before = store.version

@@ -8,6 +8,7 @@ from bnb.core.problem import Problem
 from bnb.core.vectors import Packed, packed
 from bnb.stores.delta import Delta
 from bnb.stores.incumbent import Incumbent
+from bnb.stores.pool import Pool
 from lpcore.arrays import FloatArray
 
 
@@ -26,12 +27,17 @@ class SolutionStore:
     def __init__(self, problem: Problem, columns: Columns, incumbent: Incumbent) -> None:
         self.lp, self.columns, self.incumbent = problem.lp, columns, incumbent
         self.best: Packed | None = None if incumbent.x is None else packed(columns.reduce(incumbent.x))
-        self.claimed = math.inf
+        self.claimed, self.pool = math.inf, Pool(problem.integer)
         self.version = int(self.best is not None)
 
     @property
     def doubt(self) -> float:
         return math.inf if self.incumbent.matches(self.claimed) else self.claimed
+
+    def keep_best(self) -> None:
+        """Put it into the pool. When solutions arrive depends on timing, so this is done only as tasks are made."""
+        if self.best is not None:
+            self.pool.add(self.best)
 
     def worth(self, x: FloatArray) -> float:
         return float(self.lp.cost @ x) + self.lp.offset

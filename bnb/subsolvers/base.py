@@ -64,7 +64,8 @@ class Budget:
     """Who asks for a task, and what it may cost. With no `worker`, the task is fresh and anyone may run it.
 
     A task costs `overhead` whatever it does, and below `least_work` the workers would wait for the driver. `credit` is
-    the part of the subsolver's share that it has not used, and `main_work` what the main subsolver has done.
+    what the subsolver has earned and not used. A `nested` task runs while the worker's main task is paused, and so must
+    leave that one's LP alone.
     """
 
     worker: int | None = LOCAL
@@ -72,15 +73,15 @@ class Budget:
     overhead: float = 0.0
     least_work: float = 0.0
     credit: float = 0.0
-    main_work: int = 0
+    nested: bool = False
     nodes: float = math.inf
 
 
 class Subsolver:
-    """Runs beside the main one, with a `share` of that one's work."""
+    """Runs beside the main one."""
 
-    @property
-    def share(self) -> float:
+    def earns(self, work: int) -> float:
+        """Its credit for this much work of the main subsolver."""
         return 0.0
 
     def sync(self, stores: Stores) -> None:

@@ -12,6 +12,8 @@ import numpy as np
 from bnb.core.node import Node, tightened
 from bnb.core.problem import Instance, Problem
 from bnb.core.statistics import Statistics
+from bnb.engine.learning.search import LearningSearch
+from bnb.engine.solutions import Solutions
 from bnb.plugins.toolkit import Toolkit
 from bnb.stores.delta import Delta
 from bnb.subsolvers.base import Outcome, Task, Workshop
@@ -37,21 +39,41 @@ class SubMilp:
 
     def solve(self, node_budget: int) -> bool:
         """Return whether the search has finished: then nothing below the cutoff beats `x` by more than the gap."""
-        preparation = self.preparation
-        decided, self.work = preparation.presolve(), preparation.work
-        if decided is not None:
-            return decided == "closed"
-        if preparation.is_empty:
-            if preparation.problem.lp.offset < self._known.cutoff:
-                self.x = preparation.postsolve.restore(np.zeros(0))
-            return True
-        instance = preparation.instance()
+        if (finished := self._presolve()) is not None:
+            return finished
+        instance = self.preparation.instance()
         root = self._root(instance)
         if root.ending != "open" or self.work >= self.budget:
             return root.ending == "closed"
         lp, known = instance.problem.lp, self._known
         lower, upper = tightened(lp.col_lower, lp.col_upper, known.bounds)
         return self._tree(*root.planted(instance, lower, upper, root.bound), node_budget)
+
+    def learn(self, guide: FloatArray) -> bool:
+        """As `solve`, but by the learning search, which sets out for this point. Its end proves nothing."""
+        if (finished := self._presolve()) is not None:
+            return finished
+        problem, options = self.preparation.problem, self.toolkit.options
+        solutions = Solutions(problem, problem.lp.num_rows, options.gap, self.clock)
+        solutions.demand(self._known.cutoff)
+        search = LearningSearch(problem, solutions, self.clock, options.seed)
+        priorities = np.random.default_rng(options.seed).random(problem.lp.num_cols)
+        search.guide(self.preparation.postsolve.reduce(guide), True, priorities)
+        while search.run(int(self.budget) - self.work - search.work) and solutions.best is not None:
+            search.guide(solutions.best, True)
+        self.work += search.work + 5 * TASK_WORK
+        self.x = None if solutions.best is None else self.preparation.postsolve.restore(solutions.best)
+        return search.is_exhausted
+
+    def _presolve(self) -> bool | None:
+        """Whether the search has finished, or None if it is to go on."""
+        preparation = self.preparation
+        decided, self.work = preparation.presolve(), preparation.work
+        if decided is not None:
+            return decided == "closed"
+        if preparation.is_empty and preparation.problem.lp.offset < self._known.cutoff:
+            self.x = preparation.postsolve.restore(np.zeros(0))
+        return True if preparation.is_empty else None
 
     def _root(self, instance: Instance) -> RootOutcome:
         profile = replace(self.toolkit.profile, work_budget=self.budget - self.work)

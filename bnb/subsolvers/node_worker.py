@@ -6,19 +6,21 @@ from bnb.core.node import pack_bounds
 from bnb.core.vectors import packed
 from bnb.engine.cost_fixing import ObjectiveProof
 from bnb.engine.node_lp import NodeLp
+from bnb.engine.solutions import Solutions
 from bnb.engine.subtree import Subtree
 from bnb.plugins.heuristics.base import Context
 from bnb.plugins.heuristics.scheduler import Heuristics
 from bnb.stores.delta import Delta
 from bnb.subsolvers.base import Outcome, Task, Workshop
+from bnb.subsolvers.success import EMPHASIS
 
 SEED_STRIDE = 7919
 QUICK_WEIGHT = 0.3  # of the heuristics' share, where neighbourhoods take the rest
 
 
-def take_in_solutions(lp: NodeLp, task: Task) -> None:
+def take_in_solutions(solutions: Solutions, task: Task) -> None:
     """Apply the news that leaves the LP and the bounds as they are."""
-    news, solutions = task.news, lp.solutions
+    news = task.news
     if news.solutions and (task.incumbent_value <= solutions.value or solutions.best is None):
         solutions.best = news.solutions[-1].dense()
     solutions.tighten(task.incumbent_value)
@@ -48,7 +50,9 @@ class NodeWorker:
         self.subtree = Subtree(self.lp, self.brancher, switches.enabled and switches.rounding)
         self.context = Context(self.lp, self.brancher.pseudocosts, seed)
         weight = QUICK_WEIGHT if toolkit.neighbourhoods() else 1.0
-        self.heuristics = Heuristics(self.context, toolkit.heuristics(), weight)
+        self.heuristics = Heuristics(
+            self.context, toolkit.heuristics(), weight * EMPHASIS[self.options.emphasis] ** 0.5
+        )
         self._root_proof: ObjectiveProof | None = None
         self._fixed_for = math.inf
 
@@ -60,7 +64,7 @@ class NodeWorker:
             lp.reset(seed)
             self._equip(seed)
         outcome.work, outcome.iterations = -self.context.work, -lp.simplex.iterations
-        take_in_solutions(lp, task)
+        take_in_solutions(lp.solutions, task)
         if news.pseudocosts is not None:
             self.brancher.pseudocosts.load(news.pseudocosts)
         if news.rows is not None:

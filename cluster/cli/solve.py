@@ -42,7 +42,7 @@ def solve(
     seed: Annotated[str | None, _flag("N", "The seed of all random choices.")] = None,
     deterministic: Annotated[bool, Option("--deterministic", help="Repeat a parallel search exactly.")] = False,
     relax: Annotated[bool, Option("--relax", help="Solve the linear relaxation.")] = False,
-    lp_method: Annotated[str | None, _flag("NAME", "auto, dual, primal or ipm.")] = None,
+    lp_method: Annotated[str | None, _flag("NAME", "auto, dual, primal, ipm, pdlp or concurrent.")] = None,
     config: Annotated[Path | None, _flag("FILE", "Read options from a TOML file; flags override it.")] = None,
     settings: Annotated[
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set any option; see `bnb options`. Repeatable.")

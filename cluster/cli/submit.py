@@ -26,7 +26,7 @@ def submit(
     memory_limit: Annotated[str | None, _flag("SIZE", "Stay within this memory, such as 8GB.")] = None,
     gap: Annotated[str | None, _flag("REL", "The relative gap that counts as optimal.")] = None,
     seed: Annotated[str | None, _flag("N", "The seed of all random choices.")] = None,
-    lp_method: Annotated[str | None, _flag("NAME", "auto, dual, primal or ipm.")] = None,
+    lp_method: Annotated[str | None, _flag("NAME", "auto, dual, primal, ipm, pdlp or concurrent.")] = None,
     deterministic: Annotated[bool, Option("--deterministic", help="Repeat a parallel search exactly.")] = False,
     relax: Annotated[bool, Option("--relax", help="Solve the linear relaxation.")] = False,
     sensitivity: Annotated[bool, Option("--sensitivity", help="Report duals, slacks and ranges.")] = False,

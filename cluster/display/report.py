@@ -56,11 +56,12 @@ class LiveTable:
             self.last_star = now.seconds
         elif last is not None and now.seconds - last.seconds < min(last.seconds / 10, LONGEST_SILENCE):
             return
+        counted, count = ("iterations", now.iterations) if now.iterations else ("nodes", now.nodes)
         if self.lines % HEADER_EVERY == 0:
-            header = self.LINE.format("", "time", "nodes", "open", "incumbent", "bound", "gap", "workers")
+            header = self.LINE.format("", "time", counted, "open", "incumbent", "bound", "gap", "workers")
             print(f"\n{header}", file=self.stream)
         self.last, self.lines = now, self.lines + 1
-        counts = f"{now.seconds:.2f}s", f"{now.nodes:,}", f"{now.open_nodes:,}"
+        counts = f"{now.seconds:.2f}s", f"{count:,}", f"{now.open_nodes:,}"
         values = number(now.objective), number(now.bound), percent(now.gap)
         print(self.LINE.format("*" if improved else "", *counts, *values, now.workers), file=self.stream, flush=True)
 

@@ -7,11 +7,11 @@ from typing import Any
 from bnb.core.result import Progress, Result
 from bnb.core.statistics import Statistics, Tally
 
-PROGRESS_KEYS = ("seconds", "nodes", "open_nodes", "objective", "bound", "gap", "workers", "improved")
+PROGRESS_KEYS = ("seconds", "nodes", "open_nodes", "objective", "bound", "gap", "workers", "improved", "iterations")
 
 
 def progress_from(data: dict[str, Any]) -> Progress:
-    return Progress(**{key: data[key] for key in PROGRESS_KEYS})
+    return Progress(**{key: data[key] for key in PROGRESS_KEYS if key in data})
 
 
 def result_from(data: dict[str, Any]) -> Result:

@@ -2,8 +2,8 @@ import pytest
 
 import bnb
 from bnb.runtime import machine
+from bnb.subsolvers.root import first_lp
 from cluster.experiments.generators import Dice, Knapsack
-from lpcore import methods
 
 
 @pytest.mark.parametrize(
@@ -17,13 +17,13 @@ from lpcore import methods
     ],
 )
 def test_the_root_has_the_cores_that_no_racer_needs(monkeypatch, options, expected):
-    seen, run_method = set(), methods.run_method
+    seen, run_method = set(), first_lp.run_method
 
-    def watched(simplex, lp, method, clock, threads):
-        seen.add(threads)
-        return run_method(simplex, lp, method, clock, threads)
+    def watched(simplex, lp, method, setting):
+        seen.add(setting.threads)
+        return run_method(simplex, lp, method, setting)
 
-    monkeypatch.setattr(methods, "run_method", watched)
+    monkeypatch.setattr(first_lp, "run_method", watched)
     monkeypatch.setattr(machine, "usable_cores", lambda: 4)
     model = Knapsack(kind="knapsack", items=15).build(Dice(0))
     assert bnb.solve(model, lp_method="ipm", **options).status == "optimal"

@@ -14,7 +14,7 @@ from cython.cimports.libc.math import INFINITY, fabs
 
 from bnb.core.problem import Cliques, Problem
 from lpcore import tolerances
-from lpcore.arrays import Doubles, Ints
+from lpcore.arrays import Bytes, Doubles, Ints
 
 if TYPE_CHECKING:
     from bnb.engine.propagation.domain import Domain
@@ -27,7 +27,7 @@ else:
     from cython.cimports.lpcore.linalg.sorting import sort_by_key
     from cython.cimports.lpcore.memory import Arena
 
-USEFUL_SHARE = cython.declare(cython.double, tolerances.USEFUL_SHARE)
+USEFUL_SHARE = tolerances.USEFUL_SHARE
 CLIQUE_TERMS_PER_ROW_TERM = cython.declare(cython.double, 0.5)
 HASH_FACTOR = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)
 
@@ -35,14 +35,15 @@ HASH_FACTOR = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)
 class Inequalities:
     """Each row's terms are sorted by falling `reach`: the slack below which the term's column can be tightened.
 
-    `locks[key]` counts the model's rows that raising `bound[key]` strains.
+    `locks[key]` counts the model's rows that raising `bound[key]` strains. A continuous column is tightened
+    only if at most the `useful_share` of its range remains.
     """
 
     @cython.locals(model_rows=cython.int)
-    def __init__(self, problem: Problem, domain: Domain, model_rows: int) -> None:
+    def __init__(self, problem: Problem, domain: Domain, model_rows: int, useful_share: float = USEFUL_SHARE) -> None:
         lp = problem.lp
         self.arena = Arena()
-        self.domain = domain
+        self.domain, self.useful_share = domain, useful_share
         columns = self.domain.columns
         source = columns_of(lp.matrix).transposed()
         lower, upper = self.arena.copy_doubles(lp.row_lower), self.arena.copy_doubles(lp.row_upper)
@@ -79,7 +80,7 @@ class Inequalities:
         for k in range(length):
             column = columns[k]
             width = -bound[2 * column] - bound[2 * column + 1]
-            self.sizes[k] = -fabs(values[k]) * width * (1.0 if self.domain.integer[column] else USEFUL_SHARE)
+            self.sizes[k] = -fabs(values[k]) * width * (1.0 if self.domain.integer[column] else self.useful_share)
             self.order[k] = k
         sort_by_key(self.sizes, self.order, length)
         for k in range(length):
@@ -90,6 +91,21 @@ class Inequalities:
         self.side[self.count] = side
         self.count += 1
         self.rows.start[self.count] = first + length
+
+    def keep_only(self, kept: Bytes) -> None:
+        start, count, filled = self.rows.start, 0, 0
+        for row in range(self.count):
+            first, last = start[row], start[row + 1]
+            if kept[row]:
+                start[count], self.side[count] = filled, self.side[row]
+                count += 1
+                for term in range(first, last):
+                    self.rows.index[filled], self.rows.value[filled] = self.rows.index[term], self.rows.value[term]
+                    self.reach[filled] = self.reach[term]
+                    filled += 1
+        start[count] = filled
+        self.rows.lines = self.count = count
+        self.by_key = self.rows.transposed()
 
     def fingerprint(self, row: int) -> int:
         """The same for rows with the same keys and side."""

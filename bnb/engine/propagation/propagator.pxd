@@ -5,6 +5,7 @@ from bnb.engine.propagation.conflict_pool cimport ConflictPool
 from bnb.engine.propagation.domain cimport Domain
 from bnb.engine.propagation.inequalities cimport Inequalities
 from bnb.engine.propagation.row_propagation cimport RowPropagator
+from bnb.engine.propagation.set_propagation cimport SetPropagator
 
 
 @cython.final
@@ -12,6 +13,7 @@ cdef class Propagator:
     cdef readonly Domain domain
     cdef Inequalities system
     cdef RowPropagator rows
+    cdef SetPropagator sets
     cdef ConflictPool pool
     cdef ConflictAnalysis analysis
     cdef bint enabled, learns, consistent, backed_up

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from bnb.engine.propagation.domain import Domain
     from bnb.engine.propagation.inequalities import Inequalities
     from bnb.engine.propagation.row_propagation import RowPropagator
+    from bnb.engine.propagation.set_propagation import SetPropagator
     from lpcore.memory import Arena, doubles_of
 else:
     from cython.cimports.bnb.engine.propagation.conflict_analysis import ConflictAnalysis
@@ -26,6 +27,7 @@ else:
     from cython.cimports.bnb.engine.propagation.domain import Domain
     from cython.cimports.bnb.engine.propagation.inequalities import Inequalities
     from cython.cimports.bnb.engine.propagation.row_propagation import RowPropagator
+    from cython.cimports.bnb.engine.propagation.set_propagation import SetPropagator
     from cython.cimports.lpcore.memory import Arena, doubles_of
 
 LONGEST_SHARED_CONFLICT = cython.declare(cython.int, 8)
@@ -57,6 +59,7 @@ class Propagator:
     def __init__(self, problem: Problem, model_rows: int, switches: SearchSwitches) -> None:
         self.domain = Domain(problem)
         self.system = Inequalities(problem, self.domain, model_rows)
+        self.sets = SetPropagator(self.domain, problem.sos)
         self.enabled = switches.propagation
         self.learns = switches.conflicts and switches.propagation
         self.begin()
@@ -70,7 +73,7 @@ class Propagator:
         self.pool = ConflictPool(self.domain)
         self.analysis = ConflictAnalysis(self.domain, self.system, self.pool)
         self.consistent, self.backed_up, self.exhausted = True, False, False
-        self.learning_allowance = 0.0
+        self.learning_allowance, self.sets.head = 0.0, 0
         self.rows.enqueue_all()
         self.commit()
 
@@ -102,6 +105,9 @@ class Propagator:
                 reason = self.rows.failed
             elif not self.pool.propagate():
                 reason = FIRST_CONFLICT - self.pool.failed
+            elif not self.sets.propagate():
+                self.consistent = False
+                return False
             elif self.rows.head == self.domain.size:
                 return True
         self.consistent = False
@@ -114,7 +120,7 @@ class Propagator:
 
     def backtrack(self, size: int) -> None:
         self.rows.retract(size)
-        self.pool.head = min(self.pool.head, size)
+        self.pool.head, self.sets.head = min(self.pool.head, size), min(self.sets.head, size)
         self.domain.undo(size)
         self.consistent, self.backed_up = not self.exhausted, True
 
@@ -129,7 +135,7 @@ class Propagator:
         self.rows.absorb()
         self.rows.clear_queue()
         self.domain.commit()
-        self.rows.head = self.pool.head = 0
+        self.rows.head = self.pool.head = self.sets.head = 0
         if self.pool.count > 3 * self.pool.capacity // 4 or self.pool.unsettled_count > 50:
             self.pool.forget_unused(CONFLICT_AGE)
             self.backed_up = True

@@ -15,10 +15,11 @@ cdef class RowPropagator:
     cdef int* queue
     cdef int head, queue_first, queue_size, failed
     cdef long long tightenings
-    cdef double magnitude
+    cdef double magnitude, largest_bound
 
     cdef void set_cutoff(self, double side) noexcept nogil
     cdef void enqueue(self, int row) noexcept nogil
+    cdef int dequeue(self) noexcept nogil
     cdef void enqueue_all(self) noexcept nogil
     cdef void absorb(self) noexcept nogil
     cdef void retract(self, int size) noexcept nogil

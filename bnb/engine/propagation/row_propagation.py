@@ -29,7 +29,6 @@ FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
 ROUNDING = cython.declare(cython.double, tolerances.PROPAGATION_ROUNDING)
 CONTINUOUS_SLACK = cython.declare(cython.double, tolerances.CONTINUOUS_SLACK)
 LARGEST_BOUND = cython.declare(cython.double, tolerances.LARGEST_DERIVED_BOUND)
-USEFUL_SHARE = cython.declare(cython.double, tolerances.USEFUL_SHARE)
 # Stands for "no cutoff" as the objective's side, where an infinity would spoil the updates of its slack.
 NO_CUTOFF = cython.declare(cython.double, 1e300)
 
@@ -47,7 +46,7 @@ class RowPropagator:
         self.head = self.queue_first = self.queue_size = 0
         self.failed = -1
         self.tightenings = 0
-        self.magnitude = 0.0
+        self.magnitude, self.largest_bound = 0.0, LARGEST_BOUND
         self.system.side[0] = NO_CUTOFF
         for row in range(self.system.count):
             first = self.system.rows.start[row]
@@ -64,6 +63,13 @@ class RowPropagator:
         self.queue[place if place < self.system.count else place - self.system.count] = row
         self.queue_size += 1
 
+    def dequeue(self) -> int:
+        row = self.queue[self.queue_first]
+        self.queue_first = self.queue_first + 1 if self.queue_first + 1 < self.system.count else 0
+        self.queue_size -= 1
+        self.state[row].queued = 0
+        return row
+
     def enqueue_all(self) -> None:
         for row in range(self.system.count):
             if not self.state[row].queued and self.state[row].unbounded <= 1:
@@ -71,9 +77,7 @@ class RowPropagator:
 
     def clear_queue(self) -> None:
         while self.queue_size > 0:
-            self.state[self.queue[self.queue_first]].queued = 0
-            self.queue_first = self.queue_first + 1 if self.queue_first + 1 < self.system.count else 0
-            self.queue_size -= 1
+            self.dequeue()
 
     def absorb(self) -> None:
         """Bring the slacks up to the end of the trail, and queue the rows that may now act."""
@@ -111,10 +115,7 @@ class RowPropagator:
         limit = self.domain.size + 4 * self.domain.columns + 200
         self.absorb()
         while self.queue_size > 0 and self.domain.size < limit:
-            row = self.queue[self.queue_first]
-            self.queue_first = self.queue_first + 1 if self.queue_first + 1 < self.system.count else 0
-            self.queue_size -= 1
-            self.state[row].queued = 0
+            row = self.dequeue()
             if not self.tighten_from(row):
                 self.failed = row
                 self.clear_queue()
@@ -150,7 +151,7 @@ class RowPropagator:
         slack, unbounded = self.state[row].slack, self.state[row].unbounded
         if unbounded > 1 or slack > 0.5 * NO_CUTOFF:
             return True
-        exact = False
+        exact, useful_share = False, self.system.useful_share
         if slack < -0.5 * FEASIBILITY and unbounded == 0:
             slack, exact = self.recompute(row), True
             if slack < -FEASIBILITY - ROUNDING * self.magnitude:
@@ -166,7 +167,7 @@ class RowPropagator:
                 base = 0.0
                 if slack >= -size * bound[key ^ 1]:
                     break
-            elif width == 0.0 or size * width * (1.0 if self.domain.integer[key >> 1] else USEFUL_SHARE) <= slack:
+            elif width == 0.0 or size * width * (1.0 if self.domain.integer[key >> 1] else useful_share) <= slack:
                 continue
             if not exact:
                 slack, exact = self.recompute(row), True
@@ -176,7 +177,7 @@ class RowPropagator:
             else:
                 limit = base + (room + CONTINUOUS_SLACK) / size
                 least_gain = 1e3 * FEASIBILITY * (1.0 + fabs(limit))
-            if -limit > bound[key ^ 1] + least_gain and fabs(limit) < LARGEST_BOUND:
+            if -limit > bound[key ^ 1] + least_gain and fabs(limit) < self.largest_bound:
                 self.domain.push(key ^ 1, -limit, row)
                 self.tightenings += 1
         self.domain.work += 3 * (term - first) + 15

@@ -16,6 +16,7 @@ from lpcore.simplex.solver import Ending
 TREE_SHARE = 0.08  # of all work
 SUCCESS_SHARE = 0.4  # more, if every call succeeds
 SEEKING_SHARE = 0.22  # while there is no incumbent
+CHEAP_ROOT = 1e8
 CALL_WORK = 30_000  # what a call costs in Python
 CALLS_PER_WORK = 50  # a call in the tree may take this part of all work so far
 
@@ -37,6 +38,11 @@ class Record:
         self.calls, self.successes, self.work = self.calls + 1, self.successes + success, self.work + work
 
 
+def tempered(effort: float) -> float:
+    """What to spend on improving a solution by way of the LP. Where that is dear, searches without it do better."""
+    return min(effort, math.sqrt(effort * CHEAP_ROOT))
+
+
 def earned_share(records: Sequence[Record]) -> float:
     successes, calls = sum(record.successes for record in records), sum(record.calls for record in records)
     return TREE_SHARE + SUCCESS_SHARE * successes / (calls + 2)
@@ -56,7 +62,8 @@ class Heuristics:
         """Run those that are due now, each with its share of `effort`. Pause after each that finds a solution."""
         for heuristic in self.records:
             if when in heuristic.spec.timing:
-                if self._run(heuristic, when, heuristic.spec.timing[when] * effort, statistics):
+                due = effort if self.context.incumbent is None else tempered(effort)
+                if self._run(heuristic, when, heuristic.spec.timing[when] * due, statistics):
                     yield
 
     def run_in_tree(self, statistics: Statistics, turn: int | None = None) -> None:

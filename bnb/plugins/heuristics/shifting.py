@@ -23,11 +23,13 @@ if TYPE_CHECKING:
     from bnb.plugins.heuristics.point import Point
     from bnb.plugins.heuristics.walk import Walk
     from lpcore.clock import Clock
+    from lpcore.memory import double_array
     from lpcore.rng import Random
 else:
     from cython.cimports.bnb.plugins.heuristics.point import Point
     from cython.cimports.bnb.plugins.heuristics.walk import Walk
     from cython.cimports.lpcore.clock import Clock
+    from cython.cimports.lpcore.memory import double_array
     from cython.cimports.lpcore.rng import Random
 
 INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
@@ -53,13 +55,13 @@ class Shifting:
         for k in range(count):
             round_by_locks(point, cols[k])
         point.round_integers()
-        found = point.is_feasible()
-        if not found and point.work < work_limit:
-            walk = Walk(point, self.clock, self.random)
-            with cython.nogil:
-                found = walk.search(INFINITY, work_limit, 0)
-        solution = point.checked() if found else None
+        solution = point.checked()
         self.work += point.work
+        if solution is None and point.work < work_limit:
+            start = double_array(point.x, point.num_cols)
+            walk = Walk(self.problem, lower, upper, start, self.clock, self.random.below(1 << 30))
+            solution = walk.run(INFINITY, work_limit - point.work, 0)
+            self.work += walk.take_work()
         return solution
 
 

@@ -1,9 +1,13 @@
-"""Local search on weighted rows, in the manner of feasibility jump (Luteberget and Sartor).
+"""Local search on weighted rows, after feasibility jump (Luteberget and Sartor) and Local-MIP (Lin, Zou and Cai).
 
 Each step samples moves of one column and takes the one that most lowers the weighted violation plus a multiple of
 the objective. Where none does, the broken rows gain weight, and now and then one is mended whatever that breaks.
 A move may not be undone for a few steps, so such repairs chain into the swaps that equations need. The objective has
 no weight until a feasible point is met; from then on it gains some whenever the walk rests on a point too dear.
+
+A binary column flips. Another makes a *tight* move, just far enough to mend a row; a *lift* move, as far down the
+objective as breaks no row; or a *breakthrough* move, far enough to beat the best solution. A walk with `chains` tries
+compound moves where no single one gains, and forces none.
 """
 
 from __future__ import annotations
@@ -13,21 +17,25 @@ from typing import TYPE_CHECKING
 import cython
 from cython.cimports.libc.math import INFINITY, ceil, fabs
 
+from bnb.core.problem import Problem
 from lpcore import tolerances
+from lpcore.arrays import FloatArray
 
 if TYPE_CHECKING:
+    from bnb.plugins.heuristics.chains import Chain
     from bnb.plugins.heuristics.index_set import IndexSet
     from bnb.plugins.heuristics.penalties import Penalties
     from bnb.plugins.heuristics.point import Point
     from lpcore.clock import Clock
-    from lpcore.memory import Arena
+    from lpcore.memory import Arena, double_array
     from lpcore.rng import Random
 else:
+    from cython.cimports.bnb.plugins.heuristics.chains import Chain
     from cython.cimports.bnb.plugins.heuristics.index_set import IndexSet
     from cython.cimports.bnb.plugins.heuristics.penalties import Penalties
     from cython.cimports.bnb.plugins.heuristics.point import Point
     from cython.cimports.lpcore.clock import Clock
-    from cython.cimports.lpcore.memory import Arena
+    from cython.cimports.lpcore.memory import Arena, double_array
     from cython.cimports.lpcore.rng import Random
 
 LEAST_GAIN = cython.declare(cython.double, tolerances.LOCAL_GAIN)
@@ -47,15 +55,31 @@ FEASIBLE_RAISE = cython.declare(cython.double, 3.0)
 FEASIBLE_GROWTH = cython.declare(cython.double, 0.02)
 # ...and when it rests on one that is both infeasible and too dear.
 BROKEN_RAISE = cython.declare(cython.double, 0.03)
+CHAINS_PER_STEP = cython.declare(cython.int, 2)
+CHAINED_RAISE = cython.declare(cython.double, 0.01)
 WORK_BETWEEN_POLLS = cython.declare(cython.longlong, 500_000)
 
 
 class Walk:
-    """One search from a point whose integer columns are whole and whose activities are current."""
+    """`start` need be neither whole nor feasible. `best` is the last solution, or before any, the nearest miss."""
 
-    def __init__(self, point: Point, clock: Clock, random: Random) -> None:
-        self.arena, self.point, self.clock, self.random = Arena(), point, clock, random
-        self.penalties = Penalties(point)
+    def __init__(
+        self,
+        problem: Problem,
+        lower: FloatArray,
+        upper: FloatArray,
+        start: FloatArray | None,
+        clock: Clock,
+        seed: int,
+        chains: bool = False,
+    ) -> None:
+        self.arena, self.clock, self.random = Arena(), clock, Random(seed)
+        self.point = Point(problem, lower, upper, start)
+        self.point.round_integers()
+        self.point.recompute()
+        self.penalties = Penalties(self.point)
+        self.chain, self.uses_chains = Chain(self.penalties, self.random), chains
+        self.fewest_broken, self.work_taken, self.target = self.penalties.broken.count, 0, INFINITY
         num_cols = self.point.num_cols
         self.improvable, self.unsaved = IndexSet(num_cols), IndexSet(num_cols)
         self.best = self.arena.doubles(num_cols)
@@ -76,14 +100,35 @@ class Walk:
         self.objective_scale = count / total if count > 0 else 0.0
         self.point.work += 5000 + 15 * num_cols
 
-    def search(self, cutoff: float, work_limit: int, patience: int) -> bool:
-        """Leave the point at the best solution below `cutoff`, and say whether there is one.
+    @cython.locals(cutoff=cython.double, budget=cython.longlong, patience=cython.longlong)
+    def run(self, cutoff: float, budget: int, patience: int) -> FloatArray | None:
+        """Walk on, and return the best point met that is worth less than `cutoff` and seemed feasible.
 
-        The search ends early once it has a solution and `patience` more work has brought no better.
+        The run ends early once it has a solution and `patience` more work has brought no better.
         """
-        self.target = cutoff - IMPROVEMENT * (1.0 + fabs(cutoff)) if fabs(cutoff) < INFINITY else cutoff
+        with cython.nogil:
+            found = self.search(cutoff, self.point.work + budget, patience)
+        return double_array(self.best, self.point.num_cols) if found else None
+
+    def take_work(self) -> int:
+        """The work since the last call."""
+        work, self.work_taken = self.point.work - self.work_taken, self.point.work
+        return work
+
+    def position(self) -> FloatArray:
+        return double_array(self.point.x, self.point.num_cols)
+
+    def nearest(self) -> tuple[FloatArray, int]:
+        """The point that has broken the fewest rows, and how many."""
+        return double_array(self.best, self.point.num_cols), self.fewest_broken
+
+    def search(self, cutoff: float, work_limit: int, patience: int) -> bool:
+        self.target = min(self.target, cutoff - IMPROVEMENT * (1.0 + fabs(cutoff)) if cutoff < INFINITY else cutoff)
+        self.found = False
         stop, next_poll = work_limit, self.point.work
         while True:
+            if self.penalties.broken.count < self.fewest_broken:
+                self.remember()
             if self.penalties.broken.count == 0:
                 self.optimising = True
                 if self.point.value < self.target:
@@ -98,15 +143,17 @@ class Walk:
             if self.point.work >= stop:
                 break
             self.advance()
-        for k in range(self.unsaved.count):
-            self.point.x[self.unsaved.items[k]] = self.best[self.unsaved.items[k]]
         return self.found
 
-    def save(self) -> None:
+    def remember(self) -> None:
+        self.fewest_broken = self.penalties.broken.count
         while self.unsaved.count > 0:
             col = self.unsaved.items[self.unsaved.count - 1]
             self.best[col] = self.point.x[col]
             self.unsaved.discard(col)
+
+    def save(self) -> None:
+        self.remember()
         self.found = True
         self.target = self.point.value - max(0.5 * self.objective_step, IMPROVEMENT * (1.0 + fabs(self.point.value)))
 
@@ -122,7 +169,9 @@ class Walk:
                 self.sample_row_jumps(self.penalties.broken.items[self.random.below(broken)], JUMP_SAMPLES, False)
         if too_dear:
             self.sample_objective(False)
-        if self.chosen < 0:
+        if self.chosen < 0 and self.uses_chains:
+            self.try_chains(too_dear)
+        elif self.chosen < 0:
             self.chosen_score = -INFINITY
             self.penalties.raise_weights()
             if broken == 0:
@@ -137,6 +186,29 @@ class Walk:
                     self.sample_row_jumps(row, FORCED_SAMPLES, True)
         if self.chosen >= 0:
             self.take_chosen()
+
+    def try_chains(self, too_dear: bool) -> None:
+        """Each begins by mending a broken row, or by lowering the objective. If none gains, the weights rise."""
+        broken, price = self.penalties.broken.count, self.objective_weight * self.objective_scale
+        for _ in range(CHAINS_PER_STEP):
+            self.chosen, self.chosen_score = -1, -INFINITY
+            if too_dear and self.random.below(broken + 1) == 0:
+                self.sample_objective(True)
+            elif broken > 0:
+                row = self.penalties.broken.items[self.random.below(broken)]
+                self.sample_row_flips(row)
+                self.sample_row_jumps(row, JUMP_SAMPLES, True)
+            col, step, self.chosen = self.chosen, self.chosen_step, -1
+            if col < 0:
+                continue
+            if self.chain.attempt(col, step, price):
+                for k in range(self.chain.length):
+                    self.note_move(self.chain.cols[k], self.chain.steps[k])
+                return
+            self.bar(col, step)
+        self.penalties.raise_weights()
+        if too_dear:
+            self.objective_weight += BROKEN_RAISE if broken else CHAINED_RAISE * (1.0 + self.objective_weight)
 
     def is_barred(self, col: int, step: float) -> bool:
         return self.barred_until[2 * col + (1 if step > 0.0 else 0)] > self.steps
@@ -216,12 +288,16 @@ class Walk:
                 self.consider(col, step, self.penalties.gain(col, step))
 
     def take_chosen(self) -> None:
-        col, step = self.chosen, self.chosen_step
-        self.penalties.move(col, step)
+        self.penalties.move(self.chosen, self.chosen_step)
+        self.note_move(self.chosen, self.chosen_step)
+
+    def bar(self, col: int, step: float) -> None:
+        until = self.steps + SHORTEST_BAR + self.random.below(BAR_SPREAD)
+        self.barred_until[2 * col + (1 if step > 0.0 else 0)] = until
+
+    def note_move(self, col: int, step: float) -> None:
         self.last_moved[col] = self.steps
-        self.barred_until[2 * col + (0 if step > 0.0 else 1)] = (
-            self.steps + SHORTEST_BAR + self.random.below(BAR_SPREAD)
-        )
+        self.bar(col, -step)
         self.unsaved.add(col)
         self.classify(col)
 

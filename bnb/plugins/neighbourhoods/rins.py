@@ -1,13 +1,13 @@
 """RINS fixes the integer columns on which the LP agrees with the incumbent."""
 
 from bnb.core.plugin import Spec
-from bnb.plugins.neighbourhoods.base import NODES, Neighbourhood
+from bnb.plugins.neighbourhoods.base import NODES, AtNode
 from lpcore.arrays import FloatArray
 
 
-class Rins(Neighbourhood):
+class Rins(AtNode):
     spec = Spec("rins", order=20, parameters=NODES, switch="rins", nested=False)
-    needs_incumbent = True
+    prior = 2.0
     repeats = 4
 
     def bounds(self, freedom: float, budget: int) -> tuple[FloatArray, FloatArray]:

@@ -129,6 +129,8 @@ class CliqueMerger:
             self.seen[self.members[k]] = self.stamp
         nonzeros = 0
         for k in range(self.size):
+            if remove_rows:
+                self.table.unlink_covered(self.members[k])
             entry = self.table.first_entry[self.members[k]]
             self.w.work += self.table.degree[self.members[k]]
             while entry >= 0:

@@ -27,5 +27,6 @@ cdef class CliqueTable:
     cdef int add(self, const int* literals, int size, int row) noexcept nogil
     cdef void extract(self, int row, int side) noexcept nogil
     cdef void add_findings(self, Findings findings) noexcept nogil
+    cdef void unlink_covered(self, int literal) noexcept nogil
     cdef void mark_cliques_of(self, int literal) noexcept nogil
     cdef bint is_in_marked_clique(self, int literal) noexcept nogil

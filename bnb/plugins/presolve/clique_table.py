@@ -141,6 +141,18 @@ class CliqueTable:
                 self.members[0], self.members[1] = literal, key
                 self.add(self.members, 2, -1)
 
+    def unlink_covered(self, literal: int) -> None:
+        """The cliques that cover them say all that they do."""
+        link = self.first_entry + literal
+        while link[0] >= 0:
+            clique = self.clique_of[link[0]]
+            if self.covered[clique]:
+                self.degree[literal] -= 1
+                self.volume[literal] -= self.start[clique + 1] - self.start[clique]
+                link[0] = self.next_entry[link[0]]
+            else:
+                link = self.next_entry + link[0]
+
     def mark_cliques_of(self, literal: int) -> None:
         self.stamp += 1
         self.w.work += self.degree[literal]

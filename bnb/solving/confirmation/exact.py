@@ -95,10 +95,10 @@ def _trusted_value(search: "CarefulSearch", incumbent: Incumbent) -> float:
     """What the incumbent is worth if it takes no advantage of the tolerances. Its exact form becomes `search.best`."""
     if incumbent.x is None:
         return math.inf
-    exact = search.complete(incumbent.x)
+    exact = search.complete(x := incumbent.x[: search.lp.num_cols])
     if exact.x is None:
         # Sides typed to a few digits often just miss each other, and the model that was meant has this solution.
-        meant = doubts.is_harmless_point(search.lp, incumbent.x) and not doubts.is_clear_point(search.lp, incumbent.x)
+        meant = doubts.is_harmless_point(search.lp, x) and not doubts.is_clear_point(search.lp, x)
         return incumbent.value if meant else math.inf
     if exact.objective is not None and abs(exact.objective - incumbent.value) <= tolerances.ABSOLUTE_GAP / 2:
         return incumbent.value

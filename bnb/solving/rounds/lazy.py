@@ -41,6 +41,7 @@ SAFE_REDUCTIONS = {
     "probing",
     "lifting",
     "cliques",
+    "sets",
 }
 
 

@@ -1,20 +1,32 @@
 """A worker's side of neighbourhood search."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+
+import numpy as np
 
 from bnb.core.node import Node
 from bnb.core.problem import Problem
 from bnb.core.profile import SUB_MILP
 from bnb.core.rows import with_rows
+from bnb.core.vectors import Packed, packed
+from bnb.plugins.neighbourhoods.base import Part, Site
+from bnb.plugins.toolkit import Toolkit
+from bnb.stores.delta import NearMiss
 from bnb.subsolvers.base import Outcome, Runner, Task, Workshop
+from bnb.subsolvers.ground_worker import GroundTask, GroundWorker
 from bnb.subsolvers.inline import SubMilp
+from bnb.subsolvers.neighbourhoods.restriction import Restriction
 from bnb.subsolvers.node_worker import NodeWorker
+from lpcore import tolerances
+from lpcore.arrays import FloatArray
 from lpcore.program import LinearProgram
 from lpcore.simplex.solver import Ending
 
 LEAST_IMPROVEMENT = 0.01  # a sub-MILP asks for this share of the gap, so as not to search for crumbs
+MARKING_WORK, MARKING_WORK_PER_ENTRY, MARKING_WORK_PER_COLUMN = 600_000, 10, 60
+LOOSE_GAP = 0.5  # for an objective that only leads the way
 
 
 @dataclass(eq=False)
@@ -24,13 +36,18 @@ class NeighbourhoodOutcome(Outcome):
     finished: bool | None = None
 
 
-class NeighbourhoodRunner(Runner):
+def _for_sub_milp(toolkit: Toolkit, task: Task) -> Toolkit:
+    seeded = toolkit.with_options(seed=(toolkit.options.seed + task.id) % 2**31)
+    return replace(seeded, profile=replace(SUB_MILP, work_budget=task.work_budget))
+
+
+class NodeRunner(Runner):
     def __init__(self, workshop: Workshop) -> None:
         self.worker = workshop.tool(NodeWorker)
         self.lp, self.toolkit = self.worker.lp, workshop.toolkit
         self.kinds = {kind.spec.name: (kind, parameters) for kind, parameters in self.toolkit.neighbourhoods()}
 
-    def run(self, task: "NeighbourhoodTask") -> NeighbourhoodOutcome:
+    def run(self, task: "NodeTask") -> NeighbourhoodOutcome:
         worker, lp, outcome = self.worker, self.lp, NeighbourhoodOutcome(task.id)
         worker.begin(task, outcome)
         ending = lp.enter(task.node.changes, task.node.basis)
@@ -46,7 +63,7 @@ class NeighbourhoodRunner(Runner):
         outcome.statistics.add("search.work", found=outcome.work)
         return outcome
 
-    def _sub_milp(self, task: "NeighbourhoodTask") -> tuple[SubMilp, int]:
+    def _sub_milp(self, task: "NodeTask") -> tuple[SubMilp, int]:
         lp, problem, (kind, parameters) = self.lp, self.lp.problem, self.kinds[task.name]
         lower, upper = kind(self.worker.context, parameters).bounds(task.freedom, task.work_budget // 2)
         continuous = ~problem.integer
@@ -55,25 +72,90 @@ class NeighbourhoodRunner(Runner):
         cutoff = lp.solutions.cutoff
         if cutoff < math.inf:
             cutoff -= LEAST_IMPROVEMENT * max(cutoff - lp.simplex.objective, 0.0)
-        toolkit = self.toolkit.with_options(seed=(self.toolkit.options.seed + task.id) % 2**31)
-        toolkit = replace(toolkit, profile=replace(SUB_MILP, work_budget=task.work_budget))
+        toolkit = _for_sub_milp(self.toolkit, task)
         return SubMilp(Problem(part, problem.integer, problem.sos), toolkit, lp.clock, cutoff), parameters["nodes"]
 
     @cached_property
     def _without_cuts(self) -> LinearProgram:
-        lp, rows = self.lp.problem.lp, self.worker.instance.model_rows
-        if rows == lp.num_rows:
-            return lp
-        return replace(lp, matrix=lp.matrix[:rows], row_lower=lp.row_lower[:rows], row_upper=lp.row_upper[:rows])
+        return self.worker.instance.without_cuts().lp
 
 
 @dataclass(eq=False, kw_only=True)
-class NeighbourhoodTask(Task):
+class NodeTask(Task):
     """Search the neighbourhood of this `name` around the LP point of `node`."""
 
-    runner = NeighbourhoodRunner
+    runner = NodeRunner
     reader = "nodes"
 
     name: str
     node: Node
     freedom: float
+
+
+class SolutionRunner(Runner):
+    def __init__(self, workshop: Workshop) -> None:
+        self.worker, self.toolkit = workshop.tool(GroundWorker), workshop.toolkit
+        self.ground = self.worker.ground
+        self.kinds = {kind.spec.name: (kind, parameters) for kind, parameters in self.toolkit.neighbourhoods()}
+
+    def run(self, task: "SolutionTask") -> NeighbourhoodOutcome:
+        ground, (kind, parameters), outcome = self.ground, self.kinds[task.name], NeighbourhoodOutcome(task.id)
+        self.worker.begin(task)
+        with outcome.statistics.measure(f"heuristics.{task.name}") as tally:
+            site = self._site(task)
+            x = self._search(kind(parameters).part(site, task.freedom), site.centre, task, parameters["nodes"], outcome)
+            if x is not None and ground.solutions.offer(x):
+                tally.found += 1
+            elif x is not None and task.near_miss is not None:
+                broken = np.count_nonzero(np.abs(ground.excess(x)) > tolerances.LOCAL_FEASIBILITY)
+                outcome.news.near_miss = NearMiss(packed(x), int(broken))
+        columns = ground.problem.lp.num_cols
+        outcome.work += MARKING_WORK + MARKING_WORK_PER_ENTRY * ground.size + MARKING_WORK_PER_COLUMN * columns
+        self.worker.finish(outcome)
+        return outcome
+
+    def _site(self, task: "SolutionTask") -> Site:
+        ground, point, centre = self.ground, task.point and task.point.dense(), self.ground.solutions.best
+        if task.near_miss is not None:
+            centre = ground.inside(task.near_miss.dense())
+        elif centre is None:
+            assert point is not None
+            centre = ground.inside(point)
+        random = np.random.default_rng((self.toolkit.options.seed, task.draw))
+        return Site(ground, centre, point, [other.dense() for other in task.others], random)
+
+    def _search(
+        self, part: Part, centre: FloatArray, task: "SolutionTask", nodes: int, outcome: NeighbourhoodOutcome
+    ) -> FloatArray | None:
+        ground, toolkit = self.ground, _for_sub_milp(self.toolkit, task)
+        restriction, outcome.finished = Restriction(part.problem, ground.shape), True
+        if restriction.problem is None:
+            return None
+        if part.cutoff == math.inf:
+            toolkit = toolkit.with_options(gap=LOOSE_GAP)
+        cutoff = ground.solutions.cutoff if part.cutoff is None else part.cutoff
+        search = SubMilp(restriction.problem, toolkit, ground.clock, cutoff)
+        if task.learns:
+            guide = np.concatenate((centre, np.zeros(part.problem.lp.num_cols - len(centre))))
+            outcome.finished = search.learn(guide[restriction.columns])
+        else:
+            outcome.finished = search.solve(nodes)
+        outcome.work += search.work
+        return None if search.x is None else restriction.restore(search.x)[: len(centre)]
+
+
+@dataclass(eq=False, kw_only=True)
+class SolutionTask(GroundTask):
+    """Search the neighbourhood of this `name` by a tree, or if it `learns`, by the learning search.
+
+    `freedom` is the share of the columns to leave free. Tasks with one `draw` make the same random choices.
+    """
+
+    runner = SolutionRunner
+
+    name: str
+    freedom: float
+    learns: bool
+    draw: int
+    near_miss: Packed | None = None
+    others: list[Packed] = field(default_factory=list)

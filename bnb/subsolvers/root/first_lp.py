@@ -1,5 +1,6 @@
 """The root's first LP: from an earlier solve's basis if that works, and else by the method asked for."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,14 +8,15 @@ from bnb.core.statistics import Statistics
 from bnb.plugins.heuristics.base import Context
 from bnb.subsolvers.root.warm_start import WarmStart
 from lpcore.arrays import ByteArray
+from lpcore.contenders import Setting
+from lpcore.methods import finish, run_method
 from lpcore.program import LinearProgram, Method
 from lpcore.simplex.solver import Ending, Simplex
-
-IPM_WORK_PER_ENTRY = 40  # an iteration
+from lpcore.watch import Watch
 
 
 class LpPlan(NamedTuple):
-    """`threads` is for the BLAS of the interior-point method."""
+    """`threads` is for the interior-point method's factorisation, or for a race."""
 
     method: Method = "dual"
     threads: int = 1
@@ -28,10 +30,12 @@ class FirstLp(NamedTuple):
     work: int
     warm: bool
     iterations: int
+    bound: float  # that was proven, if the LP was stopped
 
 
 def solve_first_lp(context: Context, plan: LpPlan, statistics: Statistics) -> FirstLp:
     node, simplex, warm, iterations = context.node, context.node.simplex, False, 0
+    watch = Watch(node.clock)
     node.pass_bounds()
     if plan.start is not None:
         warm, iterations = _start_from(plan.start, context, statistics)
@@ -41,14 +45,14 @@ def solve_first_lp(context: Context, plan: LpPlan, statistics: Statistics) -> Fi
         simplex.cutoff = node.solutions.cutoff
         simplex.solve_dual()
     else:
-        from lpcore.methods import run_method  # loads the interior-point libraries
-
-        steps = run_method(simplex, _tightened(context), plan.method, node.clock, plan.threads)
-        iterations += steps
-        context.spend(IPM_WORK_PER_ENTRY * min(steps, 50) * context.size)
+        setting = Setting(node.clock, plan.threads, context.seed, watch=watch)
+        run_method(simplex, _tightened(context), plan.method, setting)
+        iterations += setting.iterations
+        context.spend(int(setting.work))
     simplex.careful = False
     statuses = simplex.basis() if simplex.status == Ending.OPTIMAL else None
-    return FirstLp(statuses, simplex.work + context.outside_work, warm, iterations)
+    bound = watch.bound if simplex.status == Ending.STOPPED else -math.inf
+    return FirstLp(statuses, simplex.work + context.outside_work, warm, iterations, bound)
 
 
 def _tightened(context: Context) -> LinearProgram:
@@ -59,8 +63,6 @@ def _tightened(context: Context) -> LinearProgram:
 
 def _start_from(start: WarmStart, context: Context, statistics: Statistics) -> tuple[bool, int]:
     """Try the basis on a copy of the LP, so that a failure leaves the cold start as it was."""
-    from lpcore.methods import finish
-
     with statistics.measure("lp.root_warm_start") as tally:
         trial = Simplex(lp := _tightened(context), context.clock, context.seed)
         trial.set_basis(start.statuses)

@@ -71,8 +71,13 @@ class RootStage:
         if self.node.propagator.exhausted:
             raise Ended("closed")
         yield from self._run_heuristics(When.BEFORE_LP, 0)
+        if (budget := self.toolkit.profile.work_budget) < math.inf:
+            self.simplex.work_limit = int(budget)
         with self.statistics.measure("lp.root"):
             self.first_lp = first = solve_first_lp(self.context, plan, self.statistics)
+        self.bound = min(first.bound, self.solutions.cutoff)
+        if self.simplex.status == Ending.LIMIT:
+            raise Ended("open")
         if self.simplex.status == Ending.UNBOUNDED:
             raise Ended("unbounded")
         yield from self._settle()

@@ -5,6 +5,7 @@ All share their solutions, bounds, conflicts and cuts. The first pass to end dec
 
 import math
 
+from bnb.stores.shared import Stores
 from bnb.subsolvers.base import LOCAL, Budget, MainSubsolver
 from bnb.subsolvers.root.first_lp import FirstLp, LpPlan
 from bnb.subsolvers.root.worker import RootOutcome, RootTask
@@ -20,8 +21,8 @@ class Root(MainSubsolver):
 
     stays_here = True
 
-    def __init__(self, plan: LpPlan, ripens: bool, bound: float = -math.inf) -> None:
-        self.plan, self.ripens, self.bound = plan, ripens, bound
+    def __init__(self, stores: Stores, plan: LpPlan, ripens: bool, bound: float = -math.inf) -> None:
+        self.stores, self.plan, self.ripens, self._bound = stores, plan, ripens, bound
         self.last: RootOutcome | None = None
         self.first_lp: FirstLp | None = None
         self.won_by_racer = False
@@ -30,7 +31,11 @@ class Root(MainSubsolver):
 
     @property
     def finished(self) -> bool:
-        return self.last is not None
+        return self.last is not None or self.stores.exhausted
+
+    @property
+    def bound(self) -> float:
+        return max(self._bound, min(self.stores.bound, self.stores.cutoff))
 
     def next_task(self, budget: Budget) -> RootTask | None:
         if self.finished or budget.worker in self._busy.values():
@@ -38,7 +43,8 @@ class Root(MainSubsolver):
         task = RootTask(work_budget=TASK_WORK, plan=self.plan, ripens=self.ripens)
         if budget.worker != LOCAL:
             number, method = self._racers.setdefault(budget.worker, len(self._racers)), self.plan.method
-            task.plan = LpPlan(RACING_METHODS[number % len(RACING_METHODS)] if method == "auto" else method)
+            is_open = method in ("auto", "concurrent")
+            task.plan = LpPlan(RACING_METHODS[number % len(RACING_METHODS)] if is_open else method)
             task.ripens = False
         task.shares = bool(self._racers)
         self._busy[task] = budget.worker
@@ -46,7 +52,8 @@ class Root(MainSubsolver):
 
     def absorb(self, task: RootTask, outcome: RootOutcome) -> bool:
         is_local = self._busy[task] == LOCAL
-        self.bound, self.first_lp = max(self.bound, outcome.bound), self.first_lp or outcome.first_lp
+        self._bound, self.first_lp = max(self._bound, outcome.bound), self.first_lp or outcome.first_lp
+        self.stores.has_exact_point |= outcome.news.point is not None
         if outcome.ending is None:
             del self._busy[task]
         elif not self.finished and (is_local or self._is_sure(outcome)):

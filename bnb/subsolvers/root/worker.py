@@ -9,6 +9,7 @@ import numpy as np
 from bnb.core.node import Node, pack_bounds
 from bnb.core.problem import Instance
 from bnb.core.rows import Origin, Rows, with_rows
+from bnb.core.vectors import packed
 from bnb.engine.relaxation import bits_of, reference_for, stored_basis
 from bnb.stores.delta import Spot
 from bnb.subsolvers.base import Outcome, Runner, Task, Workshop
@@ -53,7 +54,7 @@ class RootRunner(Runner):
     def run(self, task: "RootTask") -> RootOutcome:
         stage, node, outcome = self.stage, self.node, RootOutcome(task.id)
         work, iterations, had_lp = stage.context.work, node.simplex.iterations, stage.first_lp is not None
-        take_in_solutions(node, task)
+        take_in_solutions(node.solutions, task)
         if task.news.rows is not None:
             node.relaxation.pool.add(task.news.rows[task.news.rows.origins == Origin.LAZY])
         stage.heard.extend(replace(task.news, solutions=[], pseudocosts=None))
@@ -68,6 +69,8 @@ class RootRunner(Runner):
             if stage.ripe or task.shares:
                 self._tell_spot(outcome)
         self._tell(outcome)
+        if stage.first_lp is not None and node.simplex.status == Ending.OPTIMAL and not stage.toolkit.profile.nested:
+            outcome.news.point = packed(node.point())
         outcome.work, outcome.iterations = stage.context.work - work, node.simplex.iterations - iterations
         if not had_lp and stage.first_lp is not None:
             outcome.first_lp = stage.first_lp

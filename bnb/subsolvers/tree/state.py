@@ -5,6 +5,7 @@ given up. The global bound is the least over all of them.
 """
 
 import math
+from collections.abc import Callable
 
 from bnb.core.gap import prune_level, round_bound
 from bnb.core.node import Node
@@ -20,6 +21,8 @@ from bnb.subsolvers.tree.worker import TreeOutcome, TreeTask
 
 
 class Tree(MainSubsolver):
+    """Once it `is_outdated`, it `gives_way` to a search that begins again."""
+
     def __init__(self, instance: Instance, stores: Stores, options: Options) -> None:
         self.instance, self.stores, self.options = instance, stores, options
         self.incumbent = stores.incumbent
@@ -32,11 +35,13 @@ class Tree(MainSubsolver):
         self._reserved_nodes = self._turn = 0
         self._suspects: dict[bytes, float] = {}  # the bound of each node whose certificate has failed once
         self._pruned_for = math.inf
+        self.is_outdated: Callable[[Tree], bool] = lambda tree: False
+        self.gives_way = False
         self.sync(stores)
 
     @property
     def finished(self) -> bool:
-        return not self.in_flight and not self.backlog
+        return self.stores.exhausted or self.gives_way or not (self.in_flight or self.backlog)
 
     @property
     def backlog(self) -> int:
@@ -44,13 +49,13 @@ class Tree(MainSubsolver):
 
     @property
     def open_nodes(self) -> int:
-        return len(self.queue) + len(self.nodes_in_flight())
+        return 0 if self.stores.exhausted else len(self.queue) + len(self.nodes_in_flight())
 
     @property
     def doubt(self) -> float:
         """The least bound of what was closed without proof, or infinity if nothing better can lie there."""
         abandoned = self.abandoned_bound if self.abandoned_bound < self.queue.level else math.inf
-        return min(abandoned, self.stores.solutions.doubt)
+        return min(math.inf if self.stores.exhausted else abandoned, self.stores.solutions.doubt)
 
     @property
     def pruned_bound(self) -> float:
@@ -61,7 +66,8 @@ class Tree(MainSubsolver):
     @property
     def bound(self) -> float:
         in_flight = min((node.bound for node in self.nodes_in_flight()), default=math.inf)
-        least = min(self.queue.least_bound(), in_flight, self.abandoned_bound, self.doubt)
+        unsearched = min(self.queue.least_bound(), in_flight, self.abandoned_bound)
+        least = self.doubt if self.stores.exhausted else min(unsearched, self.doubt)
         return min(round_bound(least, self.instance.problem), self.pruned_bound, self.incumbent.value)
 
     def nodes_in_flight(self) -> list[Node]:
@@ -105,6 +111,7 @@ class Tree(MainSubsolver):
             self.queue.add(list(task.spares))
             self._reject(task.node)
         self._land(task)
+        self.gives_way = self.gives_way or (not self.finished and self.is_outdated(self))
         return accepted
 
     def _pause_at(self, node: Node) -> None:

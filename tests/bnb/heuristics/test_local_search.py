@@ -6,9 +6,9 @@ import itertools
 import numpy as np
 import pytest
 
-from bnb.plugins.heuristics.feasibility_jump import FeasibilityJump
 from bnb.plugins.heuristics.one_opt import OneOpt
 from bnb.plugins.heuristics.shifting import Shifting
+from bnb.plugins.heuristics.walk import Walk
 from lpcore.clock import Clock
 from lpcore.solve import solve_program
 from tests.support import cut_models
@@ -32,16 +32,17 @@ def is_solution(problem, x):
     return rows and ((x >= lp.col_lower) & (x <= lp.col_upper)).all() and (x[problem.integer] % 1 == 0).all()
 
 
-def jump(problem, start=None, cutoff=INF, work=WORK, clock=None):
+def jump(problem, start=None, cutoff=INF, work=WORK, clock=None, chains=False):
     lp = problem.lp
-    return FeasibilityJump(problem, clock or Clock(), 0).run(lp.col_lower, lp.col_upper, start, cutoff, work)
+    return Walk(problem, lp.col_lower, lp.col_upper, start, clock or Clock(), 0, chains).run(cutoff, work, work // 4)
 
 
+@pytest.mark.parametrize("chains", [False, True])
 @pytest.mark.parametrize("family", PURE + MIXED)
-def test_jump_finds_solutions_and_nothing_else(family):
+def test_jump_finds_solutions_and_nothing_else(family, chains):
     feasible = found = optimal = 0
     for problem, points in models(family):
-        x = jump(problem)
+        x = jump(problem, chains=chains)
         feasible += len(points) > 0
         if x is not None:
             assert is_solution(problem, x)
@@ -76,12 +77,14 @@ def test_jump_places_queens():
 
 def test_jump_keeps_to_given_bounds_its_budget_and_the_clock():
     problem = make_problem([1, 2], [[2, 2]], [4], [4], [0, 0], [9, 9], [True, True])
-    search = FeasibilityJump(problem, Clock(), 0)
-    assert search.run(np.zeros(2), np.array([1.0, 9.0]), None, INF, WORK).tolist() == [1, 1]
-    assert search.run(np.array([2.0, 0.0]), np.array([1.0, 9.0]), None, INF, WORK) is None
-    before = search.work
-    assert search.run(np.array([3.0, 0.0]), np.full(2, 9.0), None, INF, WORK) is None
-    assert WORK <= search.work - before <= 1.1 * WORK
+
+    def walk(lower, upper):
+        return Walk(problem, np.array(lower), np.array(upper), None, Clock(), 0)
+
+    assert walk([0.0, 0.0], [1.0, 9.0]).run(INF, WORK, WORK).tolist() == [1, 1]
+    hopeless = walk([3.0, 0.0], [9.0, 9.0])
+    assert hopeless.run(INF, WORK, WORK) is None
+    assert WORK <= hopeless.take_work() <= 1.1 * WORK
     odd = make_problem([1, 2], [[2, 2]], [3], [3], [0, 0], [9, 9], [True, True])
     assert jump(odd, work=10**18, clock=Clock(0.01)) is None
     with pytest.raises(ValueError, match="each column"):

@@ -1,0 +1,27 @@
+"""The subsolvers that work beside the root and the tree."""
+
+from bnb.core.problem import Instance
+from bnb.plugins.toolkit import Toolkit
+from bnb.stores.shared import Stores
+from bnb.subsolvers.helper import Helper
+from bnb.subsolvers.learning.state import Learning
+from bnb.subsolvers.local_search.state import LocalSearch
+from bnb.subsolvers.neighbourhoods.state import Neighbourhoods
+from bnb.subsolvers.rough import Rough
+
+
+class Helpers:
+    """They keep their records from one phase of a search to the next."""
+
+    def __init__(self, toolkit: Toolkit) -> None:
+        options, switches = toolkit.options, toolkit.options.heuristics
+        wanted = {
+            Learning: toolkit.may_learn(),
+            LocalSearch: switches.local_search,
+            Rough: switches.rough_point,
+            Neighbourhoods: bool(toolkit.neighbourhoods()),
+        }
+        self._all = [kind(toolkit) for kind, on in wanted.items() if on and switches.enabled and not options.proof]
+
+    def for_phase(self, instance: Instance, stores: Stores, at_root: bool) -> list[Helper]:
+        return [helper for helper in self._all if helper.begin(instance, stores, at_root)]

@@ -1,0 +1,1 @@
+"""The learning search as a subsolver. `bnb.engine.learning` has the method."""

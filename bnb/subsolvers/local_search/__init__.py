@@ -1,0 +1,1 @@
+"""Local search as a subsolver. `bnb.plugins.heuristics.walk` has the method."""
