@@ -39,6 +39,7 @@ cdef class LearningSearch:
     cdef bint wants_restart(self) noexcept nogil
     cdef void restart(self) noexcept nogil
     cdef void impose(self, int key, double value) noexcept nogil
+    cdef double least_value(self) noexcept nogil
 
 
 cdef int luby(int number) noexcept nogil

@@ -202,6 +202,8 @@ class LearningSearch:
             self.rules.rows.set_cutoff(self.applied_cutoff - self.solutions.offset)
             if not self.rules.rows.state[0].queued:
                 self.rules.rows.enqueue(0)
+            # A row forgives its tolerance, so it would never refute a constant objective.
+            self.is_exhausted = self.is_exhausted or self.least_value() >= self.applied_cutoff
         self.is_exhausted = self.is_exhausted or not self.rules.commit()
         if not self.is_exhausted and (
             self.conflicts >= self.next_cleaning or self.clauses.learnt_words > MOST_LEARNT_WORDS
@@ -218,6 +220,14 @@ class LearningSearch:
         self.restarts += 1 if self.choices.follows_target else 0
         pause = STEADY_RESTART * luby(self.restarts) if self.choices.follows_target else RESTLESS_RESTART
         self.next_restart = self.conflicts + pause
+
+    def least_value(self) -> float:
+        least, cost = self.solutions.offset, self.solutions.cost
+        for column in range(self.domain.columns):
+            if cost[column] != 0.0:
+                least += fabs(cost[column]) * self.domain.bound[2 * column + (1 if cost[column] < 0.0 else 0)]
+        self.domain.work += self.domain.columns
+        return least
 
     def impose(self, key: int, value: float) -> None:
         """Raise a bound for good. No decision may be on the trail."""

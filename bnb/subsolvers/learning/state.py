@@ -20,6 +20,9 @@ class Learning(Helper):
 
     def begin(self, instance: Instance, stores: Stores, at_root: bool) -> bool:
         problem, self._tasks, self._given_up = instance.problem, 0, False
+        lp = problem.lp
+        cheapest = np.where(lp.cost > 0, lp.col_lower, lp.col_upper)[lp.cost != 0]
+        self._is_bounded = not at_root or np.isfinite(cheapest).all()
         pairs = np.square(np.diff(problem.sos.start), dtype=float).sum()
         return super().begin(instance, stores, at_root) and bool(problem.integer.any() and pairs <= MOST_SET_PAIRS)
 
@@ -32,7 +35,8 @@ class Learning(Helper):
         priors[None] = min(0.5 + self._tasks / 2, GOING_ON)
         guide, self._tasks = self.bandit.pick(priors), self._tasks + 1
         point = self.stores.point if guide in BY_POINT else None
-        return self.issue(LearningTask(work_budget=work, guide=guide, point=point), guide)
+        is_bounded = bool(self._is_bounded or self.stores.has_exact_point)
+        return self.issue(LearningTask(work_budget=work, guide=guide, point=point, is_bounded=is_bounded), guide)
 
     def absorb(self, task: LearningTask, outcome: LearningOutcome) -> bool:
         self._given_up |= outcome.given_up

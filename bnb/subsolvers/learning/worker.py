@@ -1,5 +1,6 @@
 """A worker's side of the learning search. Its clauses last from task to task, unless a task is fresh."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,7 +49,7 @@ class LearningRunner(Runner):
         outcome.work += int((search.work - work) * min(1 + self.ground.size / CACHED_SIZE, MOST_SLOWDOWN))
         outcome.statistics.add("search.learnt_clauses", calls=search.conflicts - conflicts)
         outcome.given_up = search.is_exhausted and not search.is_exact
-        if search.is_exact:
+        if search.is_exact and (task.is_bounded or self.solutions.cutoff == math.inf):
             self._tell(search, outcome)
         self.worker.finish(outcome)
         return outcome
@@ -117,8 +118,13 @@ class LearningRunner(Runner):
 
 @dataclass(eq=False, kw_only=True)
 class LearningTask(GroundTask):
-    """With a `guide`, the search begins again that way. Otherwise it goes on, near the incumbent if there is one."""
+    """With a `guide`, the search begins again that way. Otherwise it goes on, near the incumbent if there is one.
+
+    A leaf's LP can miss a tiny gain without end. So what rests on a cutoff is told only once the objective
+    `is_bounded`.
+    """
 
     runner = LearningRunner
 
     guide: str | None = None
+    is_bounded: bool = False
