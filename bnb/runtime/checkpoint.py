@@ -132,7 +132,12 @@ class Checkpoints:
         conflicts, ends = known["conflicts"].tobytes(), known["conflict_ends"].tolist()
         reference = arrays["reference"].tobytes() if "reference" in arrays else b""
         instance = Instance(_problem(_under("problem", arrays)), int(arrays["model_rows"]), reference=reference)
-        stores = Stores(instance.problem, Postsolve.from_arrays(_under("postsolve", arrays)), self.incumbent)
+        postsolve = Postsolve.from_arrays(_under("postsolve", arrays))
+        if (x := self.incumbent.x) is not None:
+            # A start lacks the selectors that the saved search gave to ordered sets. There it only guides.
+            width = len(postsolve.stages[0].integer) if postsolve.stages else instance.problem.lp.num_cols
+            self.incumbent.x = np.pad(x, (0, width - len(x)))
+        stores = Stores(instance.problem, postsolve, self.incumbent)
         news = Delta(bounds=known["bounds"].tobytes())
         news.conflicts = tuple(conflicts[start:end] for start, end in zip([0, *ends], ends, strict=False))
         if "observations" in known:

@@ -95,11 +95,12 @@ def _decide_unbounded(problem: Problem, incumbent: Incumbent, run: Run) -> Verdi
     verdict = _solve_aside(aimless, witness, run)
     if witness.x is None:
         return Verdict(verdict.status, math.inf if verdict.status == "closed" else -math.inf)
-    branches = split_on_a_set(problem, witness.x, relaxed.ray)
+    x = witness.x[: problem.lp.num_cols]
+    branches = split_on_a_set(problem, x, relaxed.ray)
     if branches is None:
-        return Verdict("unbounded", x=witness.x, ray=relaxed.ray)
+        return Verdict("unbounded", x=x, ray=relaxed.ray)
 
-    incumbent.offer(witness.x)
+    incumbent.offer(x)
     bound = math.inf
     for branch in branches:
         best = Incumbent(model, run.clock, run.statistics)

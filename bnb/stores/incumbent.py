@@ -18,8 +18,8 @@ from lpcore.solve import solve_program
 class Incumbent:
     """Takes only points that are feasible on the user's model.
 
-    `x` is in the columns of the model's `Problem`, which begin with the model's own, and `value` is minimised.
-    A `veto` has the last word on each point that would otherwise be taken.
+    `x` is in the columns of the model's `Problem`, which begin with the model's own, and may go on with the selectors
+    of ordered sets. `value` is minimised. A `veto` has the last word on each point that would otherwise be taken.
     """
 
     def __init__(
