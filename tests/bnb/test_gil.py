@@ -20,7 +20,7 @@ def covering_lp():
 @pytest.mark.parametrize(
     ("model", "options", "caller"),
     [
-        (covering_lp(), {"lp_method": "dual"}, ("methods.py", "run_method")),
+        (covering_lp(), {"lp_method": "dual"}, ("contenders.py", "advance")),
         (covering_lp(), {"lp_method": "primal"}, ("methods.py", "run_method")),
         (fair_split(26), {"node_limit": 20000}, ("worker.py", "run")),
     ],

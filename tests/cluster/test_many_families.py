@@ -6,6 +6,7 @@ import pytest
 
 import bnb
 from bnb.core.reformulate import to_problem
+from bnb.runtime import dispatch
 from cluster.experiments.generators import Dice, FacilityLocation, Knapsack, LotSizing, SetCover
 from tests.support.pools import calls
 from tests.support.random_milps import as_model, branching_milp, highs_optimum
@@ -22,6 +23,12 @@ POOLS = {
     "faulty": {"backend": "simulated", "workers": 6, "simulation": FAULTS, "worker_timeout": 0.2, "nodes_per_task": 3},
     "ordered": {"backend": "simulated", "workers": 3, "deterministic": True},
 }
+
+
+@pytest.fixture(autouse=True)
+def patient(monkeypatch):
+    """Random faults this frequent can strike one task three times, which would pass for a task that kills workers."""
+    monkeypatch.setattr(dispatch, "STRIKES", 6)
 
 
 @functools.cache

@@ -8,12 +8,13 @@ import pytest
 import bnb
 from bnb.plugins import Heuristic
 from bnb.plugins.catalogue import BUILT_IN
-from bnb.plugins.neighbourhoods.base import Neighbourhood
+from bnb.plugins.neighbourhoods.base import AtSolution, Neighbourhood
 from cluster.experiments.generators import Dice, FacilityLocation, Knapsack, SetCover
 from tests.support.pools import calls
 from tests.support.tree_models import dense_model
 
 NAMES = [kind.spec.name for kind in BUILT_IN if issubclass(kind, Heuristic | Neighbourhood)]
+AT_SOLUTION = [kind.spec.name for kind in BUILT_IN if issubclass(kind, AtSolution)]  # see `test_neighbourhoods.py`
 COVER = SetCover(kind="set_cover", elements=500, sets=200).build(Dice(1))
 KNAPSACK = Knapsack(kind="knapsack", items=100, constraints=10).build(Dice(1))
 FACILITIES = FacilityLocation(kind="facility_location").build(Dice(1))
@@ -42,7 +43,7 @@ def value_with(model, nodes, *names):
     return math.inf if result.objective is None else -result.objective if model.maximize else result.objective
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in AT_SOLUTION])
 def test_it_finds_what_the_search_without_it_does_not(name):
     model, nodes, helper = NEEDS[name]
     assert value_with(model, nodes, name, helper) < value_with(model, nodes, helper)

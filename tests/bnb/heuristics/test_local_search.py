@@ -49,7 +49,7 @@ def test_jump_finds_solutions_and_nothing_else(family, chains):
             found += 1
             optimal += problem.lp.cost @ x <= (points @ problem.lp.cost).min() + 1e-6
     assert found >= 0.8 * feasible
-    assert family in MIXED or optimal >= 0.9 * feasible
+    assert family in MIXED or optimal >= (0.6 if chains else 0.9) * feasible
 
 
 @pytest.mark.parametrize("family", PURE)

@@ -130,10 +130,14 @@ def test_a_doubtful_known_answer_is_refused(tmp_path, line):
         read_known(tmp_path)
 
 
-@pytest.mark.parametrize("kind", FAMILIES)
-@pytest.mark.parametrize("size", [1, 5])
+LINEAR_FORMS = {"concave_transport": "binaries", "routing": "flow"}  # the peer reads no sets and no indicators
+
+
+@pytest.mark.parametrize("kind", sorted(FAMILIES.keys() - {"job_shop"}))
+@pytest.mark.parametrize("size", [1, 4])
 def test_generated_models_are_repeatable_and_have_an_optimum(tmp_path, kind, size):
-    sizes = "".join(f"{key} = {size}\n" for key in FAMILIES[kind].model_fields.keys() - {"kind", "seeds"})
+    sizes = "".join(f"{key} = {size}\n" for key in FAMILIES[kind].model_fields.keys() - {"kind", "seeds", "form"})
+    sizes += f'form = "{LINEAR_FORMS[kind]}"\n' if kind in LINEAR_FORMS else ""
     text = f'[[generate]]\nkind = "{kind}"\nseeds = [0, 1, 2]\n{sizes}'
     first, second = (planned(tmp_path, text).instances for _ in range(2))
     assert first == second

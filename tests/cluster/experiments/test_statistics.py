@@ -7,7 +7,13 @@ from pytest import approx
 from cluster.experiments.analysis import Analysis
 from cluster.experiments.contradictions import find_contradictions
 from cluster.experiments.messages import Point
-from cluster.experiments.statistics import Bootstrap, performance_profile, primal_dual_integral, shifted_geometric_mean
+from cluster.experiments.statistics import (
+    Bootstrap,
+    performance_profile,
+    primal_dual_integral,
+    primal_integral,
+    shifted_geometric_mean,
+)
 from tests.support.experiments import KNAPSACK, answer, planned, two_models
 
 
@@ -47,6 +53,7 @@ def test_primal_dual_integral():
     assert primal_dual_integral(trace, 4) == approx(3.5)
     assert primal_dual_integral([Point(1, 0, 0, 0)], 5) == 1
     assert primal_dual_integral([], 5) == 5
+    assert primal_integral(trace, 10, 8) == approx(2 * 1 + 5 * 0.2)
 
 
 def test_scores_count_unsolved_and_wrong_runs_at_the_limit(tmp_path):
@@ -67,6 +74,7 @@ def test_scores_count_unsolved_and_wrong_runs_at_the_limit(tmp_path):
     assert (one.seconds.value, two.seconds.value) == approx((7, 3))  # (2 * 16 * 16)^(1/3) - 1, (1 * 16 * 4)^(1/3) - 1
     assert (one.ratio.value, two.ratio.value) == approx((1, 3 / 7))
     assert (one.nodes, two.nodes) == approx((90, 30))
+    assert one.primal_integral == approx(15)  # only the third model has a known optimum, and that run was wrong
     assert [(workers, gain.value) for workers, gain in analysis.speed_ups()["bnb"]] == [(1, 1), (2, approx(7 / 3))]
 
 
