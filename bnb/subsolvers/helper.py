@@ -16,6 +16,7 @@ YOUTH, YOUTH_WHILE_SEEKING = 1.5e9, 1e8
 PATIENCE_IN_TASKS = 4
 LEAST_FITNESS = 0.1
 REJECTION_REWARD = 0.1  # a candidate that breaks a lazy row brings that row to light
+LAZY_FACTOR = 4  # the relaxation lacks most lazy rows, so the tree is a poor source of solutions
 NEW_POINT_REWARD = 0.5  # the LP's optimum is a better guide than any so far
 
 
@@ -80,6 +81,8 @@ class Helper(Subsolver):
             self.merit.note(0, NEW_POINT_REWARD)
         (least, most), youth = (self.seeking, YOUTH_WHILE_SEEKING) if self.is_seeking else (self.improving, YOUTH)
         share = self.usefulness * (least + (most - least) * self.merit.heat)
+        if self.stores.is_lazy:
+            share *= LAZY_FACTOR
         return work * self.weight * share * self.age / (self.age + youth / self.weight)
 
     def can_afford(self, budget: Budget, work: float) -> bool:
@@ -100,10 +103,9 @@ class Helper(Subsolver):
         """Note what a task has cost and found, and return the reward for its solutions."""
         arm, value = self._arms[task], self.stores.incumbent.value
         reward = reward_for(task.incumbent_value, value) if outcome.news.solutions else 0.0
-        if self.stores.is_lazy and outcome.news.solutions:
-            progress = max(progress, REJECTION_REWARD)
+        rejection = REJECTION_REWARD if self.stores.is_lazy and outcome.news.solutions else 0.0
         self.take_back(task)
         if task.incumbent_value < math.inf or self.is_seeking:
             self.bandit.note(arm, outcome.work, max(reward, progress))
-            self.merit.note(outcome.work, max(reward, progress))
+            self.merit.note(outcome.work, max(reward, progress, rejection))
         return reward

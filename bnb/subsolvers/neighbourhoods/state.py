@@ -26,7 +26,7 @@ NODE_WORK, NODE_WORK_PER_ENTRY = 30_000_000, 500
 TASKS_TO_GROW = 30  # a task may take this part of the work that has gone unrewarded
 LEAST_SOLVER_WEIGHT = 0.1
 MENDING_REWARD = 0.3
-MOST_REPEATS = 30  # of a neighbourhood whose solutions a lazy row rejects
+MOST_REPEATS, REPEAT_SHRINK = 12, 0.9  # of a neighbourhood whose solutions a lazy row rejects
 
 
 @dataclass(eq=False)
@@ -98,7 +98,7 @@ class Neighbourhoods(Helper):
             return None
         if self._again is not None:
             (task, arm), self._again = self._again, None
-            return self.issue(replace(task), arm)
+            return self.issue(task, arm)
         may_use_lp = spot is not None and not holds_root and not budget.nested
         arms = [arm for arm in self.arms if self._applies(arm) and (may_use_lp or not arm.at_node)]
         if not arms:
@@ -124,7 +124,7 @@ class Neighbourhoods(Helper):
                 self.stores.spot = None  # the root fixes columns by the new solution first
         rejected = self.stores.is_lazy and bool(outcome.news.solutions) and not improved
         if rejected and isinstance(task, SolutionTask) and self._repeats < MOST_REPEATS:
-            self._again, self._repeats = (task, arm), self._repeats + 1
+            self._again, self._repeats = (replace(task, freedom=task.freedom * REPEAT_SHRINK), arm), self._repeats + 1
         elif outcome.finished is not None:
             if not outcome.finished or rejected or not (improved or miss):
                 arm.adapt(task.freedom, outcome.finished and not rejected)
