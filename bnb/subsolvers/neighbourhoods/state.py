@@ -25,6 +25,7 @@ LEAST_FREEDOM, MOST_FREEDOM = 0.05, 100.0  # at a node
 NODE_WORK, NODE_WORK_PER_ENTRY = 30_000_000, 500
 TASKS_TO_GROW = 30  # a task may take this part of the work that has gone unrewarded
 LEAST_SOLVER_WEIGHT = 0.1
+EASY_SHARE = 0.5  # a neighbourhood that is searched out within this much of its budget grows even after a success
 MENDING_REWARD = 0.3
 MOST_REPEATS, REPEAT_SHRINK = 12, 0.9  # of a neighbourhood whose solutions a lazy row rejects
 
@@ -126,7 +127,8 @@ class Neighbourhoods(Helper):
         if rejected and isinstance(task, SolutionTask) and self._repeats < MOST_REPEATS:
             self._again, self._repeats = (replace(task, freedom=task.freedom * REPEAT_SHRINK), arm), self._repeats + 1
         elif outcome.finished is not None:
-            if not outcome.finished or rejected or not (improved or miss):
+            was_easy = improved and outcome.work < EASY_SHARE * task.work_budget
+            if not outcome.finished or rejected or was_easy or not (improved or miss):
                 arm.adapt(task.freedom, outcome.finished and not rejected)
             self._repeats = 0
         return True

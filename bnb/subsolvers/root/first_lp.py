@@ -51,7 +51,7 @@ def solve_first_lp(context: Context, plan: LpPlan, statistics: Statistics) -> Fi
         context.spend(int(setting.work))
     simplex.careful = False
     statuses = simplex.basis() if simplex.status == Ending.OPTIMAL else None
-    bound = watch.bound if simplex.status == Ending.STOPPED else -math.inf
+    bound = watch.bound if simplex.status in (Ending.STOPPED, Ending.LIMIT, Ending.UNSOLVED) else -math.inf
     return FirstLp(statuses, simplex.work + context.outside_work, warm, iterations, bound)
 
 
