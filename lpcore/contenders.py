@@ -19,10 +19,10 @@ from lpcore.watch import Watch
 
 LEAST_SLICE, LONGEST_SLICE = 3e6, 5e8
 PIVOTS_PER_INFEASIBILITY = 2.0
-DUAL_STUBBORNNESS = 2.0  # it is held to need at least this many times what it has spent
+DUAL_STUBBORNNESS = 3.5  # it is held to need at least this many times what it has spent
 SIFTING_STUBBORNNESS = 1.5
 LEAST_INTERIOR_ITERATIONS = 6
-HOPEFUL_STEPS, TRIAL_STEPS, SET_UP_STEPS = 10_000, 600, 100
+HOPEFUL_STEPS, TRIAL_STEPS, SET_UP_STEPS = 25_000, 600, 100
 STALL_STEPS = 50_000
 
 

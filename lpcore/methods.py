@@ -65,9 +65,9 @@ def _find_point(simplex: Simplex, lp: LinearProgram, method: Method, setting: Se
 def _by_folding(lp: LinearProgram, setting: Setting) -> Point | None:
     if (folding := fold(lp, setting.clock)) is None:
         return None
-    small, inner = folding.lp, replace(setting, crossover=False, iterations=0, work=0.0, watch=None)
+    small, inner = folding.lp, replace(setting, crossover=True, iterations=0, work=0.0, watch=None)
     simplex = Simplex(small, setting.clock, setting.seed)
-    point = _find_point(simplex, small, "auto", inner)
+    point = _by_a_point(simplex, small, "auto", inner)
     setting.count(inner.iterations + simplex.iterations)
     setting.work += inner.work + simplex.work
     if point is None and simplex.status == Ending.OPTIMAL:

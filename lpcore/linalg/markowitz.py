@@ -120,6 +120,7 @@ class Markowitz:
         return self.column_max[column]
 
     def choose_pivot(self, count: int) -> bool:
+        """A line with no usable pivot waits among the empty ones until it changes, or each step would search it."""
         start, end, index, value = self.columns.start, self.columns.end, self.columns.index, self.columns.value
         row_start, row_end = self.rows.start, self.rows.end
         best = 1e300
@@ -139,7 +140,10 @@ class Markowitz:
                 self.work += 3 * length + 10
                 if self.chosen_row >= 0 and (searched >= LINES_SEARCHED or best <= least_possible):
                     return True
-                column = self.column_buckets.next[column]
+                searched_line, column = column, self.column_buckets.next[column]
+                if self.chosen_row < 0:
+                    unlink(self.column_buckets, searched_line)
+                    link(self.column_buckets, searched_line, 0)
             row = self.row_buckets.first[length]
             while row >= 0:
                 for entry in range(row_start[row], row_end[row]):
@@ -157,7 +161,10 @@ class Markowitz:
                 self.work += 3 * length + 10
                 if self.chosen_row >= 0 and (searched >= LINES_SEARCHED or best <= least_possible + length - 1):
                     return True
-                row = self.row_buckets.next[row]
+                searched_line, row = row, self.row_buckets.next[row]
+                if self.chosen_row < 0:
+                    unlink(self.row_buckets, searched_line)
+                    link(self.row_buckets, searched_line, 0)
         return self.chosen_row >= 0
 
     def record_upper(self, column: int, row: int, value: float) -> None:
