@@ -22,6 +22,7 @@ PIVOTS_PER_INFEASIBILITY = 2.0
 DUAL_STUBBORNNESS = 3.5  # it is held to need at least this many times what it has spent
 SIFTING_STUBBORNNESS = 1.5
 LEAST_INTERIOR_ITERATIONS = 6
+PLANNING_PATIENCE = 10.0  # a first plan may be far from the best, so it is finished once that is cheap beside the rest
 HOPEFUL_STEPS, TRIAL_STEPS, SET_UP_STEPS = 25_000, 600, 100
 STALL_STEPS = 50_000
 
@@ -147,7 +148,10 @@ class InteriorContender(Contender):
             return self._least
         plan = solver.plan if solver.planner is None else solver.planner.plan
         left = max(analysis.USUAL_ITERATIONS - solver.iterations, LEAST_INTERIOR_ITERATIONS)
-        return math.inf if plan is None else left * plan.iteration_work
+        if plan is None:
+            return math.inf
+        work = left * plan.iteration_work
+        return work if solver.planner is None else min(work, PLANNING_PATIENCE * solver.planner.finishing_work())
 
     def advance(self) -> None:
         if (solver := self._solver) is None:

@@ -94,6 +94,13 @@ class Planner:
         while self.plan is None and self._waiting and not self.clock.expired():
             self._try(self._waiting.pop(0))
 
+    def finishing_work(self) -> float:
+        """What the search for a better plan would cost."""
+        assert self.plan is not None
+        most = ANALYSIS_SHARE * USUAL_ITERATIONS * self.plan.iteration_work
+        others = sum(each.analysis_work for each in self._waiting if each.analysis_work < most)
+        return min(others, most) + dissection_work(self._pattern)
+
     def finish(self) -> Plan | None:
         """Look for a better one. None if the factor would have more than `max_entries`, or the clock expires."""
         self.sketch()
