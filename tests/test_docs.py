@@ -123,6 +123,7 @@ def read_file(kind, code):
 
 
 @pytest.mark.parametrize("page", list(filter(samples, PAGES)), ids=lambda page: page.name)
+@pytest.mark.slow
 def test_the_samples_run(page, tmp_path, monkeypatch, request):
     furnish(tmp_path, page)
     monkeypatch.chdir(tmp_path)

@@ -78,6 +78,7 @@ def test_limits_hold_for_all_turns_together(tmp_path):
     assert (options["time_limit"], options["node_limit"], options["resume"]) == (6, 300, tmp_path / "checkpoint")
 
 
+@pytest.mark.slow
 def test_a_damaged_checkpoint_only_costs_time_and_a_saved_result_is_not_solved_again(tmp_path):
     with Server(tmp_path, checkpoint_every=0.1) as server, server.client() as client:
         done = client.wait(client.submit(knapsack(0)[0]).id)
