@@ -134,7 +134,8 @@ class Rules:
             if self.rows.queue_size == 0:
                 return True
             row = self.rows.dequeue()
-            if self.domain.size < limit or self.rows.state[row].slack < -2.0 * FEASIBILITY:
+            state = self.rows.state + row
+            if self.domain.size < limit or (state.unbounded == 0 and state.slack < -2.0 * FEASIBILITY):
                 if not self.rows.tighten_from(row):
                     self.failed = row
                     return False

@@ -77,6 +77,12 @@ def test_a_long_refutation_survives_restarts_and_cleaning():
     assert search.conflicts > 5000
 
 
+def test_columns_that_push_each_other_upwards_do_not_outrun_the_budget():
+    problem = make_problem([1, 1], [[1, -1], [-1, 1]], [1, 1], [INF, INF], [0, 0], [INF, INF], [True, True])
+    search = finished(begun(problem), 10**6)
+    assert search.work < 2 * 10**6 and search.solutions.best is None
+
+
 def planted_clauses(seed, size=230):
     """Random clauses of three literals, near the threshold of satisfiability, that a hidden point meets."""
     rng = np.random.default_rng(seed)
