@@ -67,12 +67,12 @@ def _by_folding(lp: LinearProgram, setting: Setting) -> Point | None:
         return None
     small, inner = folding.lp, replace(setting, crossover=True, iterations=0, work=0.0, watch=None)
     simplex = Simplex(small, setting.clock, setting.seed)
-    point = _by_a_point(simplex, small, "auto", inner)
+    _by_a_point(simplex, small, "auto", inner)
     setting.count(inner.iterations + simplex.iterations)
     setting.work += inner.work + simplex.work
-    if point is None and simplex.status == Ending.OPTIMAL:
-        point = Point(simplex.values()[: small.num_cols], simplex.row_duals(), 0.0)
-    return None if point is None else folding.unfolded(point)
+    if simplex.status != Ending.OPTIMAL:
+        return None
+    return folding.unfolded(Point(simplex.values()[: small.num_cols], simplex.row_duals(), 0.0))
 
 
 def finish(simplex: Simplex, lp: LinearProgram) -> None:
