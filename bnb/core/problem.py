@@ -51,7 +51,7 @@ class Problem:
     """A linear program with integer columns and special ordered sets.
 
     `integer` also marks the columns that presolve has shown may be taken as whole. If `objective_step` is
-    positive, `lp.cost . x` is a multiple of it at every solution.
+    positive, `lp.cost . x` is a multiple of it at every solution. Columns of a higher `priority` are branched on first.
     """
 
     lp: LinearProgram
@@ -60,6 +60,10 @@ class Problem:
     cliques: Cliques = field(default_factory=Cliques)
     implications: Implications = field(default_factory=Implications)
     objective_step: float = 0.0
+    priority: IntArray | None = None
+
+    def priority_of(self, columns: IntArray) -> IntArray | None:
+        return None if self.priority is None else self.priority[columns]
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,7 @@ cdef class Subtree:
     cdef readonly BranchingRule brancher
     cdef Path path
     cdef Child* waiting
+    cdef int* priority
     cdef Child current
     cdef int waiting_count, waiting_capacity, ending, tightenings
     cdef bint rounds
@@ -29,6 +30,7 @@ cdef class Subtree:
     cdef void search(self) noexcept nogil
     cdef int settle(self, int ending) noexcept nogil
     cdef int examine(self) noexcept nogil
+    cdef void keep_most_urgent(self) noexcept nogil
     cdef int examine_integral(self) noexcept nogil
     cdef int examine_unsolved(self) noexcept nogil
     cdef int complete_exactly(self) noexcept

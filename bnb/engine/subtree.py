@@ -72,6 +72,9 @@ class Subtree:
         self.waiting_count = self.waiting_capacity = self.ending = self.tightenings = 0
         self.waiting = cython.cast(cython.pointer(Child), self.arena.bytes(0))
         self.rounds = rounds
+        self.priority = cython.NULL
+        if self.lp.problem.priority is not None:
+            self.priority = self.arena.copy_ints(self.lp.problem.priority)
         self.open_nodes: list[Node] = []
         self.nodes = self.node_budget = self.work_limit = self.pivots = 0
         self.abandoned_bound = self.top_bound = INFINITY
@@ -191,6 +194,8 @@ class Subtree:
             self.lp.simplex.state.renew()
         self.lp.simplex.state.set_aside_fixed()
         mark = self.lp.save()
+        if self.priority != cython.NULL:
+            self.keep_most_urgent()
         verdict = self.brancher.choose(mark, self.tightenings < MOST_TIGHTENINGS)
         if verdict == INTERRUPTED:
             return UNFINISHED
@@ -202,6 +207,18 @@ class Subtree:
             return SOLVE_AGAIN
         split = Split(self.brancher.column, self.brancher.value)
         return self.branch(mark, split, self.brancher.down_bound, self.brancher.up_bound, self.brancher.estimate)
+
+    def keep_most_urgent(self) -> None:
+        """Leave the branching rule only the fractional columns of the highest priority."""
+        fractional, count = self.lp.fractional, 1
+        for k in range(1, self.lp.fractional_count):
+            if self.priority[fractional[k]] > self.priority[fractional[0]]:
+                count = 0
+            elif self.priority[fractional[k]] < self.priority[fractional[0]]:
+                continue
+            fractional[count] = fractional[k]
+            count += 1
+        self.lp.fractional_count = count
 
     def examine_integral(self) -> int:
         """The LP's point is whole within the tolerance. That closes the node only if it survives exact rounding."""

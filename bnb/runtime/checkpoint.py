@@ -173,7 +173,7 @@ def _tree_arrays(tree: Tree) -> Arrays:
     known, columns = tree.stores.since(None), tree.stores.solutions.columns
     assert isinstance(columns, Postsolve)
     groups: dict[str, Arrays] = {
-        "problem": _problem_arrays(tree.instance.problem),
+        "problem": _problem_arrays(tree.instance.problem) | {"priority": tree.instance.problem.priority},
         "postsolve": columns.to_arrays(),
         "knowledge": {
             "observations": known.pseudocosts,
@@ -206,7 +206,8 @@ def _problem(arrays: Arrays) -> Problem:
     matrix.check_format()
     lp = LinearProgram(matrix=matrix, offset=float(arrays["offset"]), **{name: arrays[name] for name in VECTORS})
     parts = {name: kind(**_under(name, arrays)) for name, kind in PARTS.items()}
-    return Problem(lp, arrays["integer"], objective_step=float(arrays["objective_step"]), **parts)
+    step, priority = float(arrays["objective_step"]), arrays.get("priority")
+    return Problem(lp, arrays["integer"], objective_step=step, priority=priority, **parts)
 
 
 def _under(group: str, arrays: Arrays) -> Arrays:

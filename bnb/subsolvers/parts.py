@@ -46,4 +46,4 @@ def solve_small_parts(problem: Problem, toolkit: Toolkit, clock: Clock, statisti
     if not solved:
         return problem
     fixed = replace(lp, col_lower=lower, col_upper=upper, row_lower=row_lower, row_upper=row_upper)
-    return Problem(fixed, problem.integer, problem.sos)
+    return Problem(fixed, problem.integer, problem.sos, priority=problem.priority)

@@ -79,6 +79,7 @@ class _Split:
             Cliques(clique_start, self._renumber(cliques.literals[clique_places])),
             Implications(self._renumber(implied.literals[own]), self._renumber(implied.keys[own]), implied.values[own]),
             objective_step(cost, integer),
+            self.problem.priority_of(cols),
         )
         return Component(piece, cols)
 

@@ -93,7 +93,8 @@ def _snapshot(
     step = objective_step(lp.cost, integer) or _inherited_step(original, lp.offset)
     sets = replace(original.sos, columns=new_number[original.sos.columns])
     stage = Stage(original.integer, columns, *w.journal.arrays())
-    return Problem(lp, integer, sets, cliques, implications, step), Postsolve((stage,))
+    reduced = Problem(lp, integer, sets, cliques, implications, step, original.priority_of(columns))
+    return reduced, Postsolve((stage,))
 
 
 def _inherited_step(original: Problem, offset: float) -> float:
