@@ -295,3 +295,14 @@ IIS_REACH = 1e12
 """A Farkas ray needs no exact check if it rules out all points up to this size."""
 IIS_SUPPORT = 1e-11
 """A limit whose share of a Farkas ray is below this is not part of the conflict."""
+
+# --- Lattice reformulation. ---
+
+LATTICE_THINNEST = 1e-3
+"""In the relaxation's shape, a row is at least this share of its smallest entry wide."""
+LATTICE_WIDEST = 1e6
+"""A range of more steps than this counts as unbounded."""
+LATTICE_LARGEST_ENTRY = 1e14
+"""Whole numbers up to this size are exact, and so are their sums."""
+LATTICE_LARGEST_INEXACT = 1e6
+"""A sum of fractions up to this size has a rounding error far below the feasibility tolerance."""

@@ -70,3 +70,4 @@ class SearchSwitches(Switches):
     restarts: bool = True
     components: bool = True
     symmetry: bool = True
+    lattice: bool = True

@@ -4,6 +4,7 @@ import numpy as np
 
 from bnb.core.node import BOUND_CHANGE, Node
 from bnb.core.options import Options
+from bnb.core.problem import Problem
 from bnb.engine.node_lp import NodeLp
 from bnb.errors import InputError, SolveError
 from bnb.model import Model
@@ -48,6 +49,11 @@ def check_clauses(bounds: bytes, conflicts: tuple[bytes, ...], exhausted: bool, 
     """What the learning search has found must spare an optimum that beats the cutoff."""
     if exhausted or not holds(bounds, known) or any(holds(conflict, known) for conflict in conflicts):
         raise SolveError("the learning search removes the known optimum")
+
+
+def check_exhausted(search: str, problem: Problem, cutoff: float, known: FloatArray) -> None:
+    if problem.lp.cost @ known + problem.lp.offset < cutoff:
+        raise SolveError(f"{search} has ended without the known optimum")
 
 
 def check_task(node: NodeLp, known: FloatArray, start: Node, open_nodes: list[Node]) -> None:

@@ -4,6 +4,7 @@ from bnb.core.problem import Instance
 from bnb.plugins.toolkit import Toolkit
 from bnb.stores.shared import Stores
 from bnb.subsolvers.helper import Helper
+from bnb.subsolvers.lattice import Lattice
 from bnb.subsolvers.learning.state import Learning
 from bnb.subsolvers.local_search.state import LocalSearch
 from bnb.subsolvers.neighbourhoods.state import Neighbourhoods
@@ -21,7 +22,8 @@ class Helpers:
             Rough: switches.rough_point,
             Neighbourhoods: bool(toolkit.neighbourhoods()),
         }
-        self._all = [kind(toolkit) for kind, on in wanted.items() if on and switches.enabled and not options.proof]
+        wanted = {kind: on and switches.enabled for kind, on in wanted.items()} | {Lattice: options.search.lattice}
+        self._all = [kind(toolkit) for kind, on in wanted.items() if on and not options.proof]
 
     def for_phase(self, instance: Instance, stores: Stores, at_root: bool) -> list[Helper]:
         return [helper for helper in self._all if helper.begin(instance, stores, at_root)]

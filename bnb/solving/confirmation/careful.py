@@ -43,7 +43,7 @@ class CarefulSearch:
         self.problem, self.lp, self.effort = problem, problem.lp, effort
         self.exact = RationalSimplex(self.lp, effort)
         self.simplex = Simplex(self.lp, effort.clock)
-        self.integers = np.flatnonzero(problem.integer)
+        self.integers = np.flatnonzero(problem.integer).astype(np.int32)
         sets = problem.sos
         self.sets = [(sets.columns[sets.start[k] : sets.start[k + 1]], int(kind)) for k, kind in enumerate(sets.kinds)]
         self.best: LpSolution | None = None
@@ -83,6 +83,8 @@ class CarefulSearch:
             x = np.clip(self.simplex.values()[: self.lp.num_cols], box.lower, box.upper)
             distances = np.abs(x - np.rint(x))[self.integers]
             if distances.max(initial=0.0) > tolerances.INTEGRALITY:
+                if (priority := self.problem.priority_of(self.integers)) is not None:
+                    distances = np.where(distances > tolerances.INTEGRALITY, priority + distances, -np.inf)
                 column = int(self.integers[distances.argmax()])
                 return _split_column(box, column, math.floor(x[column]), x[column] % 1 > 0.5)
             if children := self._split_set(box, np.abs(x) > tolerances.SOS_ZERO):

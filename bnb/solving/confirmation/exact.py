@@ -12,6 +12,7 @@ import numpy as np
 
 from bnb.core.gap import prune_level, round_bound
 from bnb.core.problem import Problem
+from bnb.plugins.lattice import reformulate, suits
 from bnb.plugins.presolve.objective import objective_step
 from bnb.stores.incumbent import Incumbent
 from lpcore import doubts, tolerances
@@ -20,6 +21,7 @@ from lpcore.program import LpSolution
 
 if TYPE_CHECKING:
     from bnb.solving.confirmation.careful import CarefulSearch
+    from lpcore.exact.effort import Effort
 
 BUDGET = 4e6
 """In exact operations, for a search that has found an optimum..."""
@@ -72,7 +74,8 @@ def confirm(problem: Problem, incumbent: Incumbent, gap: float, bound: float | N
             cutoff = cutoff_for(trusted)
             if bound is not None and trusted == claimed and not problem.objective_step:
                 cutoff = max(cutoff, min(bound, claimed) - tolerances.ABSOLUTE_GAP)
-            search.search(cutoff, cutoff_for, on_progress)
+            if not _is_empty_on_a_lattice(problem, cutoff, Effort(LEAST_TRIAL * budget, incumbent.clock)):
+                search.search(cutoff, cutoff_for, on_progress)
             finished = True
         except Exhausted:
             pass
@@ -89,6 +92,26 @@ def confirm(problem: Problem, incumbent: Incumbent, gap: float, bound: float | N
         if bound is not None and incumbent.value == claimed:
             return Confirmed(bound)
         return Confirmed(round_bound(cutoff_for(incumbent.value), problem))
+
+
+def _is_empty_on_a_lattice(problem: Problem, cutoff: float, effort: "Effort") -> bool:
+    """Whether a lattice reformulation, which is exact where all numbers are whole, has nothing below the cutoff."""
+    from bnb.solving.confirmation.careful import CarefulSearch
+    from lpcore.exact.effort import Exhausted
+
+    lp = problem.lp
+    numbers = np.concatenate((lp.cost, [lp.offset], lp.matrix.data, lp.row_lower, lp.row_upper))
+    sizes = np.abs(np.concatenate((numbers, lp.col_lower, lp.col_upper)))
+    is_whole = (numbers == np.rint(numbers)).all() and sizes[sizes < np.inf].max() < tolerances.LATTICE_LARGEST_ENTRY
+    if not (is_whole and suits(problem, lp.num_rows)) or cutoff == -math.inf:
+        return False
+    if (changed := reformulate(problem, cutoff, effort.clock).problem) is None:
+        return False
+    try:
+        (search := CarefulSearch(changed, effort)).search(cutoff, lambda _: -math.inf, lambda _: None)
+    except Exhausted:
+        return False
+    return search.best is None
 
 
 def _trusted_value(search: "CarefulSearch", incumbent: Incumbent) -> float:
