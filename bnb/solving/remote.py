@@ -1,24 +1,29 @@
 """Solving on a job server, whose client is found by its entry point."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib import metadata
+from typing import Any
 
 from bnb.core.options import Options
 from bnb.core.result import Progress, Result
-from bnb.errors import InputError
 from bnb.model import Model
-from bnb.solving.rounds.series import SolveOnce
+from bnb.modelling.lookup import Solution
+from bnb.solving.rounds.objectives import Objective
+from bnb.solving.rounds.series import Series, values_of
 from bnb.solving.starts import Memory, Start
 from bnb.stores.lazy import LazySource
 
 
-@contextmanager
-def on_server(url: str, token: str | None) -> Iterator[SolveOnce]:
-    client_type = metadata.distribution("bnb").entry_points.select(group="bnb.clients")["http"].load()
+class Remote:
+    """Solves each round as a job. `labels` are the job's name, priority and tags, as far as they are given."""
 
-    def once(
+    def __init__(self, client: Any, labels: dict[str, Any]) -> None:
+        self._client, self._labels = client, labels
+
+    def __call__(
+        self,
         model: Model,
         options: Options,
         progress: Callable[[Progress], object] | None,
@@ -27,9 +32,33 @@ def on_server(url: str, token: str | None) -> Iterator[SolveOnce]:
         memory: Memory | None,
         lazy: LazySource | None,
     ) -> Result:
-        if start is not None and not start.hint:
-            raise InputError("a job server takes no start; leave out `start`, or solve without `server`")
-        return client.solve(model, options, progress=progress, stop=stop)
+        return self._solve(model, options, start, progress=progress, stop=stop)
 
+    def solve_whole(
+        self,
+        series: Series,
+        model: Model,
+        start: Start | None,
+        pool: int | None,
+        prove_pool: bool,
+        objectives: Sequence[Objective] | None,
+    ) -> Result:
+        """A pool and several objectives need no callback, so one job does all their rounds."""
+        asked = {"pool": pool, "prove_pool": prove_pool, "objectives": objectives}
+        result = self._solve(series.model, series.options, start, progress=series.relay, stop=series.halt, **asked)
+        if (x := values_of(result)) is not None and result.objective is not None:
+            for solution in result.pool[::-1] or [Solution(result.objective, x, series.model)]:
+                series.announce(solution)
+        return result._of(series.model, model)
+
+    def _solve(self, model: Model, options: Options, start: Start | None, **keywords: Any) -> Result:
+        if start is not None and not start.hint:
+            keywords["start"] = start.padded(model.num_cols)
+        return self._client.solve(model, options, **self._labels, **keywords)
+
+
+@contextmanager
+def on_server(url: str, token: str | None, **labels: Any) -> Iterator[Remote]:
+    client_type = metadata.distribution("bnb").entry_points.select(group="bnb.clients")["http"].load()
     with client_type(url, token) as client:
-        yield once
+        yield Remote(client, {key: value for key, value in labels.items() if value is not None})
