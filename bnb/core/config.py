@@ -12,10 +12,12 @@ from bnb.core.options import Options
 from bnb.errors import InputError
 from bnb.model.formats.settings import DEEPEST_KEY, parse_toml, read_settings_text
 from bnb.model.formats.text import quote, shorten
+from bnb.modelling.advice import our_option
 
 FORMAT_VERSION = 1
 _PARAMETER = re.compile(r"parameters\.\w+\.\w+")
-PATH_KEYS = ("checkpoint", "resume", "spill_dir", "debug_solution")
+NOT_IN_A_PROOF = ("absolute_gap", "cutoff", "solution_limit", "feasibility_tolerance")
+PATH_KEYS = ("checkpoint", "resume", "log_file", "spill_dir", "debug_solution")
 
 
 def make_options(*layers: Mapping[str, Any]) -> Options:
@@ -27,7 +29,13 @@ def make_options(*layers: Mapping[str, Any]) -> Options:
         raise InputError(f"the inline backend has one worker, not {options.workers}")
     if options.address is not None and options.deterministic and options.workers is None:
         raise InputError("a deterministic solve on a cluster needs a number of workers")
+    if options.proof is not None and (given := [key for key in NOT_IN_A_PROOF if _is_changed(options, key)]):
+        raise InputError(f"a proof is exact and covers the whole model, so it cannot be combined with {given[0]}")
     return options
+
+
+def _is_changed(options: Options, key: str) -> bool:
+    return bool(getattr(options, key) != Options.model_fields[key].default)
 
 
 def parse_setting(text: str) -> dict[str, Any]:
@@ -98,7 +106,7 @@ def _unknown_option(key: str, known: list[str]) -> str:
     members = [name for name in known if name.startswith(f"{key}.")]
     if members:
         return f"{key} is a group of options; set one of them, such as {members[0]}"
-    close = difflib.get_close_matches(shorten(key), known, n=1)
+    close = [ours] if (ours := our_option(key)) else difflib.get_close_matches(shorten(key), known, n=1)
     advice = f"did you mean {close[0]}?" if close else "`bnb options` lists them all"
     return f"unknown option {quote(key)}; {advice}"
 

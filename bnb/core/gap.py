@@ -30,3 +30,10 @@ def round_bound(bound: float, problem: Problem) -> float:
         return bound
     slack = tolerances.ABSOLUTE_GAP + tolerances.CERTIFICATE * abs(bound)
     return max(bound, offset + step * math.ceil((bound - slack - offset) / step))
+
+
+def ceiling_for(cutoff: float | None, maximize: bool) -> float:
+    """The minimised value from which a solution is worse than the user's cutoff."""
+    if cutoff is None:
+        return math.inf
+    return (-cutoff if maximize else cutoff) + tolerances.ABSOLUTE_GAP + tolerances.SOLUTION_DRIFT * abs(cutoff)

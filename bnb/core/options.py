@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from bnb.core.techniques import CutSwitches, HeuristicSwitches, PresolveSwitches, SearchSwitches, Switches
+from lpcore import tolerances
 
 _MEGABYTES = {"mb": 1.0, "gb": 1e3, "tb": 1e6, "mib": 1.048576, "gib": 1073.741824, "tib": 1099511.627776}
 
@@ -36,6 +37,11 @@ class Options(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     gap: float = Field(default=1e-4, ge=0, allow_inf_nan=False)
+    absolute_gap: float = Field(default=tolerances.ABSOLUTE_GAP, ge=0, allow_inf_nan=False)
+    cutoff: float | None = Field(default=None, allow_inf_nan=False)
+    solution_limit: int | None = Field(default=None, ge=1)
+    feasibility_tolerance: float = Field(default=tolerances.FEASIBILITY, ge=1e-9, le=1e-2)
+    integrality_tolerance: float = Field(default=tolerances.INTEGRALITY, ge=1e-9, le=1e-1)
     time_limit: float | None = Field(default=None, ge=0)
     node_limit: int | None = Field(default=None, ge=0)
     memory_limit: Annotated[Annotated[float, Field(gt=0, allow_inf_nan=False)] | None, BeforeValidator(_megabytes)] = (
@@ -61,6 +67,7 @@ class Options(BaseModel):
     checkpoint_every: float = Field(default=60.0, gt=0)
     resume: Path | None = None
     proof: Path | None = None
+    log_file: Path | None = None
     spill_dir: Path | None = None
     debug_solution: Path | None = None
 

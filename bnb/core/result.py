@@ -14,7 +14,16 @@ if TYPE_CHECKING:
     from bnb.modelling.lookup import Lookup, Solution
 
 Status: TypeAlias = Literal[
-    "optimal", "infeasible", "unbounded", "time_limit", "node_limit", "memory_limit", "interrupted", "numerical_trouble"
+    "optimal",
+    "infeasible",
+    "unbounded",
+    "cutoff",
+    "time_limit",
+    "node_limit",
+    "solution_limit",
+    "memory_limit",
+    "interrupted",
+    "numerical_trouble",
 ]
 
 

@@ -28,6 +28,7 @@ cdef class Solutions:
     cdef int* set_columns
     cdef signed char* set_kind
     cdef readonly double value, cutoff
+    cdef public double integrality
     cdef public object best
     cdef readonly list found
 

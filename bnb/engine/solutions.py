@@ -53,6 +53,7 @@ class Solutions:
         self.set_columns = self.arena.copy_ints(problem.sos.columns)
         self.set_kind = self.arena.copy_bytes(problem.sos.kinds)
         self.clock, self.is_tentative = clock, False
+        self.integrality = tolerances.INTEGRALITY
         self.lazy_rows: RowPool | None = None
         self.reset()
 
@@ -66,6 +67,8 @@ class Solutions:
         self.lazy_rows, self.is_tentative = lazy_rows, True
 
     def beats_best(self, value: float) -> bool:
+        if self.value == INFINITY:  # one beyond the user's cutoff is refused later, so nothing may be pruned by it
+            return value < self.cutoff
         return value < self.value - SUM_ROUNDING * fabs(value) - SOS_ZERO
 
     def try_point(self, x: Doubles) -> float:

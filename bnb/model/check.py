@@ -12,8 +12,9 @@ from lpcore.program import LinearProgram
 class SolutionCheck:
     """Judges points by the model as written, with none of the solver's reformulations."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, tolerance: float = tolerances.FEASIBILITY) -> None:
         self.model = model
+        self.allowed = ALLOWED * (tolerance / tolerances.FEASIBILITY)
         self.integers = np.flatnonzero(model.integer)
         self.semicontinuous = np.flatnonzero(model.semicontinuous)
         self.sets = [(sos, _in_order(sos)) for sos in model.sos]
@@ -41,7 +42,7 @@ class SolutionCheck:
         excess = np.maximum(model.col_lower - x, x - model.col_upper)
         if len(self.semicontinuous):
             excess[self.semicontinuous[x[self.semicontinuous] == 0]] = 0.0
-        if excess.max(initial=0.0) > ALLOWED and (broken := excess > allowance(np.abs(x))).any():
+        if excess.max(initial=0.0) > self.allowed and (broken := excess > self._allowance(np.abs(x))).any():
             column = int(broken.argmax())
             return f"column {model.col_names[column]} is outside its bounds by {excess[column]:.3g}"
 
@@ -49,8 +50,8 @@ class SolutionCheck:
         excess = np.maximum(model.row_lower - activity, activity - model.row_upper)
         if len(self.switched_rows):
             excess[self._switched_off(x)] = 0.0
-        if not excess.max(initial=0.0) <= ALLOWED:
-            if (broken := ~(excess <= allowance(abs(model.matrix) @ np.abs(x)))).any():
+        if not excess.max(initial=0.0) <= self.allowed:
+            if (broken := ~(excess <= self._allowance(abs(model.matrix) @ np.abs(x)))).any():
                 row = int(broken.argmax())
                 return f"row {model.row_names[row]} is broken by {excess[row]:.3g}"
 
@@ -84,6 +85,12 @@ class SolutionCheck:
             col_upper=upper,
             offset=sign * model.offset,
         )
+
+    def _allowance(self, magnitude: FloatArray) -> FloatArray:
+        """A tighter tolerance tightens the relative part too."""
+        if self.allowed >= ALLOWED:
+            return allowance(magnitude) + (self.allowed - ALLOWED)
+        return allowance(magnitude) * (self.allowed / ALLOWED) + tolerances.SUM_ROUNDING * magnitude
 
     def _switched_off(self, x: FloatArray) -> BoolArray:
         """The rows that have indicators, none of which applies."""

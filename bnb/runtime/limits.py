@@ -21,6 +21,7 @@ class Limits:
         self.started = time.monotonic()
         self.clock = Clock(options.time_limit, self._poll)
         self.nodes = math.inf if options.node_limit is None else options.node_limit
+        self.solutions = options.solution_limit or math.inf
         self.memory, self.memory_used = 1e6 * (options.memory_limit or math.inf), 0
         self.halted: Status | None = None
         self.listeners: list[Callable[[], None]] = []
@@ -42,6 +43,11 @@ class Limits:
             return None
         self.clock.check()
         return self.halted or "time_limit"
+
+    def count_solution(self) -> None:
+        self.solutions -= 1
+        if self.solutions == 0:
+            self.halt("solution_limit")
 
     def count_from(self, nodes: int) -> None:
         """The node limit is for the nodes after these."""

@@ -71,6 +71,7 @@ class Reporter:
 
     def report_solution(self) -> None:
         self.report(improved=True)
+        self._limits.count_solution()
 
     def report(self, improved: bool = False) -> None:
         if self._progress is None or (incumbent := self._incumbent) is None:

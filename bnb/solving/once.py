@@ -122,7 +122,8 @@ def _solve_discrete(
     memory: Memory | None = None,
 ) -> Result:
     options, veto, outcome = run.options, None if lazy is None else lazy.rejects, None
-    run.reporter.show(incumbent := Incumbent(model, run.clock, run.statistics, run.reporter.report_solution, veto))
+    incumbent = Incumbent(model, run.clock, run.statistics, run.reporter.report_solution, veto, options)
+    run.reporter.show(incumbent)
     checkpoints = Checkpoints(problem, incumbent, run) if options.checkpoint or options.resume else None
     if options.address is not None:
         run.staffing.hire()  # a wrong address shows at once, and the workers start while the model is presolved

@@ -33,9 +33,16 @@ def conclude(model: Model, run: Run, incumbent: Incumbent, verdict: Verdict) -> 
         return unbounded_result(model, run, verdict.x, verdict.ray)
     if status == "closed":
         if incumbent.x is None:
-            return make_result(model, run, "infeasible")
+            return make_result(model, run, "infeasible") if run.options.cutoff is None else cut_off(model, run)
         status = "optimal"
-    return make_result(model, run, status, incumbent.x, incumbent.value, min(verdict.bound, incumbent.value))
+    least = min(verdict.bound, incumbent.value, incumbent.cutoff)
+    return make_result(model, run, status, incumbent.x, incumbent.value, least)
+
+
+def cut_off(model: Model, run: Run) -> Result:
+    """No solution is as good as the cutoff, which is therefore a bound."""
+    assert run.options.cutoff is not None
+    return make_result(model, run, "cutoff", least=-run.options.cutoff if model.maximize else run.options.cutoff)
 
 
 def unbounded_result(model: Model, run: Run, x: FloatArray | None, ray: FloatArray | None) -> Result:

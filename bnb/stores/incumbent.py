@@ -5,6 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bnb.core.gap import GAP_SHARE, ceiling_for
+from bnb.core.options import Options
 from bnb.core.statistics import Statistics
 from bnb.model import Model
 from bnb.model.check import SolutionCheck
@@ -20,6 +22,7 @@ class Incumbent:
 
     `x` is in the columns of the model's `Problem`, which begin with the model's own, and may go on with the selectors
     of ordered sets. `value` is minimised. A `veto` has the last word on each point that would otherwise be taken.
+    The `options` say how good, and how feasible, a solution must be.
     """
 
     def __init__(
@@ -29,10 +32,14 @@ class Incumbent:
         statistics: Statistics,
         on_improve: Callable[[], None] | None = None,
         veto: Callable[[FloatArray], bool] | None = None,
+        options: Options | None = None,
     ) -> None:
+        self.ceiling = math.inf if options is None else ceiling_for(options.cutoff, model.maximize)
+        self.absolute_gap = 0.0 if options is None else options.absolute_gap
+        self.tolerance = tolerances.FEASIBILITY if options is None else options.feasibility_tolerance
         self.value = math.inf
         self.x: FloatArray | None = None
-        self.check = SolutionCheck(model)
+        self.check = SolutionCheck(model, self.tolerance)
         self.model = model
         self.clock = clock
         self.statistics = statistics
@@ -40,20 +47,30 @@ class Incumbent:
         self.veto = veto
         self.written_rows = model.num_rows
 
+    @property
+    def to_beat(self) -> float:
+        return min(self.value, self.ceiling)
+
+    @property
+    def cutoff(self) -> float:
+        """By the user's cutoff and absolute gap, solutions from this value on need not be sought."""
+        is_wide = self.absolute_gap > tolerances.ABSOLUTE_GAP
+        return min(self.ceiling, self.value - GAP_SHARE * self.absolute_gap if is_wide else math.inf)
+
     def judge_by(self, model: Model) -> None:
         """Check later points on this model, which is the present one with more rows."""
-        self.model, self.check = model, SolutionCheck(model)
+        self.model, self.check = model, SolutionCheck(model, self.tolerance)
 
     def offer(self, x: FloatArray) -> bool:
         """Round, check and if need be repair `x`; return whether it became the incumbent."""
         with self.statistics.measure("driver.solution_checks") as tally:
             point: FloatArray | None = self.check.tidy(x)
             assert point is not None
-            if not min(self.worth(point), self.worth(x)) < self.value:
+            if not min(self.worth(point), self.worth(x)) < self.to_beat:
                 return False
             if self.check.violation(point) is not None:
                 point = self._repair(point)
-            if point is None or not (value := self.worth(point)) < self.value:
+            if point is None or not (value := self.worth(point)) < self.to_beat:
                 return False
             if self.veto is not None and self.veto(point):
                 self.statistics.add("driver.lazy_rejections")

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from bnb.core.problem import Problem
 from bnb.core.rows import Origin, Rows
+from bnb.core.vectors import Packed, packed
 from bnb.model import Model
 from bnb.stores.delta import Delta
 from bnb.stores.incumbent import Incumbent
@@ -24,6 +25,13 @@ class LazySource(Protocol):
     def rejects(self, x: FloatArray) -> bool:
         """Whether this point of the model must not become the incumbent."""
 
+    @property
+    def inspects(self) -> bool:
+        """Whether fractional points are wanted too."""
+
+    def inspect(self, x: FloatArray) -> None:
+        """Show a fractional point of the model, which may lead to rows and to a better incumbent."""
+
     def gives_up(self) -> bool:
         """Whether the search should end, as when a later row has cut off its incumbent."""
 
@@ -35,6 +43,8 @@ class RowColumns(Columns, Protocol):
     @property
     def width(self) -> int:
         """The number of columns before presolve."""
+
+    def restore(self, x: FloatArray, whole: bool = True) -> FloatArray: ...
 
     def reduce_rows(self, rows: sparse.csr_array, upper: FloatArray) -> tuple[sparse.csr_array, FloatArray]: ...
 
@@ -62,6 +72,20 @@ class CandidateStore(SolutionStore):
             # With no row against it, the same candidate would come for ever.
             if self.rows.pool.allows(x):
                 self.claimed = min(self.claimed, value)
+
+    def inspect(self, point: Packed) -> bool:
+        incumbent, before = self.incumbent, self.incumbent.value
+        if not self.source.inspects:
+            return False
+        self.source.inspect(self.columns.restore(point.dense(), whole=False))
+        self._fetch_rows()
+        if incumbent.x is None or incumbent.value == before:
+            return False
+        # A proposal lacks the selectors of ordered sets, which only guide the helpers.
+        incumbent.x = np.pad(incumbent.x, (0, max(self.columns.width - len(incumbent.x), 0)))
+        self.best = packed(self.columns.reduce(incumbent.x))
+        self.version += 1
+        return True
 
     def _fetch_rows(self) -> None:
         model, first = self.source.grown_model(), self._taken

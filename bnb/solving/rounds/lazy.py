@@ -133,6 +133,11 @@ class _Search:
     def rejects(self, x: FloatArray) -> bool:
         return not self._judge(self.series.solution(self.model, x))
 
+    inspects = False
+
+    def inspect(self, x: FloatArray) -> None:
+        pass
+
     def gives_up(self) -> bool:
         if self.leader is not None and not self.given_up and len(self.lazy.rows) > self.rows_checked:
             self.rows_checked, self.given_up = len(self.lazy.rows), not self._judge(self.leader)
