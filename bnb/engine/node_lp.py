@@ -37,7 +37,6 @@ else:
     from cython.cimports.lpcore.memory import Arena, bytes_of, double_array
     from cython.cimports.lpcore.simplex.solver import Simplex
 
-INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
 REDUCED_COST_MARGIN = cython.declare(cython.double, tolerances.REDUCED_COST_MARGIN)
 # Conflicts get a start, a share of all work, and a reward in node LPs for each node they close or bound they tighten.
 LEARNING_START = cython.declare(cython.double, 3e6)
@@ -63,6 +62,7 @@ class NodeLp:
         self.propagator = Propagator(problem, model_rows, options.search)
         self.domain = self.propagator.domain
         self.solutions = Solutions(problem, model_rows, options.gap, clock)
+        self.solutions.integrality = options.integrality_tolerance
         if instance.has_lazy_rows:
             self.solutions.screen_by(self.relaxation.pool)
         self.columns = self.domain.columns
@@ -175,7 +175,7 @@ class NodeLp:
             column = basic[position]
             if column < self.columns and self.in_lp[column]:
                 x[column] = min(max(x[column], lower_of(self.domain, column)), upper_of(self.domain, column))
-                if integer[column] and fabs(x[column] - floor(x[column] + 0.5)) > INTEGRALITY:
+                if integer[column] and fabs(x[column] - floor(x[column] + 0.5)) > self.solutions.integrality:
                     self.fractional[count] = column
                     count += 1
         self.own_work += self.columns // 2 + 4 * self.simplex.num_rows

@@ -101,6 +101,8 @@ class Checkpoints:
             "model": self.incumbent.model.name,
             "fingerprint": self.fingerprint,
             "gap": self.run.options.gap,
+            "absolute_gap": self.run.options.absolute_gap,
+            "cutoff": self.run.options.cutoff,
             "nodes": self.run.totals.nodes,
             "iterations": self.run.totals.iterations,
             "tree": tree is not None,
@@ -111,6 +113,10 @@ class Checkpoints:
             raise InputError(f"{path}: this checkpoint is for another model ({summary['model'] or 'unnamed'})")
         if summary["tree"] and self.run.options.gap < summary["gap"]:
             raise InputError(f"{path}: the search so far used a gap of {summary['gap']:g}; resume with no less")
+        for key in ("absolute_gap", "cutoff"):
+            used = summary.get(key, default := type(self.run.options).model_fields[key].default)
+            if summary["tree"] and used not in (default, getattr(self.run.options, key)):
+                raise InputError(f"{path}: the search so far used the option {key} = {used:g}; resume with the same")
         self.run.totals.nodes, self.run.totals.iterations = summary["nodes"], summary["iterations"]
         self.run.limits.count_from(summary["nodes"])
 

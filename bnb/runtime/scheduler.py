@@ -134,6 +134,10 @@ class Scheduler:
         totals.statistics.merge(outcome.statistics)
         if owner.absorb(task, outcome):
             self.stores.publish(outcome.news, None if worker is None else (worker, task.reader))
+            news = outcome.news
+            if news.point is not None and news.epoch == self.stores.epoch and self.stores.solutions.inspect(news.point):
+                for subsolver in self._credit:
+                    subsolver.sync(self.stores)
 
 
 class OrderedScheduler(Scheduler):

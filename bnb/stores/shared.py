@@ -41,7 +41,7 @@ class Stores:
         lazy: LazySource | None = None,
     ) -> None:
         self.epoch, self.incumbent, self.is_lazy = epoch, incumbent, lazy is not None
-        self.cutoff, self.bound, self.exhausted = math.inf, -math.inf, False
+        self.cutoff, self.bound, self.exhausted = incumbent.cutoff, -math.inf, False
         self.spot: Spot | None = None
         self.point: Packed | None = None
         self.has_exact_point = False
@@ -67,6 +67,7 @@ class Stores:
         """Take only the solutions. They are checked, so it does not matter who sends them, or how often."""
         if delta.solutions and delta.epoch == self.epoch:
             self.solutions.publish(delta, None)
+            self.cutoff = min(self.cutoff, self.incumbent.cutoff)
 
     def publish(self, delta: Delta, source: Hashable = None) -> None:
         """Take all but the solutions. A source that was up to date is not told its own news."""

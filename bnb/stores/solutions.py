@@ -49,12 +49,16 @@ class SolutionStore:
 
     def publish(self, delta: Delta, source: Hashable) -> None:
         for x in sorted((solution.dense() for solution in delta.solutions), key=self.worth):
-            if (value := self.worth(x)) < self.incumbent.value:
+            if (value := self.worth(x)) < self.incumbent.to_beat:
                 self.take(x, value)
 
     def take(self, x: FloatArray, value: float) -> None:
         self.offer(x)
         self.claimed = min(self.claimed, value)
+
+    def inspect(self, point: Packed) -> bool:
+        """Take note of a relaxation's point. Return whether it has led to a better solution."""
+        return False
 
     def since(self, cursor: int, reader: Hashable, delta: Delta) -> None:
         delta.solutions = [] if self.best is None else [self.best]

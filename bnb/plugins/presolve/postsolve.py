@@ -48,13 +48,13 @@ class Postsolve:
     def width(self) -> int:
         return len(self.stages[0].integer)
 
-    def restore(self, x: FloatArray) -> FloatArray:
+    def restore(self, x: FloatArray, whole: bool = True) -> FloatArray:
         """A solution of the reduced problem as one of the input, with the same objective value."""
         for stage in reversed(self.stages):
             restored = np.zeros(len(stage.integer))
             restored[stage.columns] = x
             stage.replay().restore_values(restored)
-            x = np.where(stage.integer, np.rint(restored), restored) + 0.0
+            x = np.where(stage.integer & whole, np.rint(restored), restored) + 0.0
         return x
 
     def reduce(self, x: FloatArray) -> FloatArray:

@@ -76,7 +76,7 @@ class Tree(MainSubsolver):
     def sync(self, stores: Stores) -> None:
         if (value := stores.best_value) < self._pruned_for:
             self._pruned_for = value
-            self.queue.prune(prune_level(value, self.instance.problem, self.options.gap))
+            self.queue.prune(min(prune_level(value, self.instance.problem, self.options.gap), self.incumbent.cutoff))
             self._paused, paused = [], self._paused
             for node in paused:
                 self._pause_at(node)

@@ -115,6 +115,8 @@ class TreeRunner(Runner):
         if ending == Ending.OPTIMAL:
             if not node.changes:
                 worker.keep_root_duals()
+            if is_first and self.lp.solutions.is_tentative:  # for the callbacks that want fractional points
+                outcome.news.point = packed(self.lp.point())
             # After a fresh start the heuristics do not know what they have cost, and would run at every node.
             if is_first or not task.fresh:
                 worker.heuristics.run_in_tree(outcome.statistics, task.turn if task.fresh else None)
