@@ -27,7 +27,7 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SHELL = ("sh", "console", "")
 FILES = ("toml", "csv", "lp", "sol")
-NOT_FOR_BNB = ("text", "nginx")  # output and diagrams; the configuration of another program
+NOT_FOR_BNB = ("text", "nginx", "js")  # output and diagrams; what the tests of the job server run
 
 # The beginning of a line, or with WHOLE of a block, that is left out.
 LINE, WHOLE = "line", "whole"
@@ -151,5 +151,6 @@ def test_what_cannot_run_is_still_in_the_pages_and_names_real_flags():
     scripts = "\n".join(code for page in PAGES for kind, code in blocks(page) if kind in SHELL)
     assert [start for start in CANNOT_RUN if f"\n{start}" not in f"\n{scripts}"] == []
     for name, rest in re.findall(r"(?:^|[$|] |-- )bnb ([a-z]+)([^#|\n]*)", scripts, re.M):
-        flags = {flag for each in commands[name].params for flag in each.opts + each.secondary_opts}
+        command = commands[name].commands[rest.split()[0]] if hasattr(commands[name], "commands") else commands[name]
+        flags = {flag for each in command.params for flag in each.opts + each.secondary_opts}
         assert set(re.findall(r"(?<= )--[a-z-]+", rest)) <= flags | {"--help"}, (name, rest)
