@@ -214,7 +214,7 @@ def _solve(model: Model, options: Mapping[str, Any] | None, settings: dict[str, 
     given = {key: value for key, value in (options or {}).items() if value is not None}
     verbose = bool(given.pop("disp", False))
     renamed = {_RENAMED.get(key, key): value for key, value in given.items()}
-    ours = {*Options.model_fields, "server", "token"}
+    ours = {*Options.model_fields, "server", "token", "name", "priority", "tags"}
     known = {key: value for key, value in renamed.items() if key.partition(".")[0] in ours}
     if unknown := sorted(renamed.keys() - known.keys()):
         warnings.warn(f"bnb has no such options, and ignores them: {', '.join(unknown)}", warning, stacklevel=3)

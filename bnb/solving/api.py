@@ -42,6 +42,9 @@ def solve(
     objectives: Sequence[Objective] | None = None,
     server: str | None = None,
     token: str | None = None,
+    name: str | None = None,
+    priority: int | None = None,
+    tags: Sequence[str] | None = None,
     plugins: Sequence[type[Any]] = (),
     _remember: bool = False,
     **settings: Any,
@@ -55,8 +58,8 @@ def solve(
     `start` holds values for all variables or some. `on_solution` is given each better `Solution`. `lazy` is given each
     candidate, and returns comparisons that it breaks, or nothing to accept it. `pool` is how many distinct solutions to
     keep, and with `prove_pool` they are the best. `objectives` replace the model's own, the most important first.
-    `server` is the URL of a job server to solve on, and `token` defaults to BNB_TOKEN. `plugins` are subclasses of
-    those in `bnb.plugins`, to run beside the built-in ones.
+    `server` is the URL of a job server to solve on, and `token` defaults to BNB_TOKEN; `name`, `priority` and `tags`
+    are the job's there. `plugins` are subclasses of those in `bnb.plugins`, to run beside the built-in ones.
 
     Raises `InputError` for a bad file or option, `SolveError` if the cluster cannot be joined, and its subclass
     `SolveAborted`, which holds the result so far, if the workers fail.
@@ -64,6 +67,9 @@ def solve(
     if options is not None and not isinstance(options, Options):
         raise InputError(f"options must be a bnb.Options, not {type(options).__name__}; or pass them as keywords")
     options = make_options(options.model_dump(exclude_unset=True) if options else {}, settings)
+    labels = {"name": name, "priority": priority, "tags": tags}
+    if server is None and any(label is not None for label in labels.values()):
+        raise InputError("`name`, `priority` and `tags` describe a job on a server, so they need `server`")
     own = _checked_plugins(plugins, options, server)
     given = read(model, exact=options.proof is not None) if isinstance(model, str | os.PathLike) else model
     model = _sound(given) if given is model else given
@@ -72,7 +78,8 @@ def solve(
     memory: Memory | None = given.__dict__.setdefault("_memory", Memory()) if _remember else None
     begin = read_start(start, given, model) if start is not None else None if memory is None else memory.hint()
     if prove_pool or any(extra is not None for extra in (on_solution, lazy, pool, objectives, server)):
-        with nullcontext(partial(solve_once, plugins=own)) if server is None else on_server(server, token) as once:
+        here = nullcontext(partial(solve_once, plugins=own))
+        with here if server is None else on_server(server, token, **labels) as once:
             series = Series(given, options, once, memory or Memory(), progress, on_solution, stop)
             result = solve_series(series, model, begin, lazy, pool, prove_pool, objectives)
     else:
