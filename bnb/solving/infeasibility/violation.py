@@ -39,12 +39,13 @@ def least_violation(
     keep_bounds: bool = False,
     time_limit: float | None = None,
     stop: threading.Event | None = None,
+    workers: int | None = None,
 ) -> Violation:
     """Minimise the sum of all violations. Integers stay whole, and with `keep_bounds` only rows give way."""
     loaded = load(model)
     soft = removable(loaded)
     soft[: 2 * loaded.num_cols] &= not keep_bounds
-    result = solve(_elastic(loaded, soft), gap=0, time_limit=time_limit, stop=stop)
+    result = solve(_elastic(loaded, soft), gap=0, time_limit=time_limit, stop=stop, workers=workers)
     if result.solution is None:
         return Violation(status=result.status)
     values, sides = list(result.solution.values()), side_values(loaded)
