@@ -36,6 +36,7 @@ class CutSwitches(Switches):
     enabled: bool = True
     implied_bound: bool = True
     clique: bool = True
+    sequencing: bool = True
     cover: bool = True
     flow_cover: bool = True  # accepted, but has no effect: `cover` and `mir` find these cuts
     flow_path: bool = True

@@ -25,11 +25,13 @@ from bnb.plugins.separators.flow_path import FlowPathSeparator
 from bnb.plugins.separators.gomory import GomorySeparator
 from bnb.plugins.separators.implied_bound import ImpliedBoundSeparator
 from bnb.plugins.separators.mir import MirSeparator
+from bnb.plugins.separators.sequencing import SequencingSeparator
 from bnb.plugins.separators.zero_half import ZeroHalfSeparator
 
 BUILT_IN: tuple[type[Any], ...] = (
     ImpliedBoundSeparator,
     CliqueSeparator,
+    SequencingSeparator,
     CoverSeparator,
     FlowPathSeparator,
     MirSeparator,

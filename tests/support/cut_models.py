@@ -45,6 +45,22 @@ def general_integers(rng):
     return make_problem(rng.uniform(-9, 9, n), rows, row_lower, row_upper, lower, upper, np.arange(n) < whole)
 
 
+def one_machine(rng):
+    """Three start times, kept apart by gaps that depend on the order; a pair may be free, or have a fixed order."""
+    rows, lower, upper, big = [], [], [], rng.choice([40, 1e4])
+    for binary, (first, second) in enumerate(itertools.combinations(range(3), 2)):
+        row, scale, kind = np.zeros(6), rng.choice([1, 2.5, -1]), rng.choice(["either"] * 6 + ["fixed", "free"])
+        row[[binary, 3 + first, 3 + second]] = (kind == "either") * big, -1, 1
+        sides = rng.integers(1, 6), big - rng.integers(1, 6) if kind == "either" else INF
+        if kind != "free" or not rows:
+            rows.append(scale * row)
+            lower.append(min(scale * side for side in sides))
+            upper.append(max(scale * side for side in sides))
+    cost = np.r_[np.zeros(3), rng.choice([-1, 1]) * rng.uniform(1, 3, 3)]
+    bounds = np.r_[0, 0, 0, rng.integers(-2, 3, 3)], np.r_[1, 1, 1, rng.integers(14, 18, 3)]
+    return make_problem(cost, rows, lower, upper, *bounds, np.arange(6) < 3)
+
+
 def fixed_charge(rng, big=None):
     """Flows with variable upper bounds, through one to three nodes. `big` replaces some of the capacities."""
     arcs, nodes = 4, rng.integers(1, 4)

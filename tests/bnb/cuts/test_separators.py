@@ -11,6 +11,7 @@ SEPARATORS = [name for name in CutSwitches.model_fields if name not in ("enabled
 FAMILIES = {
     "implied_bound": [models.facilities],
     "clique": [models.conflicts],
+    "sequencing": [models.one_machine],
     "cover": [models.knapsacks, models.general_integers, models.fixed_charge, models.big_m],
     "flow_path": [models.lot_sizing, models.fixed_charge, models.big_m, models.general_integers],
     "mir": [models.general_integers, models.lot_sizing],
