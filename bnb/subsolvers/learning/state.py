@@ -13,10 +13,21 @@ BY_POINT = "point", "need_by_point"
 GOING_ON = 8.0  # the prior of going on grows to this with the tasks so far
 TASKS_TO_GROW = 20  # a task may take this part of the work that has gone unrewarded
 MOST_SET_PAIRS = 1_000_000
+# Many models with a slow root are refuted in a few thousand conflicts. Such a root pays this share for so much work.
+PROVING_SHARE, PROVING_WORK, SLOW_ROOT = 0.5, 400_000_000, 150_000_000
 
 
 class Learning(Helper):
     seeking, improving = Shares(0.1, 1.0), Shares(0.005, 0.25)
+
+    _proving_work = 0.0
+
+    def earns(self, work: int) -> float:
+        earned = super().earns(work)
+        if self.at_root and self.age > SLOW_ROOT and not self.is_seeking:
+            extra = min(PROVING_SHARE * self.fitness * work, PROVING_WORK - self._proving_work)
+            earned, self._proving_work = earned + extra, self._proving_work + extra
+        return earned
 
     def begin(self, instance: Instance, stores: Stores, at_root: bool) -> bool:
         problem, self._tasks, self._given_up = instance.problem, 0, False
