@@ -70,7 +70,8 @@ class Problem:
 class Instance:
     """What each worker gets once: the presolved problem of an `epoch`, whose rows from `model_rows` on are cuts.
 
-    Bases are stored against `reference`. `known` is the optimum that the debugging aid follows.
+    Bases are stored against `reference`. `known` is the optimum that the debugging aid follows. A root to which
+    the search has returned from a large tree may spend `cut_allowance` on cuts.
     """
 
     problem: Problem
@@ -79,6 +80,7 @@ class Instance:
     has_lazy_rows: bool = False
     reference: bytes = b""
     known: FloatArray | None = None
+    cut_allowance: float = 0.0
 
     def without_cuts(self) -> Problem:
         lp, rows = self.problem.lp, self.model_rows

@@ -10,6 +10,7 @@ import numpy as np
 
 from lpcore import tolerances
 from lpcore.arrays import BoolArray, FloatArray
+from lpcore.program import LinearProgram
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,3 +35,21 @@ class ObjectiveProof:
         upper[used[rising]] = resting[rising] + reach[rising]
         lower[used[falling]] = resting[falling] - reach[falling]
         return True
+
+
+def ranges_within(lp: LinearProgram, integer: BoolArray, cutoff: float) -> tuple[FloatArray, FloatArray]:
+    """The columns' bounds, tightened where the costs alone at least halve a range. Presolve can then shrink big Ms."""
+    lower, upper, priced = lp.col_lower.copy(), lp.col_upper.copy(), np.flatnonzero(lp.cost)
+    rates = lp.cost[priced]
+    resting = np.where(rates > 0, lower[priced], upper[priced])
+    terms = np.append(rates * resting, (lp.offset, -cutoff))
+    if not np.isfinite(terms).all():
+        return lower, upper
+    reach = (max(-terms.sum(), 0.0) + tolerances.CERTIFICATE * (1 + np.abs(terms).sum())) / np.abs(rates)
+    # A tiny range would become a tiny coefficient.
+    reach = np.where(integer[priced], np.floor(reach + tolerances.REDUCED_COST_MARGIN), np.ceil(reach))
+    tighter = reach < np.minimum((upper[priced] - lower[priced]) / 2, tolerances.LARGEST_DERIVED_BOUND)
+    rising, falling = tighter & (rates > 0), tighter & (rates < 0)
+    upper[priced[rising]] = resting[rising] + reach[rising]
+    lower[priced[falling]] = resting[falling] - reach[falling]
+    return lower, upper

@@ -155,7 +155,7 @@ class Checkpoints:
             stores.solutions.best = packed(known["incumbent"])
         tree = Tree(instance, stores, self.run.options)
         tree.closed_bound, tree.abandoned_bound, stores.solutions.claimed = arrays["closed"].tolist()
-        tree.pacing.work = int(arrays["work"])
+        tree.pacing.work, tree.floor = int(arrays["work"]), float(arrays.get("floor", -np.inf))
         return tree
 
 
@@ -191,7 +191,7 @@ def _tree_arrays(tree: Tree) -> Arrays:
     }
     closed = [tree.pruned_bound, tree.abandoned_bound, tree.stores.solutions.doubt]
     arrays = {f"{group}/{name}": array for group in groups for name, array in groups[group].items()}
-    arrays |= {"model_rows": tree.instance.model_rows, "closed": closed, "work": tree.pacing.work}
+    arrays |= {"model_rows": tree.instance.model_rows, "closed": closed, "work": tree.pacing.work, "floor": tree.floor}
     arrays["reference"] = np.frombuffer(tree.instance.reference, dtype=np.uint8)
     return {name: array for name, array in arrays.items() if array is not None}
 

@@ -60,10 +60,16 @@ def _search(
 ) -> Verdict:
     try:
         search = Search(run)
-        while (root := (phase := RootPhase(problem, incumbent, search, lazy, memory)).solve()).tree is not None:
+        root = (phase := RootPhase(problem, incumbent, search, lazy, memory)).solve()
+        while root.tree is not None:
             if (verdict := search_tree(root.tree, search, checkpoints, lazy, phase.is_outdated)) is not None:
                 return verdict
-            run.statistics.add("search.restarts")
+            if phase.has_outdated_sets:
+                run.statistics.add("search.restarts")
+                root.tree.tree.queue.close()
+                root = (phase := RootPhase(problem, incumbent, search, lazy, memory)).solve()
+            else:
+                root = phase.revisit(root.tree.tree)
         stopped = run.limits.stopped()
     finally:
         run.staffing.dismiss()

@@ -1,11 +1,16 @@
-"""The root phase of a search: presolve, then work on the root node; and both again whenever that has fixed enough."""
+"""The root phase of a search: presolve, then work on the root node.
 
+Both are done again whenever that has fixed enough, and when the tree gives way.
+"""
+
+import copy
 import math
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from bnb.core.gap import round_bound
+from bnb.core.gap import prune_level, round_bound
 from bnb.core.problem import Instance, Problem
 from bnb.core.vectors import packed
 from bnb.engine.debugging import load_known
@@ -14,18 +19,22 @@ from bnb.runtime.checkpoint import SavedTree
 from bnb.runtime.reporter import Standing
 from bnb.runtime.scheduler import Phase, Scheduler
 from bnb.runtime.search import Search
+from bnb.solving.returns import Returns
 from bnb.solving.sets import Linearised, linearise
 from bnb.stores.delta import Delta
 from bnb.stores.incumbent import Incumbent
 from bnb.stores.lazy import LazySource
 from bnb.stores.shared import Stores
+from bnb.subsolvers.legacy import Legacy
 from bnb.subsolvers.parts import solve_small_parts
 from bnb.subsolvers.preparation import Decided, Preparation
 from bnb.subsolvers.root.first_lp import LpPlan
 from bnb.subsolvers.root.state import Root
-from bnb.subsolvers.root.warm_start import RootBasis, RootMemory, original_columns
+from bnb.subsolvers.root.warm_start import RootBasis, RootMemory, WarmStart, original_columns
 from bnb.subsolvers.root.worker import RootOutcome
 from bnb.subsolvers.tree.state import Tree
+
+LEAST_WARM_WORK = 1_000_000
 
 
 class RootEnd(NamedTuple):
@@ -51,6 +60,7 @@ class RootPhase:
         self.incumbent, self.search, self.lazy, self.run = incumbent, search, lazy, search.run
         run, self.options = search.run, search.run.options
         self.memory = memory if self.options.search.warm_start else None
+        self._may_keep_basis = self.options.search.warm_start and lazy is None
         known = load_known(incumbent.model, self.options)
         self._given, self._tried_value, self._tried_work = problem, incumbent.value, 0
         linearised = self._linearised()
@@ -61,26 +71,63 @@ class RootPhase:
         self.preparation = Preparation(linearised.problem, run.toolkit, run.clock, run.statistics, known)
         self._root: Root | None = None
         self._closed_bound = self._claimed = math.inf  # of the epochs so far
+        self._floor = -math.inf  # what earlier trees have proven
+        self._returns, self._allowance, self._work, self._cold_work = Returns(), 0.0, 0, 0
+        self._last: RootOutcome | None = None  # from which the tree was planted
+        self.has_outdated_sets = False
 
     @property
     def bound(self) -> float:
         proven = round_bound(self._root.bound, self.preparation.problem) if self._root else -math.inf
-        return min(proven, self._closed_bound, self.incumbent.value)
+        return min(max(proven, self._floor), self._closed_bound, self.incumbent.value)
 
     def solve(self) -> RootEnd:
-        preparation, reporter = self.preparation, self.run.reporter
-        reporter.follow(lambda: Standing(1, self.bound))
-        decided = self._simplify()
-        end = self._epoch() if decided is None else self._end(decided)
-        while end is None:
-            end = self._epoch()
-        reporter.settle(Standing(int(end.tree is not None), end.bound))
-        self.run.statistics.add("search.work", found=preparation.work)
+        self.run.reporter.follow(lambda: Standing(1, self.bound))
+        end = self._epochs(self._simplify())
+        self._returns.plant(self._work)
         if end.tree is None and self._root is not None:
             self.run.totals.nodes += 1  # or else the tree's first task solves the root node again, and counts it
         return end
 
     def is_outdated(self, tree: Tree) -> bool:
+        self.has_outdated_sets = self._bounds_more_sets(tree)
+        may_return = self.options.search.restarts and self.options.presolve.enabled and self.lazy is None
+        return self.has_outdated_sets or (may_return and self._returns.is_due(tree))
+
+    def revisit(self, tree: Tree) -> RootEnd:
+        """Work on the root again with what the tree has learnt. Unless that pays, the same tree goes on."""
+        before = copy.copy(self.preparation), self._root, self._last
+        self._floor, self._allowance, self._work = tree.bound, self._returns.allowance, 0
+        self.run.reporter.follow(lambda: Standing(tree.open_nodes, self.bound))
+        with self.run.statistics.measure("search.returns") as tally:
+            assert self._last is not None
+            end = self._epochs(self._restart(tree.stores, self._last))
+            new = None if end.tree is None else end.tree.tree
+            if new is not None and self._returns.prefers(self.preparation.problem, new.root_bound, tree, self._work):
+                self._returns.plant(self._work)
+                tally.found += 1
+            elif end.status != "closed":
+                if new is None:
+                    self._returns.give_up()
+                else:
+                    tree.floor = self.bound
+                before[0].epoch = self.preparation.epoch
+                self.preparation, self._root, self._last = before
+                tree.go_on()
+                return RootEnd("open", tree.bound, SavedTree(tree, iter(())))
+        tree.queue.close()
+        return end
+
+    def _epochs(self, decided: Decided | None) -> RootEnd:
+        preparation, end = self.preparation, None if decided is None else self._end(decided)
+        while end is None:
+            end = self._epoch()
+        self.run.reporter.settle(Standing(int(end.tree is not None), end.bound))
+        self.run.statistics.add("search.work", found=preparation.work)
+        self._work, preparation.work = self._work + preparation.work, 0
+        return end
+
+    def _bounds_more_sets(self, tree: Tree) -> bool:
         """Whether the incumbent now bounds many more ordered sets than when the search began."""
         if not self._sets_left or self.incumbent.value >= self._tried_value or tree.pacing.work < 2 * self._tried_work:
             return False
@@ -112,8 +159,12 @@ class RootPhase:
             stores.offer(Delta(stores.epoch, solutions=[packed(np.zeros(0))]))
             self._take_stock(stores)
             return self._end("closed")
-        stores.publish(Delta(stores.epoch, rows=preparation.cuts))
+        legacy = preparation.legacy
+        stores.publish(
+            Delta(stores.epoch, rows=legacy.cuts, conflicts=legacy.conflicts, pseudocosts=legacy.pseudocosts)
+        )
         instance = preparation.instance(has_lazy_rows=self.lazy is not None)
+        instance = replace(instance, cut_allowance=self._allowance and max(self._allowance - self._work, 1.0))
         last = self._run_root(instance, stores)
         self._take_stock(stores)
         if stores.exhausted:
@@ -122,19 +173,37 @@ class RootPhase:
             return self._end("stopped" if last is None else "closed")
         if last.ending == "open":
             return self._plant(instance, stores, last)
-        decided = preparation.restart(*stores.bounds.bounds(), last.cuts) if last.ending == "restart" else last.ending
-        return None if decided is None else self._end(decided)
+        if last.ending != "restart":
+            return self._end(last.ending)
+        self.run.statistics.add("search.restarts")
+        return None if (decided := self._restart(stores, last)) is None else self._end(decided)
+
+    def _restart(self, stores: Stores, last: RootOutcome) -> Decided | None:
+        stores.publish(Delta(stores.epoch, cutoff=self._level(stores)))
+        self._take_stock(stores)
+        known = stores.since(None)
+        legacy = Legacy(last.cuts, last.optimum, last.first_bound, known.pseudocosts, known.conflicts)
+        if last.cuts is None and self.preparation.legacy.cuts:  # the pass ended before it took them up
+            legacy = replace(legacy, cuts=self.preparation.legacy.cuts, optimum=None)
+        return self.preparation.restart(*stores.bounds.bounds(), stores.cutoff, legacy)
+
+    def _level(self, stores: Stores) -> float:
+        return prune_level(stores.best_value, self.preparation.problem, self.options.gap)
 
     def _run_root(self, instance: Instance, stores: Stores) -> RootOutcome | None:
         run, matrix, memory = self.run, instance.problem.lp.matrix, None if instance.epoch else self.memory
         columns, before = original_columns(self.preparation.postsolve), None if memory is None else memory.basis
         start = None if before is None else before.start_for(columns, matrix)
+        if (legacy := self.preparation.legacy).optimum is not None and self._may_keep_basis:
+            start = WarmStart(legacy.optimum, LEAST_WARM_WORK + self._cold_work, legacy.cuts)
         helpers = self.search.helpers.for_phase(instance, stores, at_root=True)
-        plan = LpPlan(self.options.lp_method, run.staffing.root_threads, start)
-        ripens = any(helper.waits_at_root for helper in helpers)
-        root = self._root = Root(stores, plan, ripens, self._root.bound if self._root else -math.inf)
+        plan = LpPlan(self.options.lp_method, run.staffing.root_threads, start, legacy.first_bound)
+        ripens = not instance.cut_allowance and any(helper.waits_at_root for helper in helpers)
+        bound = self._root.bound if self._root else -math.inf
+        root = self._root = Root(stores, plan, ripens, lambda: self._level(stores), bound)
         scheduler = Scheduler(Phase(instance, stores, root, helpers), run, self.search.ids)
         self.search.finish(scheduler, lambda: "interrupted" if self.lazy and self.lazy.gives_up() else None)
+        self._work, self._cold_work = self._work + root.work, max(self._cold_work, root.work)
         if root.won_by_racer:
             run.statistics.add("driver.roots_from_racers")
         if memory is not None and (first := root.first_lp) is not None and first.statuses is not None:
@@ -154,7 +223,8 @@ class RootPhase:
         instance, top = last.planted(instance, lower, upper, self._root.bound)
         stores.move_to(instance.problem)
         tree = Tree(instance, stores, self.options)
-        tree.closed_bound = self._closed_bound
+        tree.closed_bound, tree.floor, tree.root_bound = self._closed_bound, self._floor, top.bound
+        self._last = last
         return RootEnd("open", self.bound, SavedTree(tree, iter([[top]])))
 
     def _end(self, status: Decided) -> RootEnd:

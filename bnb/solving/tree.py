@@ -23,7 +23,7 @@ def search_tree(
     lazy: LazySource | None = None,
     is_outdated: Callable[[Tree], bool] = lambda tree: False,
 ) -> Verdict | None:
-    """None if the search had better begin again. `is_outdated` is asked between tasks."""
+    """None if the tree gives way to the root; its queue is then left open. `is_outdated` is asked between tasks."""
     tree, run = saved.tree, search.run
     keeper, next_save = QueueKeeper(tree.queue, run), time.monotonic() + run.options.checkpoint_every
 
@@ -41,6 +41,7 @@ def search_tree(
             return "interrupted"
         return "node_limit" if run.totals.nodes >= run.limits.nodes else None
 
+    tasks, nodes = tree.pacing.tasks, tree.pacing.nodes
     try:
         for batch in saved.nodes:
             tree.queue.add(batch)
@@ -59,9 +60,10 @@ def search_tree(
         save()
         raise
     finally:
-        run.statistics.add("driver.tasks", calls=tree.pacing.tasks, found=tree.pacing.nodes)
+        run.statistics.add("driver.tasks", calls=tree.pacing.tasks - tasks, found=tree.pacing.nodes - nodes)
         run.reporter.settle(run.reporter.standing)
-        tree.queue.close()
+        if not tree.gives_way:
+            tree.queue.close()
     if tree.gives_way:
         return None
     return Verdict(

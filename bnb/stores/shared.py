@@ -103,6 +103,11 @@ class Stores:
     def forget_all(self, is_gone: Callable[[Hashable], bool]) -> None:
         self._cursors = {reader: cursors for reader, cursors in self._cursors.items() if not is_gone(reader)}
 
+    def meet_again(self) -> None:
+        """Go on after another epoch has had its turn. All readers are new."""
+        self._cursors.clear()
+        self.solutions.follow_incumbent()
+
     def move_to(self, problem: Problem) -> None:
         """Go on with a problem in the same columns that holds the bounds and cuts so far. All readers are new."""
         self.bounds.begin(problem.lp)

@@ -34,6 +34,11 @@ class SolutionStore:
     def doubt(self) -> float:
         return math.inf if self.incumbent.matches(self.claimed) else self.claimed
 
+    def follow_incumbent(self) -> None:
+        """It may have been found in another epoch's columns."""
+        if self.incumbent.x is not None and (self.best is None or self.incumbent.value < self.worth(self.best.dense())):
+            self.best, self.version = packed(self.columns.reduce(self.incumbent.x)), self.version + 1
+
     def keep_best(self) -> None:
         """Put it into the pool. When solutions arrive depends on timing, so this is done only as tasks are made."""
         if self.best is not None:

@@ -4,11 +4,12 @@ from dataclasses import replace
 from typing import Literal
 
 from bnb.core.problem import Instance, Problem
-from bnb.core.rows import Origin, Rows
 from bnb.core.statistics import Statistics
+from bnb.engine.cost_fixing import ranges_within
 from bnb.engine.solutions import Solutions
 from bnb.plugins.presolve import Postsolve, presolve
 from bnb.plugins.toolkit import Toolkit
+from bnb.subsolvers.legacy import Legacy
 from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
 
@@ -21,7 +22,7 @@ Decided = Literal["closed", "unbounded", "stopped"]
 class Preparation:
     """`problem` is that of the present `epoch`, and `postsolve` leads from it back to the first.
 
-    `cuts` are those that the last epoch left, and `known` is the debugging aid's optimum in the first columns.
+    The `legacy` is what the last epoch left, and `known` is the debugging aid's optimum in the first columns.
     """
 
     def __init__(
@@ -30,7 +31,7 @@ class Preparation:
         self.problem, self.toolkit, self.clock, self.statistics = problem, toolkit, clock, statistics
         self.known = known
         self.postsolve = Postsolve.identity(problem.lp.num_cols)
-        self.cuts: Rows | None = None
+        self.legacy = Legacy()
         self.epoch = self.work = 0
 
     @property
@@ -46,8 +47,8 @@ class Preparation:
         if presolved.status == "unbounded_or_infeasible":
             return "closed" if self.epoch else "unbounded"
         self.problem, self.postsolve = presolved.problem, self.postsolve.then(presolved.postsolve)
-        if self.cuts is not None:
-            self.cuts = Rows.of(*presolved.postsolve.reduce_rows(self.cuts.matrix, self.cuts.upper), Origin.CUT)
+        if self.epoch:
+            self.legacy = self.legacy.carried(presolved)
         return "stopped" if self.clock.expired() else None
 
     def restrict_to(self, problem: Problem | None) -> Decided | None:
@@ -59,13 +60,14 @@ class Preparation:
         self.problem, self.known = problem, None
         return self.presolve()
 
-    def restart(self, lower: FloatArray, upper: FloatArray, cuts: Rows | None) -> Decided | None:
+    def restart(self, lower: FloatArray, upper: FloatArray, cutoff: float, legacy: Legacy) -> Decided | None:
+        """Go on within these bounds, and with the solutions below the cutoff."""
+        lp = self.problem.lp
+        lower, upper = ranges_within(replace(lp, col_lower=lower, col_upper=upper), self.problem.integer, cutoff)
         if (lower > upper).any():
             return "closed"
         self.epoch += 1
-        self.statistics.add("search.restarts")
-        self.problem = replace(self.problem, lp=replace(self.problem.lp, col_lower=lower, col_upper=upper))
-        self.cuts = self.cuts if cuts is None else cuts
+        self.problem, self.legacy = replace(self.problem, lp=replace(lp, col_lower=lower, col_upper=upper)), legacy
         return self.presolve()
 
     def instance(self, has_lazy_rows: bool = False) -> Instance:

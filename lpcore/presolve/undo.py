@@ -102,6 +102,10 @@ class Replay:
                 return False
         return len(steps) % cython.sizeof(Step) == 0
 
+    def renamed_columns(self) -> list[int]:
+        """Those that stand for something else afterwards."""
+        return [self.steps[k].col for k in range(self.count) if self.steps[k].kind in (MERGED, RESCALED)]
+
     def restore_values(self, x: FloatArray) -> None:
         self.x = doubles_of(x)
         for k in range(self.count - 1, -1, -1):

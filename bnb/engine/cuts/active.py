@@ -23,6 +23,7 @@ ROW_COST, ALWAYS_KEPT = 4, 3
 TARGETS = (1.0, 0.5, 0.2, 0.05, 0.0)
 # Making the LP e times smaller is worth a loss of this share of the gap that is left.
 PRICE = 0.5
+LEAST_SAVING = 0.02
 # The gap is taken as at most this many times what the cuts gained, since the incumbent may be poor or missing.
 GAP_PER_GAIN = 20.0
 LEAST_THINNING_WORK = 5_000_000
@@ -38,6 +39,10 @@ class ActiveCuts:
 
     def count_short_binding(self) -> int:
         return int(np.count_nonzero(~self.slack() & (self.lp.rows.lengths(self.model.num_rows) <= SHORT)))
+
+    def enter(self, added: int) -> None:
+        """Give the simplex the relaxation's newest cuts."""
+        self.relaxation.add_rows(self._rows_from(self.lp.rows.count - added))
 
     def exchange(self, added: int) -> bool:
         """Give the simplex the relaxation's newest cuts in place of the aged ones, and solve.
@@ -72,8 +77,8 @@ class ActiveCuts:
             costs, order = lengths + ROW_COST, np.argsort(lengths, kind="stable")
             leaving = lengths > ALWAYS_KEPT
             leaving[order] &= costs[order].cumsum() > target * model_cost
-            if leaving.any():
-                saving = math.log((model_cost + costs.sum()) / (model_cost + costs[~leaving].sum()))
+            saving = math.log((model_cost + costs.sum()) / (model_cost + costs[~leaving].sum()))
+            if saving > LEAST_SAVING:
                 bound = self.simplex.objective
                 if not self._do_without(leaving, bound - PRICE * saving * max(goal - bound, 0.0) - noise):
                     return

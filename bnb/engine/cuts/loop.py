@@ -1,5 +1,6 @@
 """Rounds of cuts at the root: separate, select, solve again."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,7 +11,7 @@ from bnb.core.profile import FULL
 from bnb.core.rows import Rows
 from bnb.core.statistics import Statistics
 from bnb.engine.cuts.active import ActiveCuts
-from bnb.engine.cuts.progress import Progress
+from bnb.engine.cuts.progress import Perseverance, Progress
 from bnb.engine.cuts.schedule import Schedule, Slot
 from bnb.engine.cuts.selection import CutSelector
 from bnb.engine.cuts.separation_lp import SeparationLp
@@ -32,13 +33,15 @@ BASE_LENGTH, LENGTH_SHARE = 200, 0.1  # the longest cut, and the share of the co
 BASE_WORK, WORK_PER_ENTRY = 2e5, 30
 LARGE_WORK, LARGE_WORK_PER_ENTRY = 2e6, 2
 SELECTION_BUDGETS = 10
+THOROUGH_BUDGETS = 4
 SIMPLEX_WORK_PER_WORK = 4  # a unit of separation takes as long as this many of the simplex
 
 
 class CutLoop:
     """Strengthens a `relaxation` of `problem` that is optimal and has no added rows.
 
-    With `known`, a solution of `problem`, the first cut that removes it raises a `SolveError`.
+    With `known`, a solution of `problem`, the first cut that removes it raises a `SolveError`. With an `allowance`
+    of work, the loop is thorough: it looks harder, takes cuts of any length, and waits longer for the bound to move.
     """
 
     def __init__(
@@ -50,25 +53,30 @@ class CutLoop:
         seed: int = 0,
         known: FloatArray | None = None,
         max_rounds: int = FULL.cut_rounds,
+        allowance: float = 0.0,
+        inherited: int = 0,
     ) -> None:
         self.problem, self.simplex, self.clock = problem, relaxation.simplex, clock
         self.statistics = statistics = Statistics()
         self.enabled = True
         self.known = known
-        self.max_rounds = max_rounds
+        self.max_rounds, self.allowance = max_rounds, allowance
+        self.first_bound = math.inf  # the LP's before any cut, if an earlier loop has seen it
         self.added = 0  # by the last round
-        self.progress: Progress | None = None
+        self.progress: Progress | Perseverance | None = None
         lp = problem.lp
         self.size = lp.matrix.nnz + lp.num_cols + lp.num_rows
         self.budget = BASE_WORK + min(WORK_PER_ENTRY * self.size, LARGE_WORK + LARGE_WORK_PER_ENTRY * self.size)
+        self.budget *= THOROUGH_BUDGETS if allowance else 1
         with statistics.measure("cuts.setup"):
-            self.lp = SeparationLp(problem, SPARE_CUTS + lp.num_rows + min(lp.num_cols, 4 * lp.num_rows), clock)
+            room = SPARE_CUTS + inherited + lp.num_rows + min(lp.num_cols, 4 * lp.num_rows)
+            self.lp = SeparationLp(problem, room, clock)
             self.bench = Workbench(self.lp, problem, self.simplex, seed)
             self.pool = self.bench.pool
             self.pool.watch(known)
-            self.pool.repair.max_length = int(BASE_LENGTH + LENGTH_SHARE * lp.num_cols)
+            self.pool.repair.max_length = lp.num_cols if allowance else int(BASE_LENGTH + LENGTH_SHARE * lp.num_cols)
             self.selector = CutSelector(self.lp, self.pool.cuts)
-            self.schedule = Schedule(self.bench, separators)
+            self.schedule = Schedule(self.bench, separators, bool(allowance))
             self.active = ActiveCuts(lp, self.lp, self.pool, relaxation)
 
     def seed(self, rows: Rows) -> None:
@@ -77,6 +85,12 @@ class CutLoop:
         start, index = rows.matrix.indptr.astype(np.int32), rows.matrix.indices.astype(np.int32)
         self.pool.insert(start, index, rows.matrix.data, rows.upper)
         self._check_known("seeded")
+
+    def install(self, rows: Rows) -> None:
+        """Put the `inherited` cuts, none of them empty, straight into the LP. The pool must be empty."""
+        self.seed(rows)
+        self.pool.enter_all()
+        self.active.enter(len(rows))
 
     def round(self, col_lower: FloatArray, col_upper: FloatArray, separates: bool = True) -> bool:
         """Add one round of cuts under these global bounds and solve again. Return whether another is worth it."""
@@ -89,8 +103,10 @@ class CutLoop:
             return False
         before, binding = simplex.objective, self.active.count_short_binding()
         if self.progress is None:
-            self.progress = Progress(before, self.lp.num_fractional, self.max_rounds)
-        if not self._exchange(self._select(self._separate())):
+            first = min(self.first_bound, before)
+            quick = Progress(first, self.lp.num_fractional, self.max_rounds)
+            self.progress = Perseverance(first, self.allowance) if self.allowance else quick
+        if not self._exchange(self._select(self._separate())) and (self.added or not self.allowance):
             return False
         work = SIMPLEX_WORK_PER_WORK * self.lp.work + self.active.work
         growth = self.active.count_short_binding() - binding

@@ -75,6 +75,12 @@ class CutPool:
             if self.known != cython.NULL:
                 self.check_known(cut)
 
+    def enter_all(self) -> None:
+        """Move every cut here to the LP."""
+        for cut in range(self.cuts.count):
+            self.lp.add_cut(self.cuts, cut)
+        self.cuts.count = 0
+
     def take_back(self, leaving: BoolArray) -> None:
         """Move the marked cuts of the LP here."""
         marks = bytes_of(leaving)

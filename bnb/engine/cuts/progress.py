@@ -19,6 +19,10 @@ MANY_FRACTIONAL = 60  # from here on one more stall is allowed
 # While short cuts keep piling up, the LP is using up its equally good optima, and the bound may yet move.
 LEAST_GROWTH, LEAST_GROWTH_SHARE = 20, 0.03
 
+WINDOW, WINDOW_SHARE = 6, 0.015  # so many rounds must close this share of the gap
+UNPROVEN_SHARE, UNPROVEN_ROUNDS = 0.25, 20  # of the allowance, for rounds that have yet to close that share
+ROUND_WORK = 1_500_000  # what a round costs in Python
+
 
 class Progress:
     """`first_bound` and `fractional` describe the LP before any cut."""
@@ -44,3 +48,28 @@ class Progress:
 
     def goes_on(self) -> bool:
         return self.rounds < self.max_rounds and self.stalls < MAX_STALLS + (self.fractional >= MANY_FRACTIONAL)
+
+
+class Perseverance:
+    """For a thorough loop: rounds go on within an allowance of work, while the last few together have paid.
+
+    A degenerate LP may need many rounds before its bound moves at all, so a part of the allowance is given on trust.
+    """
+
+    def __init__(self, first_bound: float, allowance: float) -> None:
+        self.first_bound, self.allowance = first_bound, allowance
+        self._bounds: list[float] = []
+        self._goes_on = True
+
+    def record(self, before: float, after: float, cutoff: float, work: float, growth: int, rows: int) -> None:
+        bounds = self._bounds
+        bounds.append(before)
+        work += ROUND_WORK * len(bounds)
+        gap = min(cutoff - after, max(after - self.first_bound, LARGEST_GAP * abs(after)))
+        wanted = WINDOW_SHARE * gap + tolerances.RELATIVE_FEASIBILITY * (1.0 + abs(after))
+        pays = after - bounds[-min(len(bounds), WINDOW)] > wanted
+        is_trusted = len(bounds) < UNPROVEN_ROUNDS and work < UNPROVEN_SHARE * self.allowance
+        self._goes_on = work < self.allowance and (pays or is_trusted)
+
+    def goes_on(self) -> bool:
+        return self._goes_on

@@ -32,6 +32,13 @@ class Stage:
     def replay(self) -> Replay:
         return Replay(self.steps, self.index, self.value)
 
+    def new_numbers(self) -> IntArray:
+        """The number of each column afterwards, or -1 if it has gone or has a new meaning."""
+        numbers = np.full(len(self.integer), -1, np.int32)
+        numbers[self.columns] = np.arange(len(self.columns))
+        numbers[self.replay().renamed_columns()] = -1
+        return numbers
+
 
 @dataclass(frozen=True, eq=False)
 class Postsolve:
@@ -69,8 +76,12 @@ class Postsolve:
 
     def reduce_rows(self, rows: sparse.csr_array, upper: FloatArray) -> tuple[sparse.csr_array, FloatArray]:
         """Inequalities `rows x <= upper` on the input, in the reduced columns. Those that cannot be are left out."""
+        return self.carry_rows(rows, upper)[:2]
+
+    def carry_rows(self, rows: sparse.csr_array, upper: FloatArray) -> tuple[sparse.csr_array, FloatArray, BoolArray]:
+        """As `reduce_rows`, and which of the rows were kept."""
         replays = [stage.replay() for stage in self.stages]
-        start, columns, values, sides = [0], [np.zeros(0, np.int32)], [np.zeros(0)], []
+        start, columns, values, sides, kept = [0], [np.zeros(0, np.int32)], [np.zeros(0)], [], []
         for first, last, side in zip(rows.indptr[:-1], rows.indptr[1:], upper, strict=True):
             weights = np.zeros(rows.shape[1])
             weights[rows.indices[first:last]] = rows.data[first:last]
@@ -78,13 +89,15 @@ class Postsolve:
                 constant = replay.reduce_function(weights)
                 side += tolerances.CUT_NOISE * abs(constant) - constant
                 weights = weights[stage.columns]
-            if np.isfinite(side):
+            kept.append(np.isfinite(side))
+            if kept[-1]:
                 columns.append(np.flatnonzero(weights).astype(np.int32))
                 values.append(weights[columns[-1]])
                 start.append(start[-1] + len(values[-1]))
                 sides.append(side)
         shape = (len(sides), len(self.stages[-1].columns))
-        return sparse.csr_array((np.concatenate(values), np.concatenate(columns), start), shape=shape), np.array(sides)
+        matrix = sparse.csr_array((np.concatenate(values), np.concatenate(columns), start), shape=shape)
+        return matrix, np.array(sides), np.array(kept, dtype=bool)
 
     def then(self, later: Postsolve) -> Postsolve:
         """The way back through `later`, a presolve of this one's result, and then through this one."""

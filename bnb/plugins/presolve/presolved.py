@@ -24,11 +24,15 @@ from lpcore.presolve.workspace import Workspace
 
 @dataclass(frozen=True, eq=False)
 class Presolved:
-    """`problem` keeps at least one optimum and may have no columns left. Unless "reduced", it is the input."""
+    """`problem` keeps at least one optimum and may have no columns left. Unless "reduced", it is the input.
+
+    `rows` are the numbers that its rows had in the input, if it has changed.
+    """
 
     status: PresolveStatus
     problem: Problem
     postsolve: Postsolve
+    rows: IntArray | None = None
 
 
 def presolve(
@@ -54,8 +58,8 @@ def presolve(
 
     def check_witness(technique: str) -> None:
         if witness is not None and witness.known is not None:
-            reduced, postsolve = _snapshot(w, problem, schedule.findings, None)
-            witness.check(technique, TECHNIQUES[technique].by_dominance, None if w.status else reduced, postsolve)
+            now, by_dominance = _snapshot(w, problem, schedule.findings, None), TECHNIQUES[technique].by_dominance
+            witness.check(technique, by_dominance, None if w.status else now.problem, now.postsolve)
 
     schedule = Schedule(w, options.presolve, statistics, None if witness is None else check_witness)
     if effort == "quick":
@@ -64,16 +68,14 @@ def presolve(
         schedule.run_full()
     if w.status != 0:
         return Presolved(STATUSES[w.status], problem, Postsolve.identity(num_cols))
-    reduced, postsolve = _snapshot(w, problem, schedule.findings, schedule.clique_table(merged=effort == "full"))
+    presolved = _snapshot(w, problem, schedule.findings, schedule.clique_table(merged=effort == "full"))
     if witness is not None:
-        witness.check("clique_table", False, reduced, postsolve)
-    return Presolved("reduced", reduced, postsolve)
+        witness.check("clique_table", False, presolved.problem, presolved.postsolve)
+    return presolved
 
 
-def _snapshot(
-    w: Workspace, original: Problem, findings: Findings, table: CliqueTable | None
-) -> tuple[Problem, Postsolve]:
-    lp, _, columns = export(w)
+def _snapshot(w: Workspace, original: Problem, findings: Findings, table: CliqueTable | None) -> Presolved:
+    lp, rows, columns = export(w)
     integer = integer_mask(w)[columns]
     new_number = np.zeros(original.lp.num_cols, np.int32)
     new_number[columns] = np.arange(len(columns))
@@ -94,7 +96,7 @@ def _snapshot(
     sets = replace(original.sos, columns=new_number[original.sos.columns])
     stage = Stage(original.integer, columns, *w.journal.arrays())
     reduced = Problem(lp, integer, sets, cliques, implications, step, original.priority_of(columns))
-    return reduced, Postsolve((stage,))
+    return Presolved("reduced", reduced, Postsolve((stage,)), rows)
 
 
 def _inherited_step(original: Problem, offset: float) -> float:

@@ -1,26 +1,33 @@
 """The root's first LP: from an earlier solve's basis if that works, and else by the method asked for."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+from bnb.core.rows import Rows, with_rows
 from bnb.core.statistics import Statistics
 from bnb.plugins.heuristics.base import Context
 from bnb.subsolvers.root.warm_start import WarmStart
 from lpcore.arrays import ByteArray
 from lpcore.contenders import Setting
+from lpcore.ipm.crossover import cross_over
 from lpcore.methods import finish, run_method
-from lpcore.program import LinearProgram, Method
+from lpcore.program import LinearProgram, Method, Point
 from lpcore.simplex.solver import Ending, Simplex
 from lpcore.watch import Watch
 
 
 class LpPlan(NamedTuple):
-    """`threads` is for the interior-point method's factorisation, or for a race."""
+    """`threads` is for the interior-point method's factorisation, or for a race.
+
+    `first_bound` is the LP's bound before the cuts of earlier epochs.
+    """
 
     method: Method = "dual"
     threads: int = 1
     start: WarmStart | None = None
+    first_bound: float = -math.inf
 
 
 class FirstLp(NamedTuple):
@@ -33,13 +40,16 @@ class FirstLp(NamedTuple):
     bound: float  # that was proven, if the LP was stopped
 
 
-def solve_first_lp(context: Context, plan: LpPlan, statistics: Statistics) -> FirstLp:
-    node, simplex, warm, iterations = context.node, context.node.simplex, False, 0
+def solve_first_lp(context: Context, plan: LpPlan, statistics: Statistics, add_cuts: Callable[[Rows], None]) -> FirstLp:
+    node, simplex, basis, iterations = context.node, context.node.simplex, None, 0
     watch = Watch(node.clock)
     node.pass_bounds()
     if plan.start is not None:
-        warm, iterations = _start_from(plan.start, context, statistics)
-    if warm:
+        basis, iterations = _start_from(plan.start, context, statistics)
+    if basis is not None:
+        if plan.start is not None and plan.start.cuts:
+            add_cuts(plan.start.cuts)
+        simplex.set_basis(basis)
         simplex.solve_dual()
     elif plan.method == "dual":
         simplex.cutoff = node.solutions.cutoff
@@ -52,7 +62,7 @@ def solve_first_lp(context: Context, plan: LpPlan, statistics: Statistics) -> Fi
     simplex.careful = False
     statuses = simplex.basis() if simplex.status == Ending.OPTIMAL else None
     bound = watch.bound if simplex.status in (Ending.STOPPED, Ending.LIMIT, Ending.UNSOLVED) else -math.inf
-    return FirstLp(statuses, simplex.work + context.outside_work, warm, iterations, bound)
+    return FirstLp(statuses, simplex.work + context.outside_work, basis is not None, iterations, bound)
 
 
 def _tightened(context: Context) -> LinearProgram:
@@ -61,15 +71,19 @@ def _tightened(context: Context) -> LinearProgram:
     return replace(lp, col_lower=lower, col_upper=upper)
 
 
-def _start_from(start: WarmStart, context: Context, statistics: Statistics) -> tuple[bool, int]:
+def _start_from(start: WarmStart, context: Context, statistics: Statistics) -> tuple[ByteArray | None, int]:
     """Try the basis on a copy of the LP, so that a failure leaves the cold start as it was."""
     with statistics.measure("lp.root_warm_start") as tally:
-        trial = Simplex(lp := _tightened(context), context.clock, context.seed)
-        trial.set_basis(start.statuses)
+        trial = Simplex(lp := with_rows(_tightened(context), start.cuts), context.clock, context.seed)
+        work, (basis, pivots) = context.clock.work, _basis_near(start.near, lp, context)
+        context.spend(context.clock.work - work)
+        trial.set_basis(basis)
         trial.work_limit = start.work_budget
         finish(trial, lp)
         context.spend(trial.work)
-        if ended := trial.status in (Ending.OPTIMAL, Ending.INFEASIBLE):
-            tally.found += 1
-            context.node.simplex.set_basis(trial.basis())
-    return ended, trial.iterations
+        tally.found += (ended := trial.status in (Ending.OPTIMAL, Ending.INFEASIBLE))
+    return trial.basis() if ended else None, pivots + trial.iterations
+
+
+def _basis_near(near: ByteArray | Point, lp: LinearProgram, context: Context) -> tuple[ByteArray, int]:
+    return cross_over(lp, near, context.clock) if isinstance(near, Point) else (near, 0)

@@ -63,10 +63,12 @@ class RootStage:
         self.first_lp: FirstLp | None = None
         self.proofs: list[ObjectiveProof] = []
         self.heard = Delta()
-        self.bound, self.effort, self.ripe = -math.inf, 0, False
+        self.bound = self.first_bound = -math.inf
+        self.effort, self.ripe = 0, False
 
     def steps(self, plan: LpPlan, ripens: bool) -> Iterator[None]:
         """Ends by raising `Ended`."""
+        self.first_bound = plan.first_bound
         self._apply_news()
         if self.node.propagator.exhausted:
             raise Ended("closed")
@@ -74,12 +76,14 @@ class RootStage:
         if (budget := self.toolkit.profile.work_budget) < math.inf:
             self.simplex.work_limit = int(budget)
         with self.statistics.measure("lp.root"):
-            self.first_lp = first = solve_first_lp(self.context, plan, self.statistics)
+            self.first_lp = first = solve_first_lp(self.context, plan, self.statistics, self._begin_with)
         self.bound = min(first.bound, self.solutions.cutoff)
         if self.simplex.status == Ending.LIMIT:
             raise Ended("open")
         if self.simplex.status == Ending.UNBOUNDED:
             raise Ended("unbounded")
+        if self.first_bound == -math.inf and self.simplex.status == Ending.OPTIMAL:
+            self.first_bound = self.simplex.objective
         yield from self._settle()
         yield from self._run_heuristics(When.AFTER_LP, first.work)
         if not self.instance.epoch:
@@ -98,7 +102,7 @@ class RootStage:
         raise Ended("open")
 
     def _run_heuristics(self, when: When, effort: int) -> Iterator[None]:
-        if when in self.toolkit.profile.moments:
+        if when in self.toolkit.profile.moments and not self.instance.cut_allowance:
             for _ in self.heuristics.run_at(when, effort, self.statistics):
                 yield
                 if self.first_lp is not None:
@@ -108,6 +112,7 @@ class RootStage:
         if not self.options.cuts.enabled or not self._may_cut():
             return
         cuts, rounds = self._cut_loop(), 0
+        cuts.first_bound = self.first_bound
         while self._may_cut():
             if self.heard.rows is not None:
                 cuts.seed(self.heard.rows)
@@ -121,14 +126,20 @@ class RootStage:
                 yield from self._run_heuristics(When.BETWEEN_CUTS, 0)
         yield from self._settle()
 
+    def _begin_with(self, cuts: Rows) -> None:
+        self._cut_loop(len(cuts)).install(cuts)
+        self.heard.rows = None
+
     def _may_cut(self) -> bool:
         return self.context.work < CUT_SHARE * self.toolkit.profile.work_budget
 
-    def _cut_loop(self) -> CutLoop:
+    def _cut_loop(self, inherited: int = 0) -> CutLoop:
         if self.cuts is None:
             node, separators, rounds = self.node, self.toolkit.separators(), self.toolkit.profile.cut_rounds
-            seed, known = self.options.seed, self.instance.known
-            self.cuts = CutLoop(self.problem, node.relaxation, separators, node.clock, seed, known, rounds)
+            seed, known, allowance = self.context.seed, self.instance.known, self.instance.cut_allowance
+            self.cuts = CutLoop(
+                self.problem, node.relaxation, separators, node.clock, seed, known, rounds, allowance, inherited
+            )
         return self.cuts
 
     def _settle(self) -> Iterator[None]:

@@ -4,7 +4,9 @@ All share their solutions, bounds, conflicts and cuts. The first pass to end dec
 """
 
 import math
+from collections.abc import Callable
 
+from bnb.stores.delta import Delta
 from bnb.stores.shared import Stores
 from bnb.subsolvers.base import LOCAL, Budget, MainSubsolver
 from bnb.subsolvers.root.first_lp import FirstLp, LpPlan
@@ -17,12 +19,18 @@ RACING_METHODS: tuple[Method, ...] = ("ipm", "auto", "primal", "auto")
 
 
 class Root(MainSubsolver):
-    """`bound` holds for the solutions below the stores' cutoff. `last` is the outcome that ended the root."""
+    """`bound` holds for the solutions below the stores' cutoff. `last` is the outcome that ended the root.
+
+    `level` gives the bound at which the incumbent is proven, and `work` is the local worker's.
+    """
 
     stays_here = True
 
-    def __init__(self, stores: Stores, plan: LpPlan, ripens: bool, bound: float = -math.inf) -> None:
-        self.stores, self.plan, self.ripens, self._bound = stores, plan, ripens, bound
+    def __init__(
+        self, stores: Stores, plan: LpPlan, ripens: bool, level: Callable[[], float], bound: float = -math.inf
+    ) -> None:
+        self.stores, self.plan, self.ripens, self._level, self._bound = stores, plan, ripens, level, bound
+        self.work = 0
         self.last: RootOutcome | None = None
         self.first_lp: FirstLp | None = None
         self.won_by_racer = False
@@ -37,6 +45,11 @@ class Root(MainSubsolver):
     def bound(self) -> float:
         return max(self._bound, min(self.stores.bound, self.stores.cutoff))
 
+    def sync(self, stores: Stores) -> None:
+        """A solution that meets the LP's bound ends the root at once, in the middle of whatever step."""
+        if self._bound >= (level := self._level()) and level < math.inf:
+            stores.publish(Delta(stores.epoch, cutoff=level, exhausted=True))
+
     def next_task(self, budget: Budget) -> RootTask | None:
         if self.finished or budget.worker in self._busy.values():
             return None
@@ -44,7 +57,10 @@ class Root(MainSubsolver):
         if budget.worker != LOCAL:
             number, method = self._racers.setdefault(budget.worker, len(self._racers)), self.plan.method
             is_open = method in ("auto", "concurrent")
-            task.plan = LpPlan(RACING_METHODS[number % len(RACING_METHODS)] if is_open else method)
+            task.plan = self.plan._replace(threads=1)
+            if self.plan.start is None or number:
+                method = RACING_METHODS[number % len(RACING_METHODS)] if is_open else method
+                task.plan = task.plan._replace(method=method, start=None)
             task.ripens = False
         task.shares = bool(self._racers)
         self._busy[task] = budget.worker
@@ -54,6 +70,7 @@ class Root(MainSubsolver):
         is_local = self._busy[task] == LOCAL
         self._bound, self.first_lp = max(self._bound, outcome.bound), self.first_lp or outcome.first_lp
         self.stores.has_exact_point |= outcome.news.point is not None
+        self.work += outcome.work if is_local else 0
         if outcome.ending is None:
             del self._busy[task]
         elif not self.finished and (is_local or self._is_sure(outcome)):

@@ -12,17 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from bnb.core.rows import Rows
 from bnb.plugins.presolve import Postsolve
 from lpcore.arrays import ByteArray, FloatArray, IntArray
-from lpcore.program import BasisStatus
+from lpcore.program import BasisStatus, Point
 
 COLD_WORK_SHARE = 0.5  # a warm start that has not ended by then gives way to a cold one
 LEAST_WORK = 200_000
 
 
 class WarmStart(NamedTuple):
-    statuses: ByteArray
+    """A basis of the LP with these `cuts`, or a nearly optimal point from which to find one."""
+
+    near: ByteArray | Point
     work_budget: int
+    cuts: Rows | None = None
 
 
 @dataclass(frozen=True, eq=False)

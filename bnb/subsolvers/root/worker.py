@@ -17,6 +17,7 @@ from bnb.subsolvers.node_worker import take_in_solutions, tell_finds
 from bnb.subsolvers.root.first_lp import FirstLp, LpPlan
 from bnb.subsolvers.root.stage import Ended, RootEnding, RootStage
 from lpcore.arrays import ByteArray, FloatArray
+from lpcore.program import Point
 from lpcore.simplex.solver import Ending
 
 
@@ -24,7 +25,8 @@ from lpcore.simplex.solver import Ending
 class RootOutcome(Outcome):
     """`bound` holds for the solutions below the cutoff. `first_lp` is told once.
 
-    At the pass's `ending`, `cuts` are those to go on with, and `statuses` is the basis of the LP with them.
+    At the pass's `ending`, `cuts` are those to go on with, and `statuses` is the basis of the LP with them, and
+    `optimum` its solution. `first_bound` is the LP's before any cut.
     """
 
     bound: float = -math.inf
@@ -32,6 +34,8 @@ class RootOutcome(Outcome):
     cuts: Rows | None = None
     statuses: ByteArray = field(default_factory=lambda: np.zeros(0, np.int8))
     first_lp: FirstLp | None = None
+    first_bound: float = -math.inf
+    optimum: Point | None = None
 
     def planted(self, instance: Instance, lower: FloatArray, upper: FloatArray, bound: float) -> tuple[Instance, Node]:
         """The instance of the tree that follows this pass, within these bounds, and its top node."""
@@ -82,7 +86,9 @@ class RootRunner(Runner):
         cuts, outcome.ending = self.stage.cuts, ending
         if cuts is not None and ending in ("open", "restart"):
             outcome.cuts = cuts.finish() if ending == "open" else cuts.active.rows()
-        outcome.statuses = self.node.simplex.basis()
+        outcome.statuses, outcome.first_bound = self.node.simplex.basis(), self.stage.first_bound
+        if (simplex := self.node.simplex).status == Ending.OPTIMAL and not self.stage.toolkit.profile.nested:
+            outcome.optimum = Point(simplex.values()[: simplex.num_cols], simplex.row_duals(), 0.0)
 
     def _tell_spot(self, outcome: RootOutcome) -> None:
         stage, node = self.stage, self.node

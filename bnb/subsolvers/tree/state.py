@@ -21,7 +21,7 @@ from bnb.subsolvers.tree.worker import TreeOutcome, TreeTask
 
 
 class Tree(MainSubsolver):
-    """Once it `is_outdated`, it `gives_way` to a search that begins again."""
+    """Once it `is_outdated`, it `gives_way` to the root, and may `go_on` later. An earlier tree has proven `floor`."""
 
     def __init__(self, instance: Instance, stores: Stores, options: Options) -> None:
         self.instance, self.stores, self.options = instance, stores, options
@@ -32,6 +32,7 @@ class Tree(MainSubsolver):
         self.in_flight: dict[TreeTask, None] = {}  # an ordered set
         self._paused: list[Node] = []  # the next tasks go on with these
         self.closed_bound = self.abandoned_bound = math.inf
+        self.floor = self.root_bound = -math.inf
         self._reserved_nodes = self._turn = 0
         self._suspects: dict[bytes, float] = {}  # the bound of each node whose certificate has failed once
         self._pruned_for = math.inf
@@ -68,7 +69,22 @@ class Tree(MainSubsolver):
         in_flight = min((node.bound for node in self.nodes_in_flight()), default=math.inf)
         unsearched = min(self.queue.least_bound(), in_flight, self.abandoned_bound)
         least = self.doubt if self.stores.exhausted else min(unsearched, self.doubt)
-        return min(round_bound(least, self.instance.problem), self.pruned_bound, self.incumbent.value)
+        return min(max(round_bound(least, self.instance.problem), self.floor), self.pruned_bound, self.incumbent.value)
+
+    @property
+    def progress(self) -> float:
+        """The share of the gap between the root's bound and the cutoff that the tree has closed."""
+        least = min((self.queue.least_bound(), *(node.bound for node in self.nodes_in_flight())))
+        gap = self.queue.level - self.root_bound
+        return min((least - self.root_bound) / gap, 1.0) if 0 < gap < math.inf else 0.0
+
+    def go_on(self) -> None:
+        """After it has given way. Its workers are new, and the incumbent may be better."""
+        for task in list(self.in_flight):
+            self.take_back(task)
+        self.gives_way = False
+        self.stores.meet_again()
+        self.sync(self.stores)
 
     def nodes_in_flight(self) -> list[Node]:
         return [node for task in self.in_flight for node in task.nodes] + self._paused
