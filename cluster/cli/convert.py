@@ -9,10 +9,10 @@ from cluster.display.terminal import show_log
 
 
 def convert(
-    source: Annotated[str, Argument(metavar="IN", help="An MPS or LP file, or - for standard input.")],
-    target: Annotated[str, Argument(metavar="OUT", help="*.mps or *.lp, with .gz, .bz2 or .xz to pack it; or -.")],
+    source: Annotated[str, Argument(metavar="IN", help="A model file, or - for standard input.")],
+    target: Annotated[str, Argument(metavar="OUT", help="*.mps, *.lp or *.mof.json; .gz, .bz2 or .xz packs it; or -.")],
     format: Annotated[
-        str | None, Option("--format", metavar="mps|lp", help="What to write, whatever OUT's extension.")
+        str | None, Option("--format", metavar="mps|lp|mof", help="What to write, whatever OUT's extension.")
     ] = None,
     dual: Annotated[bool, Option("--dual", help="Write the dual of the LP.")] = False,
 ) -> None:
