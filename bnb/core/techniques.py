@@ -12,6 +12,7 @@ class PresolveSwitches(Switches):
     bound_tightening: bool = True
     coefficient_tightening: bool = True
     divisibility: bool = True
+    residues: bool = True
     rounding: bool = True
     dual_fixing: bool = True
     dual_bounds: bool = True

@@ -10,7 +10,7 @@ from bnb.core.problem import Cliques, Implications, Problem
 from bnb.core.statistics import Statistics
 from bnb.plugins.presolve.clique_table import CliqueTable
 from bnb.plugins.presolve.findings import Findings
-from bnb.plugins.presolve.objective import objective_step
+from bnb.plugins.presolve.objective import objective_step, step_at_vertices
 from bnb.plugins.presolve.postsolve import Postsolve, Stage
 from bnb.plugins.presolve.schedule import TECHNIQUES, Schedule
 from bnb.plugins.presolve.witness import Witness
@@ -69,6 +69,10 @@ def presolve(
     if w.status != 0:
         return Presolved(STATUSES[w.status], problem, Postsolve.identity(num_cols))
     presolved = _snapshot(w, problem, schedule.findings, schedule.clique_table(merged=effort == "full"))
+    reduced, has_sets = presolved.problem, len(problem.sos.kinds)
+    if not (reduced.objective_step or has_sets) and effort == "full" and options.presolve.implied_integers:
+        step = step_at_vertices(reduced.lp, reduced.integer) if reduced.lp.cost.any() else 0.0
+        presolved = replace(presolved, problem=replace(reduced, objective_step=step))
     if witness is not None:
         witness.check("clique_table", False, presolved.problem, presolved.postsolve)
     return presolved

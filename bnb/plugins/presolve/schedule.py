@@ -15,6 +15,7 @@ from bnb.plugins.presolve.findings import Findings
 from bnb.plugins.presolve.implied_integers import find_implied_integers
 from bnb.plugins.presolve.probing import Prober
 from bnb.plugins.presolve.projection import project_out_columns
+from bnb.plugins.presolve.residues import reduce_by_residues
 from bnb.plugins.presolve.rounding import strengthen_by_rounding
 from bnb.plugins.presolve.sparsify import sparsify
 from bnb.plugins.presolve.tightening import Tightener
@@ -47,6 +48,7 @@ TECHNIQUES = {
     "parallel_rows": Technique(30),
     "parallel_columns": Technique(60, by_dominance=True),
     "divisibility": Technique(60),
+    "residues": Technique(60),
     "rounding": Technique(60),
     "projection": Technique(40),
     "dual_substitution": Technique(40, by_dominance=True),
@@ -98,6 +100,7 @@ class Schedule:
     def run_full(self) -> None:
         w = self.w
         self._settle()
+        self._sweep("residues", reduce_by_residues)  # before aggregation takes the slacks out of their equations
         prober = Prober(w, self.findings, self.switches.lifting)
         for _ in range(MAX_ROUNDS):
             for _ in range(MAX_ROUNDS):

@@ -1,10 +1,12 @@
 """Each technique on a problem made for it, with the others off, and the crossings to and from the reduced problem."""
 
+import itertools
 import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import optimize
 
 import bnb.plugins.presolve.schedule
 from bnb.core.options import Options
@@ -13,7 +15,7 @@ from bnb.core.statistics import Statistics
 from bnb.core.techniques import PresolveSwitches
 from bnb.errors import InputError, SolveError
 from bnb.plugins.presolve import Postsolve, components, presolve
-from bnb.plugins.presolve.objective import objective_step
+from bnb.plugins.presolve.objective import objective_step, step_at_vertices
 from lpcore.clock import Clock
 from tests.support.reducible import program
 from tests.support.tiny_milps import feasible_points, tiny_milp, violation
@@ -235,3 +237,42 @@ def test_only_the_components_that_are_asked_for_are_built(monkeypatch):
     parts = components(milp(-np.arange(1, 51), np.eye(50), -INF, 1))[3:-1]
     assert len(parts) == 46 and next(iter(parts)).columns.tolist() == [3]
     assert built == [[-4]]
+
+
+@pytest.mark.parametrize("prime", [2, 3, 5])
+def test_equations_with_slacks_are_solved_modulo_a_prime(prime):
+    decided = 0
+    for seed in range(30):
+        random = np.random.default_rng(seed)
+        matrix, sides, cost = random.integers(0, prime, (4, 4)), random.integers(0, prime, 4), random.integers(1, 9, 4)
+        points = np.array(list(itertools.product(range(prime), repeat=4)))
+        points = points[((points @ matrix.T - sides) % prime == 0).all(axis=1)]
+        rows, upper = np.hstack((matrix, -prime * np.eye(4))), [prime - 1] * 4 + [99] * 4
+        presolved = run(milp([*cost, 0, 0, 0, 0], rows, sides, sides, 0, upper), "residues")
+        assert presolved.status == "reduced" or not len(points), seed
+        for point in np.hstack((points, (points @ matrix.T - sides) // prime)):
+            if len(points) == 1:
+                assert presolved.postsolve.restore(presolved.postsolve.reduce(point)).tolist() == point.tolist()
+            assert violation(presolved.problem.lp, presolved.postsolve.reduce(point)) == 0, seed
+        decided += presolved.status == "infeasible" or presolved.problem.lp.num_cols == 0
+    assert decided >= 15
+
+
+def test_the_objective_has_a_step_where_the_continuous_columns_form_a_network():
+    with_step = 0
+    for seed in range(300):
+        random = np.random.default_rng(seed)
+        real = random.choice([0, 0, 1, -1, 2], (4, 4), p=[0.25, 0.25, 0.28, 0.2, 0.02])
+        rows, cost = np.hstack((random.integers(-3, 4, (4, 2)), real)), random.integers(-4, 5, 6)
+        problem = milp(cost, rows, -INF, random.integers(0, 6, 4), 0, [1, 1, 5, 5, 5, 5], continuous=range(2, 6))
+        if step := step_at_vertices(lp := problem.lp, problem.integer):
+            with_step += 1
+            for choice in itertools.product((0, 1), repeat=2):
+                bounds = [*zip(choice, choice, strict=True), *[(0, 5)] * 4]
+                if (best := optimize.linprog(lp.cost, rows, lp.row_upper, bounds=bounds).fun) is not None:
+                    assert best / step == pytest.approx(round(best / step), abs=1e-7), seed
+        if with_step == 60:
+            break
+    assert with_step == 60
+    odd_cycle = milp([-1, -1, -1], [[1, 1, 0], [0, 1, 1], [1, 0, 1]], -INF, 1, continuous=range(3))
+    assert step_at_vertices(odd_cycle.lp, odd_cycle.integer) == 0
