@@ -99,7 +99,7 @@ def test_the_new_columns_have_the_same_solutions(seed, monkeypatch):
     z = np.rint(np.linalg.solve(changed.basis, (points - changed.origin).T))
     activity = (lp.matrix @ z).T
     holds = ((activity >= lp.row_lower) & (activity <= lp.row_upper)).all(axis=1)
-    holds &= ((z.T >= lp.col_lower) & (z.T <= lp.col_upper)).all(axis=1)
+    holds &= ((lp.col_lower <= z.T) & (lp.col_upper >= z.T)).all(axis=1)
     assert np.array_equal(points[holds], feasible)
     assert np.array_equal(lp.cost @ z + lp.offset, points @ model.cost)
 
@@ -114,3 +114,14 @@ def test_an_eager_lattice_search_agrees_with_enumeration(monkeypatch):
         assert result.objective == ((feasible @ model.cost).min() if len(feasible) else None), seed
         ended += "search.lattice" in (tallies := result.statistics.tallies) and tallies["search.lattice"].found
     assert ended >= 10
+
+
+def test_a_wide_system_of_equations_is_solved_through_a_part(monkeypatch):
+    monkeypatch.setattr(lattice.Lattice, "earns", lambda self, work: 1e9)
+    random = np.random.default_rng(0)
+    matrix = random.integers(0, 30, (8, 300))
+    sides = matrix @ random.integers(0, 2, 300)
+    model = integer_model(matrix, sides, sides, np.zeros(300), np.inf)
+    result = bnb.solve(model, workers=1, node_limit=50, nodes_per_task=1, heuristics={"enabled": False})
+    assert result.status == "optimal" and result.statistics.tallies["search.lattice"].found == 1
+    assert np.array_equal(matrix @ list(result.solution.values()), sides)
