@@ -5,6 +5,7 @@ from lpcore.memory cimport Arena
 
 cdef class Reliability(BranchingRule):
     cdef Arena arena
+    cdef double worth, forfeit
     cdef int* order
     cdef double* scores
     cdef double* values
@@ -17,4 +18,5 @@ cdef class Reliability(BranchingRule):
     cdef double score(self, int column, double down, double up) noexcept nogil
     cdef bint is_reliable(self, int column) noexcept nogil
     cdef bint can_afford(self) noexcept nogil
+    cdef void note_worth(self, double worth) noexcept nogil
     cdef int trial(self, Mark mark, int column, double value, int up) noexcept nogil

@@ -3,6 +3,9 @@
 A column's score is the product of the rises in the bound expected down and up. Until its pseudocosts rest on enough
 observations, the rises are measured instead: both children are propagated and get a limited number of dual pivots
 (strong branching). A child found empty tightens the node itself.
+
+On a degenerate LP the trials show no rise, and say nothing. Their share of the work then falls, and the choice is left
+to the conflicts and inferences that each column has had a part in.
 """
 
 from __future__ import annotations
@@ -11,12 +14,13 @@ from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.bnb.engine.records import CHOSEN, DECIDED, INTERRUPTED, TIGHTENED, Mark
-from cython.cimports.libc.math import floor
+from cython.cimports.libc.math import fabs, floor
 from cython.cimports.lpcore.clock import now
 from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, LIMIT, OPTIMAL, STOPPED
 
 from bnb.core.plugin import Parameter, Parameters, Spec
 from bnb.core.statistics import Statistics
+from lpcore import tolerances
 
 if TYPE_CHECKING:
     from bnb.engine.branching import BranchingRule
@@ -36,6 +40,9 @@ MOST_PIVOTS = cython.declare(cython.double, 200.0)
 # Strong branching may use a starting allowance of work, and then this share of all other work.
 STRONG_START = cython.declare(cython.double, 1e8)
 STRONG_SHARE = cython.declare(cython.double, 0.5)
+LEAST_WORTH = cython.declare(cython.double, 0.1)
+WORTH_MEMORY = cython.declare(cython.double, 0.95)
+NO_RISE = cython.declare(cython.double, tolerances.RELATIVE_FEASIBILITY)
 CONFLICT_WEIGHT = cython.declare(cython.double, 1e-2)
 TIE_WEIGHT = cython.declare(cython.double, 1e-4)
 
@@ -60,6 +67,7 @@ class Reliability(BranchingRule):
         self.allowance, self.share = STRONG_START * parameters["effort"], STRONG_SHARE * parameters["effort"]
         self.reliability = parameters["observations"]
         self.lookahead, self.most_trials = parameters["lookahead"], parameters["trials"]
+        self.worth, self.forfeit = 1.0, 0.0  # of the recent trials; and the work that idle ones count as, on top
         self.strong_work = self.trials = self.tightenings = 0
 
     def economise(self, work_budget: float) -> None:
@@ -84,7 +92,10 @@ class Reliability(BranchingRule):
         return fewest >= self.reliability
 
     def can_afford(self) -> bool:
-        return self.strong_work < self.allowance + self.share * (self.lp.work() - self.strong_work)
+        return self.strong_work < self.allowance + self.share * (self.lp.work() - self.strong_work) - self.forfeit
+
+    def note_worth(self, worth: float) -> None:
+        self.worth += (1.0 - WORTH_MEMORY) * (worth - self.worth)
 
     def choose(self, mark: Mark, may_try: bool) -> int:
         """Choose among the LP's fractional columns. `mark` is the node's; the LP is left there."""
@@ -110,6 +121,7 @@ class Reliability(BranchingRule):
         sort_by_key(self.scores, self.order, count)
         verdict = self.look_ahead(mark, count)
         self.strong_work += self.lp.work() - work
+        self.forfeit += (self.lp.work() - work) * (1.0 / min(LEAST_WORTH + 2.0 * self.worth, 1.0) - 1.0)
         self.seconds += now() - started
         return verdict
 
@@ -133,10 +145,13 @@ class Reliability(BranchingRule):
                 if ending in (INFEASIBLE, CUTOFF):
                     self.key, self.value = 2 * column + up, -floor(value) if up else floor(value) + 1.0
                     self.tightenings += 1
+                    self.note_worth(1.0)
                     return TIGHTENED
                 gains[up], bounds[up] = self.trial_gain, self.trial_bound
             if objective >= self.lp.solutions.cutoff:
                 break
+            noise = NO_RISE * (1.0 + fabs(objective))
+            self.note_worth(1.0 if min(gains[0], gains[1]) > noise else 0.3 if max(gains[0], gains[1]) > noise else 0.0)
             score = self.score(column, gains[0], gains[1])
             fruitless, measured = fruitless + 1, measured + 1
             if score > best:
