@@ -5,6 +5,7 @@ A *bound key* is `2 * column` for a column's lower bound and `2 * column + 1` fo
 """
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,7 +52,8 @@ class Problem:
     """A linear program with integer columns and special ordered sets.
 
     `integer` also marks the columns that presolve has shown may be taken as whole. If `objective_step` is
-    positive, `lp.cost . x` is a multiple of it at every solution. Columns of a higher `priority` are branched on first.
+    positive, `lp.cost . x` is a multiple of it at every solution whose continuous columns are at their best.
+    Columns of a higher `priority` are branched on first.
     """
 
     lp: LinearProgram
@@ -66,12 +68,19 @@ class Problem:
         return None if self.priority is None else self.priority[columns]
 
 
+class Thorough(NamedTuple):
+    """The `work` that cuts may take, and the `bound` below which they are of no use."""
+
+    work: float
+    bound: float
+
+
 @dataclass(frozen=True, eq=False)
 class Instance:
     """What each worker gets once: the presolved problem of an `epoch`, whose rows from `model_rows` on are cuts.
 
     Bases are stored against `reference`. `known` is the optimum that the debugging aid follows. A root to which
-    the search has returned from a large tree may spend `cut_allowance` on cuts.
+    the search has returned from a large tree is `thorough`.
     """
 
     problem: Problem
@@ -80,7 +89,7 @@ class Instance:
     has_lazy_rows: bool = False
     reference: bytes = b""
     known: FloatArray | None = None
-    cut_allowance: float = 0.0
+    thorough: Thorough | None = None
 
     def without_cuts(self) -> Problem:
         lp, rows = self.problem.lp, self.model_rows

@@ -14,12 +14,12 @@ from bnb.subsolvers.tree.state import Tree
 FIRST_WORK = 400_000_000  # of a tree, before any return for cuts
 GROWTH, GROWTH_AFTER_FAILURE = 3.0, 12.0  # of all work, from one such return to the next
 ALLOWANCE = 2.0  # times all work so far
-MOST_PROGRESS = 0.4
+AHEAD_FOR_CUTS, AHEAD_FOR_FIXINGS = 12.0, 2.0  # the least work that the tree must have left, over that done
 FIXED_SHARE = 0.2  # of the integer columns
 FIXING_WORK = 0.3  # of the root's, before a return for fixed columns
 SHRUNK = 0.85  # of the entries
 # A new root must make up this share of what the old tree has gained, and close this share of the gap.
-CAUGHT_UP, LEAST_CLOSED = 0.5, 0.02
+CAUGHT_UP, LEAST_CLOSED = 0.5, 0.04
 
 
 class Returns:
@@ -37,12 +37,11 @@ class Returns:
 
     def is_due(self, tree: Tree) -> bool:
         work = self._earlier_work + tree.pacing.work
-        is_time, has_news = work >= self._next_for_cuts, tree.stores.bounds.version > self._fixings_seen
+        is_time = work >= self._next_for_cuts and tree.stores.work_ahead >= AHEAD_FOR_CUTS
+        has_news = tree.stores.bounds.version > self._fixings_seen and tree.stores.work_ahead >= AHEAD_FOR_FIXINGS
         if not (is_time or has_news) or tree.pacing.work < FIXING_WORK * self._root_work:
             return False
         self._fixings_seen = tree.stores.bounds.version
-        if tree.progress > MOST_PROGRESS:
-            return False
         self.allowance = ALLOWANCE * work if is_time else 0.0
         return is_time or _fixed_share(tree) >= self._wanted_fixed
 
@@ -53,7 +52,7 @@ class Returns:
         """Whether a root with this problem, before its cuts, should replace the tree."""
         old, gained = tree.instance.without_cuts(), new_bound - tree.root_bound
         gap = min(tree.queue.level, tree.root_bound + max(abs(tree.root_bound), abs(new_bound))) - tree.root_bound
-        is_stronger = gained > max(CAUGHT_UP * (tree.bound - tree.root_bound), LEAST_CLOSED * gap)
+        is_stronger = gained > max(bound_to_beat(tree) - tree.root_bound, LEAST_CLOSED * gap)
         is_better = is_stronger or new.lp.matrix.nnz < SHRUNK * old.lp.matrix.nnz or tree.root_bound == -math.inf
         if self.allowance:
             work = self._earlier_work + tree.pacing.work + root_work
@@ -61,6 +60,10 @@ class Returns:
         self._earlier_work += tree.pacing.work if is_better else root_work
         self._wanted_fixed = _fixed_share(tree) + FIXED_SHARE
         return is_better
+
+
+def bound_to_beat(tree: Tree) -> float:
+    return tree.root_bound + CAUGHT_UP * (tree.frontier - tree.root_bound) if tree.root_bound > -math.inf else -math.inf
 
 
 def _fixed_share(tree: Tree) -> float:

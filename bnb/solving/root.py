@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from bnb.core.gap import prune_level, round_bound
-from bnb.core.problem import Instance, Problem
+from bnb.core.problem import Instance, Problem, Thorough
 from bnb.core.vectors import packed
 from bnb.engine.debugging import load_known
 from bnb.plugins.symmetry import break_symmetry
@@ -19,7 +19,7 @@ from bnb.runtime.checkpoint import SavedTree
 from bnb.runtime.reporter import Standing
 from bnb.runtime.scheduler import Phase, Scheduler
 from bnb.runtime.search import Search
-from bnb.solving.returns import Returns
+from bnb.solving.returns import Returns, bound_to_beat
 from bnb.solving.sets import Linearised, linearise
 from bnb.stores.delta import Delta
 from bnb.stores.incumbent import Incumbent
@@ -72,7 +72,8 @@ class RootPhase:
         self._root: Root | None = None
         self._closed_bound = self._claimed = math.inf  # of the epochs so far
         self._floor = -math.inf  # what earlier trees have proven
-        self._returns, self._allowance, self._work, self._cold_work = Returns(), 0.0, 0, 0
+        self._returns, self._work, self._cold_work = Returns(), 0, 0
+        self._thorough: Thorough | None = None
         self._last: RootOutcome | None = None  # from which the tree was planted
         self.has_outdated_sets = False
 
@@ -97,7 +98,8 @@ class RootPhase:
     def revisit(self, tree: Tree) -> RootEnd:
         """Work on the root again with what the tree has learnt. Unless that pays, the same tree goes on."""
         before = copy.copy(self.preparation), self._root, self._last
-        self._floor, self._allowance, self._work = tree.bound, self._returns.allowance, 0
+        self._floor, self._work = tree.bound, 0
+        self._thorough = Thorough(self._returns.allowance, bound_to_beat(tree)) if self._returns.allowance else None
         self.run.reporter.follow(lambda: Standing(tree.open_nodes, self.bound))
         with self.run.statistics.measure("search.returns") as tally:
             assert self._last is not None
@@ -164,7 +166,8 @@ class RootPhase:
             Delta(stores.epoch, rows=legacy.cuts, conflicts=legacy.conflicts, pseudocosts=legacy.pseudocosts)
         )
         instance = preparation.instance(has_lazy_rows=self.lazy is not None)
-        instance = replace(instance, cut_allowance=self._allowance and max(self._allowance - self._work, 1.0))
+        if self._thorough is not None:
+            instance = replace(instance, thorough=self._thorough._replace(work=self._thorough.work - self._work))
         last = self._run_root(instance, stores)
         self._take_stock(stores)
         if stores.exhausted:
@@ -198,7 +201,7 @@ class RootPhase:
             start = WarmStart(legacy.optimum, LEAST_WARM_WORK + self._cold_work, legacy.cuts)
         helpers = self.search.helpers.for_phase(instance, stores, at_root=True)
         plan = LpPlan(self.options.lp_method, run.staffing.root_threads, start, legacy.first_bound)
-        ripens = not instance.cut_allowance and any(helper.waits_at_root for helper in helpers)
+        ripens = instance.thorough is None and any(helper.waits_at_root for helper in helpers)
         bound = self._root.bound if self._root else -math.inf
         root = self._root = Root(stores, plan, ripens, lambda: self._level(stores), bound)
         scheduler = Scheduler(Phase(instance, stores, root, helpers), run, self.search.ids)
@@ -221,9 +224,12 @@ class RootPhase:
         if (lower > upper).any():
             return self._end("closed")
         instance, top = last.planted(instance, lower, upper, self._root.bound)
+        if last.optimum is not None:  # without the cuts that were dropped, so that the first nodes' bounds differ
+            lp = instance.problem.lp
+            top = top._replace(bound=min(top.bound, float(lp.cost @ last.optimum.x) + lp.offset))
         stores.move_to(instance.problem)
         tree = Tree(instance, stores, self.options)
-        tree.closed_bound, tree.floor, tree.root_bound = self._closed_bound, self._floor, top.bound
+        tree.closed_bound, tree.floor, tree.root_bound = self._closed_bound, self.bound, top.bound
         self._last = last
         return RootEnd("open", self.bound, SavedTree(tree, iter([[top]])))
 

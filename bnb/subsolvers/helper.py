@@ -13,6 +13,7 @@ LEAST_WORK, LEAST_WORK_PER_ENTRY = 10_000_000, 60
 DEPOSIT = 0.3  # of a task's budget must be earned before it starts
 # Most solves are short, and the root and the tree serve those best. After this much work, helpers get half their due.
 YOUTH, YOUTH_WHILE_SEEKING = 1.5e9, 1e8
+NEAR_END = 6.0  # a tree with this much work ahead, in units of its work so far, halves their due
 PATIENCE_IN_TASKS = 4
 LEAST_FITNESS = 0.1
 REJECTION_REWARD = 0.1  # a candidate that breaks a lazy row brings that row to light
@@ -81,8 +82,9 @@ class Helper(Subsolver):
             self.merit.note(0, NEW_POINT_REWARD)
         (least, most), youth = (self.seeking, YOUTH_WHILE_SEEKING) if self.is_seeking else (self.improving, YOUTH)
         share = self.usefulness * (least + (most - least) * self.merit.heat)
-        if self.stores.is_lazy:
-            share *= LAZY_FACTOR
+        share *= (
+            LAZY_FACTOR if self.stores.is_lazy else 1 - NEAR_END / (NEAR_END + self.weight * self.stores.work_ahead)
+        )
         return work * self.weight * share * self.age / (self.age + youth / self.weight)
 
     def can_afford(self, budget: Budget, work: float) -> bool:

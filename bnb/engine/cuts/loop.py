@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bnb.core.plugin import Parameters
-from bnb.core.problem import Problem
+from bnb.core.problem import Problem, Thorough
 from bnb.core.profile import FULL
 from bnb.core.rows import Rows
 from bnb.core.statistics import Statistics
@@ -40,8 +40,8 @@ SIMPLEX_WORK_PER_WORK = 4  # a unit of separation takes as long as this many of 
 class CutLoop:
     """Strengthens a `relaxation` of `problem` that is optimal and has no added rows.
 
-    With `known`, a solution of `problem`, the first cut that removes it raises a `SolveError`. With an `allowance`
-    of work, the loop is thorough: it looks harder, takes cuts of any length, and waits longer for the bound to move.
+    With `known`, a solution of `problem`, the first cut that removes it raises a `SolveError`. A `thorough`
+    loop looks harder, takes cuts of any length, and waits longer for the bound to move.
     """
 
     def __init__(
@@ -53,30 +53,30 @@ class CutLoop:
         seed: int = 0,
         known: FloatArray | None = None,
         max_rounds: int = FULL.cut_rounds,
-        allowance: float = 0.0,
+        thorough: Thorough | None = None,
         inherited: int = 0,
     ) -> None:
         self.problem, self.simplex, self.clock = problem, relaxation.simplex, clock
         self.statistics = statistics = Statistics()
         self.enabled = True
         self.known = known
-        self.max_rounds, self.allowance = max_rounds, allowance
+        self.max_rounds, self.thorough = max_rounds, thorough
         self.first_bound = math.inf  # the LP's before any cut, if an earlier loop has seen it
         self.added = 0  # by the last round
         self.progress: Progress | Perseverance | None = None
         lp = problem.lp
         self.size = lp.matrix.nnz + lp.num_cols + lp.num_rows
         self.budget = BASE_WORK + min(WORK_PER_ENTRY * self.size, LARGE_WORK + LARGE_WORK_PER_ENTRY * self.size)
-        self.budget *= THOROUGH_BUDGETS if allowance else 1
+        self.budget *= THOROUGH_BUDGETS if thorough else 1
         with statistics.measure("cuts.setup"):
             room = SPARE_CUTS + inherited + lp.num_rows + min(lp.num_cols, 4 * lp.num_rows)
             self.lp = SeparationLp(problem, room, clock)
             self.bench = Workbench(self.lp, problem, self.simplex, seed)
             self.pool = self.bench.pool
             self.pool.watch(known)
-            self.pool.repair.max_length = lp.num_cols if allowance else int(BASE_LENGTH + LENGTH_SHARE * lp.num_cols)
+            self.pool.repair.max_length = lp.num_cols if thorough else int(BASE_LENGTH + LENGTH_SHARE * lp.num_cols)
             self.selector = CutSelector(self.lp, self.pool.cuts)
-            self.schedule = Schedule(self.bench, separators, bool(allowance))
+            self.schedule = Schedule(self.bench, separators, thorough is not None)
             self.active = ActiveCuts(lp, self.lp, self.pool, relaxation)
 
     def seed(self, rows: Rows) -> None:
@@ -105,8 +105,8 @@ class CutLoop:
         if self.progress is None:
             first = min(self.first_bound, before)
             quick = Progress(first, self.lp.num_fractional, self.max_rounds)
-            self.progress = Perseverance(first, self.allowance) if self.allowance else quick
-        if not self._exchange(self._select(self._separate())) and (self.added or not self.allowance):
+            self.progress = Perseverance(first, self.thorough) if self.thorough else quick
+        if not self._exchange(self._select(self._separate())) and (self.added or not self.thorough):
             return False
         work = SIMPLEX_WORK_PER_WORK * self.lp.work + self.active.work
         growth = self.active.count_short_binding() - binding

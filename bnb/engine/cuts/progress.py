@@ -7,6 +7,7 @@ such a model sooner than more cuts would, and it rises with the work already spe
 
 import math
 
+from bnb.core.problem import Thorough
 from lpcore import tolerances
 
 SHARE_TIMES_FRACTIONAL = 2.0
@@ -20,7 +21,8 @@ MANY_FRACTIONAL = 60  # from here on one more stall is allowed
 LEAST_GROWTH, LEAST_GROWTH_SHARE = 20, 0.03
 
 WINDOW, WINDOW_SHARE = 6, 0.015  # so many rounds must close this share of the gap
-UNPROVEN_SHARE, UNPROVEN_ROUNDS = 0.25, 20  # of the allowance, for rounds that have yet to close that share
+CATCHING_UP = 0.3  # and this share of the way to the bound that is of use
+TRUSTED_SHARE, FLAT_ROUNDS = 0.2, 20
 ROUND_WORK = 1_500_000  # what a round costs in Python
 
 
@@ -51,25 +53,26 @@ class Progress:
 
 
 class Perseverance:
-    """For a thorough loop: rounds go on within an allowance of work, while the last few together have paid.
+    """For a thorough loop: rounds go on within its work, while the last few together have paid.
 
-    A degenerate LP may need many rounds before its bound moves at all, so a part of the allowance is given on trust.
+    A degenerate LP may need many rounds before its bound moves at all, so those are given on trust.
     """
 
-    def __init__(self, first_bound: float, allowance: float) -> None:
-        self.first_bound, self.allowance = first_bound, allowance
+    def __init__(self, first_bound: float, thorough: Thorough) -> None:
+        self.first_bound, self.thorough = first_bound, thorough
         self._bounds: list[float] = []
         self._goes_on = True
 
     def record(self, before: float, after: float, cutoff: float, work: float, growth: int, rows: int) -> None:
-        bounds = self._bounds
+        bounds, noise = self._bounds, tolerances.RELATIVE_FEASIBILITY * (1.0 + abs(after))
         bounds.append(before)
-        work += ROUND_WORK * len(bounds)
+        work, window = work + ROUND_WORK * len(bounds), min(len(bounds), WINDOW)
         gap = min(cutoff - after, max(after - self.first_bound, LARGEST_GAP * abs(after)))
-        wanted = WINDOW_SHARE * gap + tolerances.RELATIVE_FEASIBILITY * (1.0 + abs(after))
-        pays = after - bounds[-min(len(bounds), WINDOW)] > wanted
-        is_trusted = len(bounds) < UNPROVEN_ROUNDS and work < UNPROVEN_SHARE * self.allowance
-        self._goes_on = work < self.allowance and (pays or is_trusted)
+        wanted = max(WINDOW_SHARE * gap, CATCHING_UP * (self.thorough.bound - after)) * window / WINDOW
+        pays = after - bounds[-window] > wanted + noise
+        patience = FLAT_ROUNDS if after <= bounds[0] + noise else WINDOW
+        is_trusted = len(bounds) < patience and work < TRUSTED_SHARE * self.thorough.work
+        self._goes_on = work < self.thorough.work and (pays or is_trusted)
 
     def goes_on(self) -> bool:
         return self._goes_on

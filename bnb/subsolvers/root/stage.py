@@ -102,7 +102,7 @@ class RootStage:
         raise Ended("open")
 
     def _run_heuristics(self, when: When, effort: int) -> Iterator[None]:
-        if when in self.toolkit.profile.moments and not self.instance.cut_allowance:
+        if when in self.toolkit.profile.moments and self.instance.thorough is None:
             for _ in self.heuristics.run_at(when, effort, self.statistics):
                 yield
                 if self.first_lp is not None:
@@ -136,9 +136,9 @@ class RootStage:
     def _cut_loop(self, inherited: int = 0) -> CutLoop:
         if self.cuts is None:
             node, separators, rounds = self.node, self.toolkit.separators(), self.toolkit.profile.cut_rounds
-            seed, known, allowance = self.context.seed, self.instance.known, self.instance.cut_allowance
+            seed, known, thorough = self.context.seed, self.instance.known, self.instance.thorough
             self.cuts = CutLoop(
-                self.problem, node.relaxation, separators, node.clock, seed, known, rounds, allowance, inherited
+                self.problem, node.relaxation, separators, node.clock, seed, known, rounds, thorough, inherited
             )
         return self.cuts
 

@@ -14,6 +14,7 @@ from bnb.core.problem import Instance
 from bnb.stores.delta import Spot
 from bnb.stores.shared import Stores
 from bnb.subsolvers.base import Budget, MainSubsolver
+from bnb.subsolvers.tree.forecast import Forecast
 from bnb.subsolvers.tree.node_queue import NodeQueue
 from bnb.subsolvers.tree.pacing import Pacing, Portion
 from bnb.subsolvers.tree.referee import Referee
@@ -34,6 +35,7 @@ class Tree(MainSubsolver):
         self.closed_bound = self.abandoned_bound = math.inf
         self.floor = self.root_bound = -math.inf
         self._reserved_nodes = self._turn = 0
+        self._forecast = Forecast()
         self._suspects: dict[bytes, float] = {}  # the bound of each node whose certificate has failed once
         self._pruned_for = math.inf
         self.is_outdated: Callable[[Tree], bool] = lambda tree: False
@@ -72,11 +74,9 @@ class Tree(MainSubsolver):
         return min(max(round_bound(least, self.instance.problem), self.floor), self.pruned_bound, self.incumbent.value)
 
     @property
-    def progress(self) -> float:
-        """The share of the gap between the root's bound and the cutoff that the tree has closed."""
-        least = min((self.queue.least_bound(), *(node.bound for node in self.nodes_in_flight())))
-        gap = self.queue.level - self.root_bound
-        return min((least - self.root_bound) / gap, 1.0) if 0 < gap < math.inf else 0.0
+    def frontier(self) -> float:
+        """The least bound of an open node, as its LP gave it."""
+        return min((self.queue.least_bound(), *(node.bound for node in self.nodes_in_flight())))
 
     def go_on(self) -> None:
         """After it has given way. Its workers are new, and the incumbent may be better."""
@@ -127,6 +127,9 @@ class Tree(MainSubsolver):
             self.queue.add(list(task.spares))
             self._reject(task.node)
         self._land(task)
+        if self._forecast.is_due(self.pacing.work):
+            self._forecast.note(self.pacing.work, self.frontier, self.queue.level)
+            self.stores.work_ahead = self._forecast.ahead
         self.gives_way = self.gives_way or (not self.finished and self.is_outdated(self))
         return accepted
 
