@@ -8,15 +8,20 @@ if TYPE_CHECKING:
     from bnb.core.result import Progress, Result, SolveAborted
     from bnb.errors import InputError, SolveError, Stop
     from bnb.model import Model
+    from bnb.model.basis import Basis
     from bnb.model.checker import Verification, verify
     from bnb.model.formats import read, write
     from bnb.modelling.lookup import Solution
     from bnb.solving.api import solve
+    from bnb.solving.batch import solve_many
     from bnb.solving.infeasibility import Conflict, Limit, Violation, iis, least_violation
     from bnb.solving.rounds.objectives import Objective
     from bnb.textbook import explain
+    from lpcore.program import BasisStatus
 
 __all__ = [
+    "Basis",
+    "BasisStatus",
     "Conflict",
     "InputError",
     "Limit",
@@ -36,12 +41,15 @@ __all__ = [
     "least_violation",
     "read",
     "solve",
+    "solve_many",
     "verify",
     "write",
 ]
 
 # Each name is imported on first use, so that commands which solve nothing need not wait for SciPy.
 _HOMES = {
+    "Basis": "bnb.model.basis",
+    "BasisStatus": "lpcore.program",
     "Conflict": "bnb.solving.infeasibility",
     "Limit": "bnb.solving.infeasibility",
     "Violation": "bnb.solving.infeasibility",
@@ -62,6 +70,7 @@ _HOMES = {
     "explain": "bnb.textbook",
     "read": "bnb.model.formats",
     "solve": "bnb.solving.api",
+    "solve_many": "bnb.solving.batch",
     "write": "bnb.model.formats",
 }
 

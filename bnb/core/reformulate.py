@@ -9,31 +9,35 @@ a z or t that is nearly whole switch the row off, so where M is large or infinit
 SOS1 with 1 - z, and the row gets a slack that shares one with t.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
+from bnb.core.generals import add_general, bound_result
 from bnb.core.problem import OrderedSets, Problem
 from bnb.model import Model, canonical
 from lpcore import tolerances
 from lpcore.arrays import FloatArray
 from lpcore.program import LinearProgram
 
-__all__ = ["to_problem"]
+__all__ = ["row_factor", "to_problem", "with_tolerance"]
 
 
 def to_problem(model: Model, relax: bool = False) -> Problem:
     """The model's problem; with `relax`, a linear relaxation of it with the model's own columns and rows.
 
-    The relaxation drops integrality and sets, frees indicator rows, and widens semi-continuous bounds to hold zero.
+    The relaxation drops integrality, sets and general constraints, frees indicator rows, and widens semi-continuous
+    bounds to hold zero.
     """
-    if not (model.semicontinuous.any() or model.indicators) and (relax or not (model.integer.any() or model.sos)):
+    if model.is_lp or (relax and not (model.semicontinuous.any() or model.indicators)):
         cost = 0.0 - model.cost if model.maximize else model.cost
         sides = model.row_lower, model.row_upper, model.col_lower, model.col_upper
         lp = LinearProgram(
             cost, canonical(model.matrix), *sides, (-model.offset if model.maximize else model.offset) + 0.0
         )
         return Problem(lp, np.zeros(model.num_cols, dtype=bool))
-    builder = _Builder(model)
+    builder = Builder(model)
     if relax:
         builder.integer = np.zeros(model.num_cols, dtype=bool)
     else:
@@ -45,6 +49,10 @@ def to_problem(model: Model, relax: bool = False) -> Problem:
         return builder.problem()
     for column in np.flatnonzero(model.semicontinuous).tolist():
         builder.switch_column(column, float(own_lower[column]), float(own_upper[column]))
+    for general in model.generals:
+        bound_result(builder, general)
+    for general in model.generals:
+        add_general(builder, general)
     builder.switch_rows()
     for ordered in model.sos:
         if len(ordered.columns) > ordered.kind:
@@ -52,7 +60,22 @@ def to_problem(model: Model, relax: bool = False) -> Problem:
     return builder.problem()
 
 
-class _Builder:
+def row_factor(tolerance: float) -> float:
+    """The power of two by which rows must grow for the solver's own tolerance to be this tight."""
+    return float(2.0 ** max(np.ceil(np.log2(tolerances.FEASIBILITY / tolerance)), 0))
+
+
+def with_tolerance(problem: Problem, tolerance: float) -> Problem:
+    """A tighter tolerance scales the rows up, and a looser one widens them."""
+    lp, factor = problem.lp, row_factor(tolerance)
+    room = max(tolerances.ANSWER_MARGIN * (tolerance - tolerances.FEASIBILITY), 0.0)
+    if factor == 1 and not room:
+        return problem
+    lower, upper = factor * lp.row_lower - room, factor * lp.row_upper + room
+    return replace(problem, lp=replace(lp, matrix=lp.matrix * factor, row_lower=lower, row_upper=upper))
+
+
+class Builder:
     """Copies of the model's bounds, and the columns, rows, entries and sets added to it."""
 
     def __init__(self, model: Model) -> None:
@@ -175,4 +198,5 @@ class _Builder:
             columns=np.array([column for _, members in self.sets for column in members], dtype=np.int32),
             kinds=np.array([kind for kind, _ in self.sets], dtype=np.int8),
         )
-        return Problem(lp, np.concatenate((self.integer, columns[:, 2] == 1)), sets)
+        priority = np.pad(model.priority, (0, len(columns))).astype(np.int32) if np.any(model.priority) else None
+        return Problem(lp, np.concatenate((self.integer, columns[:, 2] == 1)), sets, priority=priority)

@@ -46,6 +46,46 @@ class Progress:
     iterations: int = 0
 
 
+@dataclass(eq=False, slots=True)
+class Named:
+    """Values whose dict is built only if it is asked for. Either list may go on after the other has ended."""
+
+    names: list[str]
+    values: FloatArray
+
+    def array(self) -> FloatArray:
+        return self.values[: len(self.names)] + 0.0
+
+    def built(self) -> dict[str, float]:
+        return dict(zip(self.names, (self.values + 0.0).tolist(), strict=False))
+
+
+@dataclass(eq=False, slots=True)
+class Certificate:
+    kind: Literal["dual", "farkas", "ray"]
+    numbers: Named
+
+    def built(self) -> dict[str, Any]:
+        return {"kind": self.kind, "columns" if self.kind == "ray" else "rows": self.numbers.built()}
+
+
+class _OnDemand:
+    """A field of a result that may be given as `Named` or as a `Certificate`."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __get__(self, result: Any, _: type | None = None) -> Any:
+        if result is None:
+            return None
+        if isinstance(value := result.__dict__[self.name], Named | Certificate):
+            value = result.__dict__[self.name] = value.built()
+        return value
+
+    def __set__(self, result: Any, value: Any) -> None:
+        result.__dict__[self.name] = value
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The answer of a solve. Values are in the model's own sense, with its constant, and None where unknown."""
@@ -69,15 +109,19 @@ class Result:
     @overload
     def __getitem__(self, item: "Expression | str") -> float: ...
     @overload
-    def __getitem__(self, item: "ExpressionBlock") -> FloatArray: ...
+    def __getitem__(self, item: "ExpressionBlock") -> Any: ...
     def __getitem__(self, item: Any) -> Any:
-        """The value of a variable, an expression, a block or a column's name."""
+        """The value of a variable, an expression, a block or a column's name. A block with keys gives a Series."""
         from bnb.modelling.lookup import evaluate
 
         if isinstance(item, str) and item in (self.solution or ()):
             return (self.solution or {})[item]
         found = self._lookup(item)
-        return found.of_columns(item, found.x) if isinstance(item, str) else evaluate(item, found.x, found.model)
+        return (
+            found.of_columns(item, found.x)
+            if isinstance(item, str)
+            else evaluate(item, found.x, found.model, found.columns)
+        )
 
     def dual(self, constraint: "Constraint | str") -> Any:
         """The objective's rate of change with the binding side: a number, or an array for a block."""
@@ -105,7 +149,11 @@ class Result:
         return display.tables_html(display.result_tables(self))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in self.__dict__.items() if key != "_models"}
+        return {key: getattr(self, key) for key in self.__dict__ if key != "_models"}
+
+    def _with(self, **changes: Any) -> "Result":
+        """As `dataclasses.replace`, but building no dict."""
+        return Result(**{key: value for key, value in self.__dict__.items() if key != "_models"} | changes)
 
     def _of(self, model: Any, solved: Any) -> "Result":
         """Tie the result to the user's model, and to the copy of it that was solved."""
@@ -134,6 +182,10 @@ class Result:
         if statistics:
             answer["statistics"] = {name: vars(tally).copy() for name, tally in sorted(self.statistics.tallies.items())}
         return answer
+
+
+for _name in ("solution", "certificate"):
+    setattr(Result, _name, _OnDemand(_name))
 
 
 class SolveAborted(SolveError):

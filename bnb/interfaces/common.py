@@ -9,7 +9,7 @@ from bnb.core.result import Progress, Result
 from bnb.model import INFINITE, Model
 from lpcore.arrays import FloatArray
 
-LIMITS = ("time_limit", "node_limit", "memory_limit", "interrupted")
+LIMITS = ("time_limit", "node_limit", "solution_limit", "memory_limit", "interrupted")
 
 
 def run(model: Model, settings: dict[str, Any], verbose: bool) -> Result:
@@ -43,3 +43,11 @@ def by_rows(start: list[int], columns: list[int], values: list[float], width: in
 
 def has_duals(result: Result) -> bool:
     return result.sensitivity is not None or (result.certificate or {}).get("kind") == "dual"
+
+
+def go_on_from(kept: Model, model: Model) -> Model:
+    """Let `model` start where `kept` has ended, whose columns and rows are its first ones."""
+    for key in ("_basis", "_point", "_memory", "_kept_lp"):
+        if key in kept.__dict__:
+            model.__dict__[key] = kept.__dict__[key]
+    return model

@@ -12,9 +12,8 @@ from scipy import sparse
 
 from bnb.core.result import Result
 from bnb.errors import SolveError
-from bnb.interfaces.common import LIMITS, has_duals, limits, run
+from bnb.interfaces.common import LIMITS, go_on_from, has_duals, limits, run
 from bnb.model import Model
-from bnb.solving.starts import Memory
 from lpcore.arrays import FloatArray
 
 __all__ = ["BnbSolver"]
@@ -53,9 +52,9 @@ class BnbSolver(ConicSolver):  # type: ignore[misc]
     ) -> tuple[Model, Result]:
         model = _model(data, data[self.DIMS].zero)
         if solver_cache is not None:
-            if not warm_start or self.name() not in solver_cache:
-                solver_cache[self.name()] = Memory()
-            model.__dict__["_memory"] = solver_cache[self.name()]
+            if warm_start and (kept := solver_cache.get(self.name())) is not None:
+                model = go_on_from(kept, model)
+            solver_cache[self.name()] = model
         own = {key: value for key, value in solver_opts.items() if key != "use_quad_obj"}
         try:
             return model, run(model, self.settings | own, verbose)

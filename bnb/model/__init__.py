@@ -1,5 +1,6 @@
 """A model's data, its file formats and the checks of an answer. Nothing here knows how a model is solved."""
 
-from bnb.model.data import INFINITE, Indicator, Model, SosSet, canonical
+from bnb.model.data import INFINITE, Model, canonical
+from bnb.model.parts import General, Indicator, SosSet
 
-__all__ = ["INFINITE", "Indicator", "Model", "SosSet", "canonical"]
+__all__ = ["INFINITE", "General", "Indicator", "Model", "SosSet", "canonical"]

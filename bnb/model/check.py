@@ -1,12 +1,15 @@
 """Check a point on the user's own model, and give the LP that remains once its discrete choices are fixed."""
 
 import numpy as np
+from scipy import sparse
 
-from bnb.model import Model, SosSet
+from bnb.model import Model, SosSet, canonical
+from bnb.model.choices import Row, miss, piece_at
 from lpcore import tolerances
 from lpcore.arrays import BoolArray, FloatArray, IntArray
 from lpcore.certificates import ALLOWED, allowance
 from lpcore.program import LinearProgram
+from lpcore.splicing import with_entries
 
 
 class SolutionCheck:
@@ -59,10 +62,17 @@ class SolutionCheck:
             nonzero = np.flatnonzero(x[columns])
             if len(nonzero) and nonzero[-1] - nonzero[0] >= sos.kind:
                 return f"set {sos.name} has nonzeros beyond what SOS{sos.kind} allows"
+        for general in model.generals:
+            distance, size = miss(general, x)
+            if not distance <= self.allowed and not distance <= self._allowance(np.array(size)):
+                return f"the general constraint {general.name} is broken by {distance:.3g}"
         return None
 
     def fixed_program(self, x: FloatArray) -> LinearProgram:
-        """The model as a minimisation, with each discrete choice made as in the tidy point `x`."""
+        """The model as a minimisation, with each discrete choice made as in the tidy point `x`.
+
+        Rows for the general constraints follow the model's own.
+        """
         model = self.model
         lower, upper = model.col_lower.copy(), model.col_upper.copy()
         semi = self.semicontinuous
@@ -76,11 +86,12 @@ class SolutionCheck:
                 lower[outside], upper[outside] = np.maximum(lower[outside], 0.0), np.minimum(upper[outside], 0.0)
         free = self._switched_off(x)
         sign = -1.0 if model.maximize else 1.0
+        pieces = [row for general in model.generals for row in piece_at(general, x)]
         return LinearProgram(
             cost=sign * model.cost,
-            matrix=model.matrix,
-            row_lower=np.where(free, -np.inf, model.row_lower),
-            row_upper=np.where(free, np.inf, model.row_upper),
+            matrix=_with_rows(model.matrix, pieces),
+            row_lower=np.append(np.where(free, -np.inf, model.row_lower), [row.lower for row in pieces]),
+            row_upper=np.append(np.where(free, np.inf, model.row_upper), [row.upper for row in pieces]),
             col_lower=lower,
             col_upper=upper,
             offset=sign * model.offset,
@@ -98,6 +109,18 @@ class SolutionCheck:
         off[self.switched_rows] = True
         off[self.switched_rows[x[self.switch_columns] == self.switch_values]] = False
         return off
+
+
+def _with_rows(matrix: sparse.csc_array, rows: list[Row]) -> sparse.csc_array:
+    if not rows:
+        return matrix
+    first, (numbers, columns, values) = (
+        matrix.shape[0],
+        np.array([(k, *term) for k, row in enumerate(rows) for term in row.terms]).T,
+    )
+    return with_entries(
+        canonical(matrix), (first + len(rows), matrix.shape[1]), first + numbers, columns, values, False
+    )
 
 
 def _in_order(sos: SosSet) -> IntArray:

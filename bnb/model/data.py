@@ -1,18 +1,20 @@
 """A model as its author wrote it."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from html import escape
+import copy
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 
 from bnb.errors import InputError
-from bnb.modelling import Comparison, Constraint, Variable, VariableBlock, display
-from bnb.modelling.editing import Editable
-from bnb.modelling.terms import spread
+from bnb.model.basis import Basis
+from bnb.model.parts import LOGICAL, General, Indicator, SosSet
+from bnb.model.removal import remove
+from bnb.model.rules import WithRules
+from bnb.modelling import Variable, display
+from bnb.modelling.advice import instead_of_attribute
+from bnb.modelling.draft import priorities
 from lpcore.arrays import BoolArray, FloatArray, IntArray
 
 if TYPE_CHECKING:
@@ -22,30 +24,12 @@ INFINITE = 1e20
 """In a file, a bound or side of this size or more means that there is none."""
 
 
-@dataclass(frozen=True, eq=False)
-class SosSet:
-    """In order of weight, at most one column (kind 1) or two neighbouring columns (kind 2) are nonzero."""
-
-    name: str
-    kind: int
-    columns: IntArray
-    weights: FloatArray
-
-
-@dataclass(frozen=True)
-class Indicator:
-    """Row `row` must hold only where the binary column `column` equals `value`."""
-
-    row: int
-    column: int
-    value: int
-
-
 @dataclass(eq=False, kw_only=True, repr=False)
-class Model(Editable):
+class Model(WithRules):
     """Optimise `cost . x + offset` subject to `row_lower <= matrix @ x <= row_upper` and the columns' bounds.
 
     A column marked in `semicontinuous` is zero or within its bounds. `warnings` are the reader's remarks on the file.
+    `priority` is empty, or has a number for each column: the search branches first on those with the highest.
     Give the arrays, or start empty and call `add_variable`, `add_variables`, `add` and `set_objective`.
     """
 
@@ -62,6 +46,8 @@ class Model(Editable):
     semicontinuous: BoolArray = field(default_factory=lambda: np.zeros(0, dtype=bool))
     sos: list[SosSet] = field(default_factory=list)
     indicators: list[Indicator] = field(default_factory=list)
+    generals: list[General] = field(default_factory=list)
+    priority: IntArray = field(default_factory=lambda: np.zeros(0, dtype=np.int32))
     col_names: list[str] = field(default_factory=list)
     row_names: list[str] = field(default_factory=list)
     objective_name: str = ""
@@ -69,6 +55,12 @@ class Model(Editable):
     # What doubles lose of a file's numbers; see `bnb.model.formats.decimals`.
     decimals: dict[float, str] = field(default_factory=dict)
     range_parts: dict[tuple[int, float], tuple[float, float]] = field(default_factory=dict)
+
+    if TYPE_CHECKING:  # where the last solve ended; no fields, so that `replace` leaves them behind
+        _basis: Basis | None = field(init=False)
+        _point: FloatArray | None = field(init=False)
+    else:
+        _basis = _point = None
 
     @property
     def num_rows(self) -> int:
@@ -78,32 +70,43 @@ class Model(Editable):
     def num_cols(self) -> int:
         return len(self._vector("cost") if "_draft" in self.__dict__ else self.cost)
 
-    def add_sos(
-        self,
-        variables: VariableBlock | Iterable[Variable],
-        kind: int = 1,
-        weights: ArrayLike | None = None,
-        name: str = "",
-    ) -> None:
-        """Let at most one of the variables (kind 1), or two neighbours in order of weight (kind 2), be nonzero."""
-        members = variables.reshape(-1) if isinstance(variables, VariableBlock) else variables
-        columns = np.array([self._own(each, Variable).index for each in members], dtype=np.int32)
-        order = spread(np.arange(1, len(columns) + 1) if weights is None else weights, columns.shape, "a weight")
-        if kind not in (1, 2) or not len(set(columns.tolist())) == len(set(order.tolist())) == len(columns):
-            raise InputError("a set needs the kind 1 or 2, distinct variables and distinct weights")
-        self._private_list("sos").append(SosSet(name or f"s{len(self.sos) + 1}", kind, columns, order))
+    @property
+    def is_lp(self) -> bool:
+        """Whether it has no discrete part."""
+        return not (np.any(self.integer) or np.any(self.semicontinuous) or self.sos or self.indicators or self.generals)
 
-    def add_indicator(self, switch: Variable, comparison: Comparison, *, value: int = 1, name: str = "") -> Constraint:
-        """Add rows that must hold only where the binary variable `switch` equals `value`."""
-        column = self._own(switch, Variable).index
-        if not (self._vector("integer")[column] and switch.lower >= 0 and switch.upper <= 1) or value not in (0, 1):
-            raise InputError("an indicator needs a variable made with binary=True, and the value 0 or 1")
-        rows = self.add(comparison, name)
-        self._private_list("indicators").extend(Indicator(k, column, int(value)) for k in np.ravel(rows.index).tolist())
-        return rows
+    @property
+    def basis(self) -> Basis | None:
+        """The basis with which `solve` last ended an LP, or that was set since. The next solve starts from it."""
+        return None if self._basis is None else Basis.of(self._basis.fitted(self.checked()), self.num_cols)
+
+    @basis.setter
+    def basis(self, basis: Basis | None) -> None:
+        if basis is not None:
+            if not isinstance(basis, Basis):
+                raise InputError(f"expected a bnb.Basis or None, not {type(basis).__name__}")
+            basis.check_fits(self)
+        self._basis = basis
+
+    def remove(self, *items: Any) -> None:
+        """Take out variables, constraints, sets and general constraints: single ones, blocks, or lists of them.
+
+        The handles of all others stay valid, and so do earlier results.
+        """
+        remove(self, items)
+
+    def copy(self) -> "Model":
+        """An independent model that starts from the same basis and solution. It also takes this one's handles."""
+        twin = copy.copy(self)
+        twin.__dict__.update({each.name: copy.copy(getattr(self, each.name)) for each in fields(self)})
+        twin.matrix, twin._basis, twin._point = self.matrix.copy(), self._basis, self._point
+        shared = self.num_cols + len(self._columns.gone), self.num_rows + len(self._rows.gone)
+        token = self.__dict__.setdefault("_token", object())
+        twin.__dict__["_origins"] = self.__dict__.get("_origins", {}) | {token: shared}
+        return twin
 
     def solve(self, options: "Options | None" = None, **keywords: Any) -> "Result":
-        """As `bnb.solve`, but starting from the basis or the solution with which the last call ended."""
+        """As `bnb.solve`, but going on from where the last call ended: an LP's factors, or a MILP's solution."""
         from bnb import solve
 
         return solve(self, options, _remember=True, **keywords)
@@ -115,13 +118,12 @@ class Model(Editable):
         return display.model_text(self)
 
     def _repr_html_(self) -> str:
-        return f"<pre>{escape(str(self))}</pre>"
+        return display.model_html(self)
 
-    def _private_list(self, name: str) -> list[Any]:
-        """The list to append to. Copies of a model share their lists, so the first edit takes a new one."""
-        if self.__dict__.get(f"_own_{name}") is not getattr(self, name):
-            self.__dict__[name] = self.__dict__[f"_own_{name}"] = list(getattr(self, name))
-        return getattr(self, name)
+    def _check_attribute(self, name: str, value: Any) -> None:
+        if type(self) is Model and name[0] != "_" and name not in self.__dataclass_fields__ and name != "basis":
+            if advice := instead_of_attribute(name, value, self.__dataclass_fields__):
+                raise InputError(f"setting `{name}` on a model would do nothing; {advice}")
 
     def checked(self) -> "Model":
         """A copy in the form that the readers give, for a model built by hand. Raises InputError if it is not sound.
@@ -149,9 +151,12 @@ class Model(Editable):
             row_names=_names("row_names", self.row_names, rows, "c"),
             sos=list(self.sos),
             indicators=list(self.indicators),
+            generals=list(self.generals),
+            priority=_priority(self.priority, columns),
         )
         model._check_numbers()
         model._check_sets_and_indicators()
+        model._check_generals()
         return model
 
     def _check_numbers(self) -> None:
@@ -180,6 +185,16 @@ class Model(Editable):
                 raise InputError(f"{indicator} needs a row and a column of the model, and the value 0 or 1")
             if not self.is_binary(column):
                 raise InputError(f"the indicator column {self.col_names[column]!r} is not binary")
+
+    def _check_generals(self) -> None:
+        for general in self.generals:
+            fault = general.fault()
+            if not all(0 <= column < self.num_cols for column in general.columns):
+                fault = "has an unknown column"
+            elif general.kind in LOGICAL and not all(map(self.is_binary, general.columns)):
+                fault = "needs binary columns"
+            if fault is not None:
+                raise InputError(f"the general constraint {general.name!r} {fault}")
 
     def is_binary(self, column: int) -> bool:
         return bool(self.integer[column] and self.col_lower[column] >= 0 and self.col_upper[column] <= 1)
@@ -210,6 +225,12 @@ def _vector(what: str, values: Any, length: int, default: float | None = None) -
     if np.isnan(vector).any():
         raise InputError(f"the model's {what} is NaN at position {np.flatnonzero(np.isnan(vector))[0]}")
     return vector
+
+
+def _priority(values: Any, length: int) -> IntArray:
+    if not len(values):
+        return np.zeros(0, dtype=np.int32)
+    return priorities(Variable.priority.checked(_vector("priority", values, length), (length,)))
 
 
 def _names(what: str, names: list[str], length: int, prefix: str) -> list[str]:

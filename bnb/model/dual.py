@@ -17,8 +17,8 @@ def dual_of(model: Model) -> Model:
     They are named after the rows; a range gives `row_lower` and `row_upper`, and a bound `column_lower` or `_upper`.
     """
     model = model.checked()
-    if model.integer.any() or model.semicontinuous.any() or model.sos or model.indicators:
-        raise InputError("only an LP has a dual, and this model has integer, semi-continuous, SOS or indicator parts")
+    if not model.is_lp:
+        raise InputError("only an LP has a dual, and this model has integer, semi-continuous or other discrete parts")
     sense = -1.0 if model.maximize else 1.0
     from_zero, to_zero = model.col_lower == 0, model.col_upper == 0
     lower = np.concatenate((model.row_lower, np.where(from_zero, -np.inf, model.col_lower)))

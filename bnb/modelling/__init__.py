@@ -2,6 +2,7 @@
 
 from bnb.modelling.blocks import ExpressionBlock, VariableBlock
 from bnb.modelling.constraints import Comparison, Constraint
+from bnb.modelling.handles import Rule
 from bnb.modelling.scalars import Expression, Variable
 
-__all__ = ["Comparison", "Constraint", "Expression", "ExpressionBlock", "Variable", "VariableBlock"]
+__all__ = ["Comparison", "Constraint", "Expression", "ExpressionBlock", "Rule", "Variable", "VariableBlock"]

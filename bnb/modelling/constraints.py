@@ -9,7 +9,9 @@ import numpy as np
 
 from bnb.errors import InputError
 from bnb.modelling import display
-from bnb.modelling.terms import Indices, spread
+from bnb.modelling.handles import Side, keys_of
+from bnb.modelling.keys import Keys
+from bnb.modelling.terms import Indices
 
 if TYPE_CHECKING:
     from bnb.modelling.blocks import ExpressionBlock
@@ -39,66 +41,53 @@ class Comparison:
         return display.bounded(repr(self._body), float(self._lower), float(self._upper))
 
 
-class Stored:
-    """An attribute of a variable, a constraint or a block of them, which is kept in one of the model's arrays."""
-
-    def __init__(self, field: str, forbidden: float | None = None) -> None:
-        self.field = field
-        self.forbidden = forbidden  # the infinity that no number meets; None if both are
-
-    def __set_name__(self, _: type, name: str) -> None:
-        self.name = name
-
-    def __get__(self, handle: Any, _: type | None = None) -> Any:
-        if handle is None:
-            return self
-        values = handle._model._vector(self.field)[handle.index]
-        return values if handle.shape else float(values)
-
-    def __set__(self, handle: Any, given: Any) -> None:
-        values = self.checked(given, handle.shape)
-        handle._model._edit().view(self.field)[np.ravel(handle.index)] = values
-
-    def checked(self, given: Any, shape: tuple[int, ...]) -> Any:
-        what = "the cost" if self.forbidden is None else f"the {self.name} limit"
-        if given is None and self.forbidden is not None:
-            given = -self.forbidden
-        values = spread(given, shape, what, infinite=self.forbidden is not None)
-        if self.forbidden is not None and (values == self.forbidden).any():
-            raise InputError(f"{what} is {self.forbidden}, which no number meets; write {-self.forbidden} for none")
-        return values
-
-
 class Constraint:
     """A row of a model, or a block of rows. `lower` and `upper` are its sides, and may be set.
 
     The sides are those that remain once all variables are on the left and all constants on the right.
     """
 
-    __slots__ = ("_model", "index", "shape")
+    __slots__ = ("_ids", "_keys", "_model", "shape")
 
-    lower = Stored("row_lower", np.inf)
-    upper = Stored("row_upper", -np.inf)
+    lower = Side("row_lower", -np.inf)
+    upper = Side("row_upper", np.inf)
 
-    def __init__(self, model: Editable, index: int | Indices) -> None:
-        self._model = model
-        self.index = index
+    def __init__(self, model: Editable, index: int | Indices, keys: Keys | None = None) -> None:
+        self._model, self._ids, self._keys = model, index, keys
         self.shape: tuple[int, ...] = () if isinstance(index, int) else index.shape
 
     @property
+    def index(self) -> Any:
+        """The places in the model's arrays."""
+        return self._model._rows.places(self._ids)
+
+    @property
     def name(self) -> str:
-        if not isinstance(self.index, int):
+        if self.shape:
             raise InputError("each row of a block has a name of its own; write block[k].name")
         return self._model._name("row_names", self.index)
 
+    def keys(self) -> list[Any]:
+        return keys_of(self)
+
+    def items(self) -> Iterator[tuple[Any, Constraint]]:
+        return zip(self.keys(), self, strict=True)
+
     def __getitem__(self, key: Any) -> Constraint:
-        chosen = np.asarray(self.index)[key]
-        return Constraint(self._model, chosen if chosen.ndim else int(chosen))
+        key, keys = (key, None) if self._keys is None else self._keys.find(key)
+        chosen = (self._ids if isinstance(self._ids, np.ndarray) else np.asarray(self._ids))[key]
+        return Constraint(self._model, chosen if chosen.ndim else int(chosen), keys)
 
     def __iter__(self) -> Iterator[Constraint]:
-        return (self[k] for k in range(len(np.asarray(self.index))))
+        return (Constraint(self._model, ids if ids.ndim else int(ids)) for ids in np.asarray(self._ids))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Constraint) and other._model is self._model and np.array_equal(other._ids, self._ids)
+
+    def __hash__(self) -> int:
+        return hash(self._ids if isinstance(self._ids, int) else self.shape)
 
     def __repr__(self) -> str:
-        if isinstance(self.index, int):
-            return display.rows(self._model, [self.index])[0]
-        return f"<{self.index.size} constraints of shape {self.shape}>"
+        if self.shape:
+            return f"<{np.size(self._ids)} constraints of shape {self.shape}>"
+        return display.rows(self._model, [self.index])[0] if self._model._rows.holds(self._ids) else "<removed row>"

@@ -1,7 +1,7 @@
 """Expressions, models and results as text, and as HTML for notebooks."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from itertools import islice
 from typing import Any
@@ -11,6 +11,7 @@ from scipy import sparse
 
 MOST_TERMS = 12
 MOST_LINES = 20
+FORMS = {"objective": ".10g", "bound": ".10g", "gap": ".4%", "seconds": ".3f"}
 
 
 def linear(model: Any, columns: Any, values: Any, constant: float = 0.0) -> str:
@@ -58,33 +59,55 @@ def model_summary(model: Any) -> str:
     return f"Model{name}: {columns}, {model.num_rows:,} rows, {sparse.csc_array(model.matrix).nnz:,} nonzeros"
 
 
-def model_text(model: Any) -> str:
-    objective = linear(model, np.arange(model.num_cols), model.cost, model.offset)
-    lines = [model_summary(model), f"{'maximise' if model.maximize else 'minimise'} {objective}"]
-    columns = (_column(model, column) for column in range(model.num_cols))
+def general(model: Any, rule: Any) -> str:
+    operands = [model._name("col_names", column) for column in rule.operands[:MOST_TERMS].tolist()]
+    operands += ["..."] if len(rule.operands) > MOST_TERMS else []
+    operands += [] if rule.constant is None else [f"{rule.constant:.10g}"]
+    points = f" through {len(rule.xs)} points" if len(rule.xs) else ""
+    return f"{rule.name}: {model._name('col_names', rule.result)} == {rule.kind}({', '.join(operands)}){points}"
+
+
+def model_parts(model: Any) -> Iterator[tuple[str, list[str]]]:
+    """The first lines of each part that the model has."""
     sets = (f"{each.name}: SOS{each.kind} of {len(each.columns)} columns" for each in model.sos)
     for title, items, count in (
         ("subject to", rows(model, range(min(model.num_rows, MOST_LINES))), model.num_rows),
         ("sets", sets, len(model.sos)),
-        ("columns", columns, model.num_cols),
+        ("general constraints", (general(model, each) for each in model.generals), len(model.generals)),
+        ("columns", (_column(model, column) for column in range(model.num_cols)), model.num_cols),
     ):
         if count:
-            lines += [title, *(f"  {item}" for item in islice(items, MOST_LINES))]
-            lines += [f"  ... ({count - MOST_LINES:,} more)"] if count > MOST_LINES else []
+            yield title, [*islice(items, MOST_LINES), *[f"... ({count - MOST_LINES:,} more)"] * (count > MOST_LINES)]
+
+
+def model_text(model: Any) -> str:
+    lines = [model_summary(model), " ".join(_objective(model))]
+    for title, items in model_parts(model):
+        lines += [title, *(f"  {item}" for item in items)]
     return "\n".join(lines)
+
+
+def model_html(model: Any) -> str:
+    table = [_objective(model)]
+    for title, items in model_parts(model):
+        table += [(title if place == 0 else "", item) for place, item in enumerate(items)]
+    return f"<p>{escape(model_summary(model))}</p>{tables_html([table])}"
+
+
+def facts(state: Any, keys: Iterable[str]) -> list[tuple[str, str]]:
+    """What is known of these attributes of a result or a progress report."""
+    known = ((key, getattr(state, key)) for key in keys)
+    return [(key.replace("_", " "), format(value, FORMS.get(key, ","))) for key, value in known if value is not None]
 
 
 def result_tables(result: Any) -> list[list[tuple[str, str]]]:
     """The facts of a result, then its first nonzero values."""
-    facts = [("status", result.status)]
-    for key, form in (("objective", ".10g"), ("bound", ".10g"), ("gap", ".4%"), ("nodes", ","), ("seconds", ".3f")):
-        if getattr(result, key) is not None:
-            facts.append((key, format(getattr(result, key), form)))
+    summary = [("status", result.status), *facts(result, ("objective", "bound", "gap", "nodes", "seconds"))]
     nonzero = [(name, value) for name, value in (result.solution or {}).items() if value]
     values = [(name, f"{value:.10g}") for name, value in nonzero[:MOST_LINES]]
     if len(nonzero) > MOST_LINES:
         values.append(("...", f"{len(nonzero) - MOST_LINES:,} more nonzero values"))
-    return [facts, values] if values else [facts]
+    return [summary, values] if values else [summary]
 
 
 def tables_text(tables: Sequence[Sequence[tuple[str, str]]]) -> str:
@@ -93,8 +116,21 @@ def tables_text(tables: Sequence[Sequence[tuple[str, str]]]) -> str:
 
 
 def tables_html(tables: Sequence[Sequence[tuple[str, str]]]) -> str:
-    cells = ("".join(f"<tr><th>{escape(k)}</th><td>{escape(v)}</td></tr>" for k, v in table) for table in tables)
+    cells = (
+        "".join(f"<tr><th>{escape(k)}</th><td style='text-align:left'>{escape(v)}</td></tr>" for k, v in table)
+        for table in tables
+    )
     return "".join(f"<table>{table}</table>" for table in cells)
+
+
+def row_html(cells: Sequence[tuple[str, str]]) -> str:
+    head, body = ("".join(f"<{tag}>{escape(cell[k])}</{tag}>" for cell in cells) for k, tag in enumerate(("th", "td")))
+    return f"<table><tr>{head}</tr><tr>{body}</tr></table>"
+
+
+def _objective(model: Any) -> tuple[str, str]:
+    sense = "maximise" if model.maximize else "minimise"
+    return sense, linear(model, np.arange(model.num_cols), model.cost, model.offset)
 
 
 def _column(model: Any, column: int) -> str:

@@ -1,6 +1,6 @@
 """Single variables and expressions.
 
-An expression's terms are the first `_size` items of a list `column, value, column, value, ...`. A sum appends to the
+An expression's terms are the first `_size` items of a list `id, value, id, value, ...`. A sum appends to the
 list of its longer operand, if nothing has been appended to it yet, and shares it. The operand still reads only its own
 items, so expressions never change, and Python's `sum` takes linear time.
 """
@@ -15,7 +15,8 @@ import numpy as np
 
 from bnb.errors import InputError
 from bnb.modelling import display
-from bnb.modelling.constraints import Comparison, Stored
+from bnb.modelling.constraints import Comparison
+from bnb.modelling.handles import Columns
 from bnb.modelling.terms import FOREIGN, PRODUCT, Terms, numbers
 
 if TYPE_CHECKING:
@@ -30,14 +31,23 @@ class Linear:
 
     __slots__ = ()
     __array_ufunc__ = None  # NumPy then leaves its operators to ours
+    __pandas_priority__ = 5000  # and so does pandas
 
     def __ne__(self, other: object) -> NoReturn:
         raise InputError("`!=` is not a linear constraint; choose between `<=` and `>=` with model.add_indicator")
 
     def __lt__(self, other: object) -> NoReturn:
-        raise InputError("a constraint cannot be strict; write `<=` or `>=`, and for integers move the side by 1")
+        raise InputError(
+            "a constraint cannot be strict; write `<=` or `>=`, and for integers move the side by 1. "
+            "If this is Python's max or min, write model.add_max(y, terms) or model.add_min(y, terms) instead"
+        )
 
     __gt__ = __lt__
+
+    def __and__(self, other: object) -> NoReturn:
+        raise InputError("`&` and `|` are not linear; write model.add_and(y, terms) or model.add_or(y, terms)")
+
+    __or__ = __rand__ = __ror__ = __and__
 
     def __pow__(self, other: object) -> NoReturn:
         raise InputError(PRODUCT)
@@ -46,7 +56,7 @@ class Linear:
         raise InputError("dividing by a variable is not linear; multiply both sides by it instead")
 
     def __abs__(self) -> NoReturn:
-        raise InputError("abs(e) is not linear; add a variable t with `t >= e` and `t >= -e`, and minimise it")
+        raise InputError("abs(e) is not linear; add a variable y, and write model.add_abs(y, e)")
 
     def __bool__(self) -> NoReturn:
         raise InputError("a variable or expression is neither true nor false; for its value write result[x]")
@@ -57,6 +67,7 @@ class Expression(Linear):
 
     __slots__ = ("_constant", "_model", "_pairs", "_size")
     shape: tuple[int, ...] = ()
+    _keys = None
 
     def __init__(self, model: Editable, pairs: Any, size: int, constant: float) -> None:
         self._model = model
@@ -138,7 +149,9 @@ class Expression(Linear):
 
     def __repr__(self) -> str:
         terms = self._terms()
-        return display.linear(self._model, terms.columns, terms.values, self._constant)
+        if not self._model._columns.holds(terms.columns).all():
+            return "<expression of a removed variable>"
+        return display.linear(self._model, self._model._columns.places(terms.columns), terms.values, self._constant)
 
     def _listed(self) -> Any:
         return self._pairs.tolist() if isinstance(self._pairs, np.ndarray) else self._pairs[: self._size]
@@ -153,18 +166,14 @@ class Expression(Linear):
         return ExpressionBlock(self._model, (self._terms(),), np.array(self._constant))
 
 
-class Variable(Expression):
-    """A column of a model. `lower`, `upper` and `cost` may be set; `index` is its place in the model's arrays."""
+class Variable(Expression, Columns):
+    """A column of a model, whose bounds, cost, type and priority may be set."""
 
-    __slots__ = ("index",)
-
-    lower = Stored("col_lower", math.inf)
-    upper = Stored("col_upper", -math.inf)
-    cost = Stored("cost")
+    __slots__ = ("_ids",)
 
     def __init__(self, model: Editable, index: int) -> None:
         super().__init__(model, (index, 1.0), 2, 0.0)
-        self.index = index
+        self._ids = index
 
     @property
     def name(self) -> str:

@@ -67,6 +67,8 @@ def added(parts: Sequence[Terms]) -> Terms:
 
 def numbers(given: Any, what: str, infinite: bool = False) -> FloatArray:
     """`given` as an array of its own, which holds no NaN, and no infinity unless that is allowed."""
+    if type(given) is np.ndarray and given.dtype == np.float64 and np.count_nonzero(np.isfinite(given)) == given.size:
+        return given.copy()
     try:
         if given is None or isinstance(given, str | bytes) or np.iscomplexobj(given):
             raise TypeError
@@ -85,6 +87,6 @@ def spread(given: Any, shape: tuple[int, ...], what: str, infinite: bool = False
     """A checked number for each place of `shape`, in one dimension."""
     values = numbers(given, what, infinite)
     try:
-        return np.broadcast_to(values, shape).ravel()
+        return values.ravel() if values.shape == shape else np.broadcast_to(values, shape).ravel()
     except ValueError:
         raise InputError(f"{what} has the shape {values.shape}; give one number or an array of shape {shape}") from None

@@ -8,18 +8,20 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from bnb.core.gap import ceiling_for
 from bnb.core.options import Options
 from bnb.core.problem import Problem
-from bnb.core.reformulate import to_problem
-from bnb.core.result import Progress, Result, SolveAborted
+from bnb.core.reformulate import row_factor, to_problem, with_tolerance
+from bnb.core.result import Certificate, Named, Progress, Result, SolveAborted
 from bnb.errors import SolveError
 from bnb.model import Model
+from bnb.model.basis import Basis
 from bnb.plugins.toolkit import Toolkit
 from bnb.runtime.checkpoint import Checkpoints
 from bnb.runtime.run import Run
 from bnb.runtime.signals import catching
 from bnb.solving.milp import solve_milp
-from bnb.solving.results import conclude, make_result, named, unbounded_result, with_sensitivity
+from bnb.solving.results import conclude, cut_off, make_result, unbounded_result, with_sensitivity
 from bnb.solving.rounds.lazy import with_rows_unknown
 from bnb.solving.starts import Memory, Start, offer_start
 from bnb.solving.verdict import Verdict
@@ -62,15 +64,25 @@ def solve_once(
 def _solve_by_kind(
     model: Model, run: Run, start: Start | None, memory: Memory | None, lazy: LazySource | None
 ) -> Result:
-    problem = to_problem(model, relax=run.options.relax)
-    if run.options.proof is not None:
+    options, problem = run.options, to_problem(model, relax=run.options.relax)
+    if options.proof is not None:
         return _solve_proven(model, problem, run, start)
-    if problem.integer.any() or len(problem.sos.kinds):
-        return _solve_discrete(model, problem, run, start, lazy, memory)
-    if start is None or start.hint:
-        return _solve_linear(model, problem, run, memory)
-    log.warning("the start is ignored, since an LP needs none")
-    return replace(_solve_linear(model, problem, run, memory), start="ignored: an LP needs no start")
+
+    def solve(problem: Problem, run: Run) -> Result:
+        if problem.integer.any() or len(problem.sos.kinds) or (model.generals and not options.relax):
+            return _solve_discrete(model, problem, run, start, lazy, memory)
+        if start is None or start.hint:
+            return _solve_linear(model, problem, run, memory)
+        log.warning("the start is ignored, since an LP needs none")
+        return _solve_linear(model, problem, run, memory)._with(start="ignored: an LP needs no start")
+
+    tolerance = options.feasibility_tolerance
+    if tolerance <= tolerances.FEASIBILITY:
+        return solve(with_tolerance(problem, tolerance), run)
+    if (result := solve(problem, run)).status != "infeasible":
+        return result
+    log.warning("the model is infeasible as written, and is solved again with its rows widened by the tolerance")
+    return solve(with_tolerance(problem, tolerance), run.with_options(checkpoint=None, resume=None))
 
 
 def _solve_linear(model: Model, problem: Problem, run: Run, memory: Memory | None) -> Result:
@@ -87,25 +99,31 @@ def _solve_linear(model: Model, problem: Problem, run: Run, memory: Memory | Non
             method=options.lp_method,
             clock=run.clock,
             presolve=options.presolve.enabled,
-            basis=None if memory is None else memory.basis_for(problem.lp),
+            basis=None if memory is None or memory.basis is None else memory.basis.fitted(problem.lp),
             threads=run.staffing.cores,
             seed=options.seed,
             crossover=options.crossover or options.sensitivity,
             watch=watch,
         )
-    if memory is not None:
-        memory.keep_basis(answer.basis, problem.lp)
+    if memory is not None and answer.basis is not None:
+        memory.basis = Basis.of(answer.basis.copy(), problem.lp.num_cols)
     run.totals.iterations += answer.iterations
     run.clock.check()
     stopped = run.limits.stopped()
     if answer.status == LpStatus.OPTIMAL:
         assert answer.objective is not None and answer.row_duals is not None
-        duals = named(model.row_names, -answer.row_duals if model.maximize else answer.row_duals)
-        certificate = {"kind": "dual", "rows": duals}
+        if answer.objective >= ceiling_for(options.cutoff, model.maximize):
+            return cut_off(model, run)
+        factor = row_factor(options.feasibility_tolerance)
+        duals = factor * answer.row_duals
+        certificate = Certificate("dual", Named(model.row_names, -duals if model.maximize else duals))
         result = make_result(model, run, "optimal", answer.x, answer.objective, answer.objective, certificate)
-        return with_sensitivity(result, model, run, problem.lp, answer) if options.sensitivity else result
+        if not options.sensitivity:
+            return result
+        lp = problem.lp if factor == 1 else to_problem(model, relax=True).lp
+        return with_sensitivity(result, model, run, lp, replace(answer, row_duals=duals))
     if answer.status == LpStatus.INFEASIBLE:
-        farkas = None if answer.farkas is None else {"kind": "farkas", "rows": named(model.row_names, answer.farkas)}
+        farkas = None if answer.farkas is None else Certificate("farkas", Named(model.row_names, answer.farkas))
         return make_result(model, run, "infeasible", certificate=farkas)
     if answer.status == LpStatus.UNBOUNDED:
         return unbounded_result(model, run, answer.x, answer.ray)
@@ -129,6 +147,8 @@ def _solve_discrete(
         run.staffing.hire()  # a wrong address shows at once, and the workers start while the model is presolved
     try:
         outcome = None if start is None else offer_start(start, problem, incumbent, run)
+        if lazy is not None:
+            lazy.offer_proposals_to(lambda values: offer_start(Start(values, hint=True), problem, incumbent, run))
         verdict = solve_milp(problem, incumbent, run, checkpoints, lazy, None if memory is None else memory.root)
         run.clock.check()  # a callback may have failed during the last task
     except MemoryError:
@@ -140,7 +160,7 @@ def _solve_discrete(
     result = conclude(model, run, incumbent, verdict)
     if options.sensitivity and incumbent.x is not None and result.status not in NO_SENSITIVITY:
         result = _analysed(model, run, incumbent, verdict) or result
-    return replace(result, start=outcome)
+    return result._with(start=outcome)
 
 
 def _analysed(model: Model, run: Run, incumbent: Incumbent, verdict: Verdict) -> Result | None:

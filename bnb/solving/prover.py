@@ -45,6 +45,7 @@ class Prover:
         for present, what in (
             (model.sos, "special ordered sets"),
             (model.indicators, "indicator rows"),
+            (model.generals, "general constraints"),
             (model.semicontinuous.any(), "semicontinuous columns"),
         ):
             if present:

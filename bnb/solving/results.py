@@ -2,10 +2,9 @@
 
 import logging
 import math
-from dataclasses import replace
 from typing import Any
 
-from bnb.core.result import Result, Status, finite, relative_gap
+from bnb.core.result import Certificate, Named, Result, Status, finite, relative_gap
 from bnb.model import Model
 from bnb.runtime.run import Run
 from bnb.solving.sensitivity import named_sensitivity
@@ -24,7 +23,7 @@ def with_sensitivity(result: Result, model: Model, run: Run, lp: LinearProgram, 
     except ValueError as error:
         log.warning("no sensitivity can be given: %s", error)
         return result
-    return replace(result, sensitivity=sensitivity, seconds=run.limits.seconds)
+    return result._with(sensitivity=sensitivity, seconds=run.limits.seconds)
 
 
 def conclude(model: Model, run: Run, incumbent: Incumbent, verdict: Verdict) -> Result:
@@ -47,7 +46,7 @@ def cut_off(model: Model, run: Run) -> Result:
 
 def unbounded_result(model: Model, run: Run, x: FloatArray | None, ray: FloatArray | None) -> Result:
     assert ray is not None
-    return make_result(model, run, "unbounded", x, certificate={"kind": "ray", "columns": named(model.col_names, ray)})
+    return make_result(model, run, "unbounded", x, certificate=Certificate("ray", Named(model.col_names, ray)))
 
 
 def make_result(
@@ -57,26 +56,25 @@ def make_result(
     x: FloatArray | None = None,
     value: float = math.inf,
     least: float = -math.inf,
-    certificate: dict[str, Any] | None = None,
+    certificate: Certificate | None = None,
 ) -> Result:
     """`value` and `least` are the minimised objective and its bound."""
     sign = -1.0 if model.maximize else 1.0
     objective, bound = finite(sign * float(value)), finite(sign * float(least))
     gap = relative_gap(objective, bound)
+    # A reformulation adds its columns and rows after the model's own, and the names leave them out.
+    on_demand: dict[str, Any] = {
+        "solution": None if x is None else Named(model.col_names, x),
+        "certificate": certificate,
+    }
     return Result(
         status=status,
         objective=objective,
         bound=objective if gap == 0 else bound,
         gap=gap,
-        solution=None if x is None else named(model.col_names, x),
         nodes=int(run.totals.nodes),
         iterations=int(run.totals.iterations),
-        certificate=certificate,
         statistics=run.statistics,
         seconds=run.limits.seconds,
+        **on_demand,
     )
-
-
-def named(names: list[str], values: FloatArray) -> dict[str, float]:
-    """A reformulation adds its columns and rows after the model's own, and they are left out here."""
-    return dict(zip(names, (values + 0.0).tolist(), strict=False))

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -13,25 +14,35 @@ from bnb.core.problem import Problem
 from bnb.core.result import Result
 from bnb.errors import InputError
 from bnb.model import Model
+from bnb.model.basis import Basis
 from bnb.model.formats import read_solution
+from bnb.model.formats.bases import read_basis
 from bnb.modelling import Variable, VariableBlock
+from bnb.modelling.keys import split
 from bnb.modelling.lookup import Solution
 from bnb.modelling.terms import spread
 from bnb.runtime.run import Run
 from bnb.solving.milp import solve_milp
 from bnb.stores.incumbent import Incumbent
-from bnb.subsolvers.root.warm_start import RootMemory
-from lpcore import tolerances
-from lpcore.arrays import ByteArray, FloatArray
+from bnb.subsolvers.root.warm_start import RootBasis, RootMemory
+from lpcore.arrays import FloatArray
 from lpcore.certificates import allowance
-from lpcore.program import BasisStatus, LinearProgram
 from lpcore.solve import solve_program
 
 COMPLETION_NODES = 500
 MOST_NAMED_ROWS = 5
-ALONE = {"backend": "inline", "workers": 1, "address": None, "debug_solution": None, "time_limit": None}
+UNKNOWN_WORK = 2**50  # of a cold start, so that a basis from the user is followed to the end
+_BASIS_FILE = re.compile(r"\.bas(\.(gz|bz2|xz))?$", re.I)
+ALONE = {
+    "backend": "inline",
+    "workers": 1,
+    "address": None,
+    "debug_solution": None,
+    "time_limit": None,
+    "solution_limit": None,
+}
 
-StartSource: TypeAlias = Mapping[Any, Any] | Result | Solution | str | os.PathLike[str]
+StartSource: TypeAlias = Mapping[Any, Any] | Result | Solution | Basis | str | os.PathLike[str]
 
 log = logging.getLogger("bnb")
 
@@ -52,47 +63,41 @@ class Memory:
     """What a solve leaves for the next one, on the same model with other numbers and perhaps more rows and columns."""
 
     x: FloatArray | None = None
-    statuses: tuple[ByteArray, ByteArray] | None = None
+    basis: Basis | None = None
     root: RootMemory = field(default_factory=RootMemory)
 
     def hint(self) -> Start | None:
         return None if self.x is None else Start(self.x, hint=True)
 
-    def keep_basis(self, basis: ByteArray | None, lp: LinearProgram) -> None:
-        if basis is not None:
-            self.statuses = basis[: lp.num_cols], basis[lp.num_cols :]
-
-    def basis_for(self, lp: LinearProgram) -> ByteArray | None:
-        """New rows are basic. New columns, and whatever has lost the bound that it was at, go to a bound."""
-        if self.statuses is None:
-            return None
-        columns, rows = self.statuses
-        if len(columns) > lp.num_cols or len(rows) > lp.num_rows:
-            return None
-        new_columns = np.full(lp.num_cols - len(columns), BasisStatus.AT_LOWER)
-        basis = np.concatenate((columns, new_columns, rows, np.full(lp.num_rows - len(rows), BasisStatus.BASIC)))
-        has_lower = np.isfinite(np.concatenate((lp.col_lower, lp.row_lower)))
-        has_upper = np.isfinite(np.concatenate((lp.col_upper, lp.row_upper)))
-        cases = [basis == BasisStatus.BASIC, has_upper & ((basis == BasisStatus.AT_UPPER) | ~has_lower), has_lower]
-        places = [BasisStatus.BASIC, BasisStatus.AT_UPPER, BasisStatus.AT_LOWER]
-        return np.select(cases, places, BasisStatus.AT_ZERO).astype(columns.dtype)
+    def start_from(self, basis: Basis, model: Model) -> None:
+        basis.check_fits(model)
+        self.basis, columns = basis, np.arange(model.num_cols, dtype=np.int32)
+        self.root.basis = RootBasis(columns, model.matrix, basis.fitted(model), UNKNOWN_WORK)
 
 
-def read_start(source: StartSource, model: Model, checked: Model) -> Start:
-    """`model` is the one that the keys belong to."""
+def as_basis(source: Any, model: Model) -> Basis | None:
+    """The basis that a start is, or names."""
+    if isinstance(source, str | os.PathLike) and _BASIS_FILE.search(os.fspath(source)):
+        return read_basis(source, model)
+    return source if isinstance(source, Basis) else None
+
+
+def read_start(source: StartSource, model: Model) -> Start:
     if isinstance(source, str | os.PathLike):
-        return Start(read_solution(source, checked))
+        return Start(read_solution(source, model.checked()))
     if isinstance(source, Solution):
-        source = dict(zip(source._model._listed("col_names"), source.x.tolist(), strict=False))
+        source = source._by_name()
     if isinstance(source, Result):
         if source.solution is None:
             raise InputError(f"the start is a result with no solution: its status is {source.status}")
         source = source.solution
     if not isinstance(source, Mapping):
         raise InputError(f"a start is a dict of values, a result or a file's path, not {type(source).__name__}")
-    values = np.full(checked.num_cols, np.nan)
+    values = np.full(model.num_cols, np.nan)
     for key, given in source.items():
-        variable = checked.variable(key) if isinstance(key, str) else model._own(key, Variable | VariableBlock)
+        variable = model.variable(key) if isinstance(key, str) else model._own(key, Variable | VariableBlock)
+        if variable._keys is not None and (keys := split(given, variable._keys)[0]) is not None:
+            variable, given = variable[keys.labels], split(given, variable._keys)[1]  # it may name only some
         values[np.ravel(variable.index)] = spread(given, variable.shape, "a start's value")
     return Start(values)
 
@@ -102,14 +107,22 @@ def offer_start(start: Start, problem: Problem, incumbent: Incumbent, run: Run) 
     model = incumbent.model
     values = start.padded(model.num_cols)
     whole = np.rint(values)
-    values = np.where(model.integer & (np.abs(values - whole) <= tolerances.INTEGRALITY), whole, values)
+    values = np.where(model.integer & (np.abs(values - whole) <= run.options.integrality_tolerance), whole, values)
     with run.statistics.measure("heuristics.start") as tally:
         fault = _try(values, problem, incumbent, run)
         if fault is not None and start.hint:
             kept = model.integer & (values == whole) & (model.col_lower <= values) & (values <= model.col_upper)
             fault = _try(np.where(kept, values, np.nan), problem, incumbent, run) if kept.any() else fault
-        if fault is None and incumbent.x is None and incumbent.veto is not None:
-            fault = "it breaks a row from the lazy callback"
+        if fault is None and incumbent.x is None:
+            causes = {
+                "is worse than the cutoff": incumbent.ceiling < np.inf,
+                "breaks a row from the lazy callback": incumbent.veto,
+            }
+            fault = (
+                f"it {' or '.join(cause for cause, applies in causes.items() if applies)}"
+                if any(causes.values())
+                else None
+            )
         tally.found += fault is None
     if start.hint:
         return None

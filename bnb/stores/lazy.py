@@ -5,6 +5,7 @@ the node that held it. If the callback accepts the candidate, that node is prune
 store, and from there the LP of whoever takes up the node.
 """
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -31,6 +32,9 @@ class LazySource(Protocol):
 
     def inspect(self, x: FloatArray) -> None:
         """Show a fractional point of the model, which may lead to rows and to a better incumbent."""
+
+    def offer_proposals_to(self, take: Callable[[FloatArray], object]) -> None:
+        """From now on, `take` tries the values that a callback proposes. They are NaN where it gave none."""
 
     def gives_up(self) -> bool:
         """Whether the search should end, as when a later row has cut off its incumbent."""

@@ -4,11 +4,12 @@ The arithmetic is exact, but such answers are right only to a tolerance. Each fi
 """
 
 import math
+from itertools import pairwise
 from typing import Any
 
 from gmpy2 import mpq
 
-from bnb.model import Model
+from bnb.model import General, Model
 from bnb.model.checker.constraints import ZERO, Limit, Terms, activity, bounds_of, objective_of, rows_of, written
 from bnb.model.checker.words import Invalid, require
 
@@ -91,6 +92,8 @@ class Answers:
             members = sos.columns[sos.weights.argsort(kind="stable")].tolist()
             used = [place for place, column in enumerate(members) if abs(point.get(column, ZERO)) > ABSOLUTE]
             require(not used or used[-1] - used[0] < sos.kind, f"the solution breaks set {sos.name!r}")
+        for general in model.generals:
+            self._forgive(*_miss(general, point), f"the solution breaks the general constraint {general.name!r}")
         value = activity(self.objective, point) + written(model.offset)
         if claimed is not None:
             agrees = abs(value - _number(claimed)) <= ABSOLUTE * (1 + abs(value))
@@ -122,12 +125,35 @@ class Answers:
         return bound
 
     def _check_ray(self, ray: Terms) -> None:
+        require(not self.model.generals, "a ray cannot be checked against general constraints")
         largest = max(map(abs, ray.values()), default=mpq(1))
         ray = {column: value / largest for column, value in ray.items()}
         require(self.sign * activity(self.objective, ray) < 0, "the ray does not improve the objective")
         for limit in (*self.bounds, *self.rows):
             lower, upper = (None if side is None else ZERO for side in (limit.lower, limit.upper))
             self._meet(limit._replace(lower=lower, upper=upper), ray, "the ray")
+
+
+def _miss(general: General, point: Terms) -> tuple[mpq, mpq]:
+    """How far the point is from meeting it, and the size of the numbers behind that."""
+    y, *terms = (point.get(column, ZERO) for column in general.columns)
+    if general.kind != "piecewise":
+        terms += [] if general.constant is None else [written(general.constant)]
+        value = abs(terms[0]) if general.kind == "abs" else max(terms) if general.kind in ("max", "or") else min(terms)
+        return abs(y - value), abs(y) + abs(value)
+    x, points = (
+        terms[0],
+        [(written(a), written(b)) for a, b in zip(general.xs.tolist(), general.ys.tolist(), strict=True)],
+    )
+    misses = [(max(abs(x - a), abs(y - b)), abs(a) + abs(b)) for a, b in points]
+    for number, ((a, b), (c, d)) in enumerate(pairwise(points)):
+        if a < c:
+            outside = max(a - x if number else ZERO, x - c if number < len(points) - 2 else ZERO)
+            slope = (d - b) / (c - a)
+            misses.append(
+                (max(outside, abs(b + slope * (x - a) - y)), abs(y) + abs(b) + abs(slope) * (abs(x) + abs(a)))
+            )
+    return min(misses)
 
 
 def _by_name(values: object, names: list[str], kind: str) -> Terms:

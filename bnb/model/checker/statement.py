@@ -14,8 +14,10 @@ OTHER = "the proof is about another model: "
 
 def check_statement(proof: Proof, model: Model) -> None:
     """Constraints may come in any order, and an equation as two inequalities."""
-    plain = not (model.sos or model.indicators or model.semicontinuous.any())
-    require(plain, OTHER + "a proof cannot state ordered sets, indicators or semicontinuous columns")
+    plain = not (model.sos or model.indicators or model.generals or model.semicontinuous.any())
+    require(
+        plain, OTHER + "a proof cannot state ordered sets, indicators, general constraints or semicontinuous columns"
+    )
     require(len(proof.names) == model.num_cols, OTHER + f"it has {len(proof.names)} variables, not {model.num_cols}")
     place = _columns(proof.names, model.col_names)
 

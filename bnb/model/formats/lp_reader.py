@@ -6,6 +6,7 @@ import numpy as np
 
 from bnb.model import INFINITE, Model
 from bnb.model.formats.draft import Bound, Draft, PendingSet, SetRow, of_kind, with_infinities
+from bnb.model.formats.generals import add_generals
 from bnb.model.formats.halves import keep_rows
 from bnb.model.formats.lp_names import check_names
 from bnb.model.formats.lp_sections import LpSections
@@ -38,6 +39,7 @@ def read_lp(source: Source) -> Model:
     for row in rows[rows["column"] >= 0]:
         draft.add_indicator(int(row["offset"]), int(row["row"]), int(row["column"]), int(row["value"]))
     _turn_rows_into_sets(draft, sections)
+    add_generals(source, model, sections.generals, may_declare=True)
     return model
 
 
@@ -92,7 +94,10 @@ def _set_columns(draft: Draft, sections: LpSections) -> None:
         marked[sections.lists[section].array()["column"]] = True
         return marked
 
-    unused = columns[columns["kind"] == 1]
+    is_unused = columns["kind"] == 1
+    tied = (sections.scanner.column_names.index(word) for general in sections.generals for word in general.words)
+    is_unused[[column for column in tied if column >= 0]] = False
+    unused = columns[is_unused]
     for offset in [*sections.rows_opened_by_new_words(), *unused["offset"].tolist()]:
         sections.refuse_unknown_heading(offset)
     draft.warn_of(unused, "column {column} is in no row and not in the objective")

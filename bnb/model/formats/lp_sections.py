@@ -1,4 +1,4 @@
-"""The walk through an LP file's sections: which words are headings, and the SOS section."""
+"""The walk through an LP file's sections: which words are headings, and the short sections."""
 
 import re
 from difflib import get_close_matches
@@ -7,13 +7,14 @@ from typing import NoReturn
 import numpy as np
 
 from bnb.model.formats.draft import NUMERAL, PendingSet, finite_number, not_a_number
+from bnb.model.formats.generals import PendingGeneral, read_lp_general
 from bnb.model.formats.lp_scanner import LpScanner
 from bnb.model.formats.tables import Records
 from bnb.model.formats.text import Source, quote
 
 _HEADINGS = {
-    "unsupported": r"general +constraints?|gen +cons|gencons|genconstrs|pwlobj|pwl|scenario|multi-objectives?"
-    r"|partial +integers?",
+    "functions": r"general +constraints?|gen +cons|gencons|genconstrs",
+    "unsupported": r"pwlobj|pwl|scenario|multi-objectives?|partial +integers?",
     "minimize": r"minimi[sz]e|minimum|min",
     "maximize": r"maximi[sz]e|maximum|max",
     "rows": r"subject\s+to|such\s+that|s\.t\.?|st\.?",
@@ -51,6 +52,7 @@ _MEMBER = re.compile(rb"([^\s:\\]++)\s*+:\s*+([^\s\\]++)")
 _LP_SOLVE = re.compile(rb"/\*|//|(?:max|min)\w*\s*:[^;]{0,10000};", re.I)
 _NUMBER_FIRST = re.compile(NUMERAL)
 _LISTS = ("general", "binary", "semi", "semi_integer")
+_RARELY_INDENTED = ("minimize", "maximize", "functions", "unsupported")
 _ROWS = ("rows", "lazy", "cuts")
 
 
@@ -74,6 +76,7 @@ class LpSections:
         self.maximize = False
         self.lists = {section: Records() for section in _LISTS}
         self.sets: list[PendingSet] = []
+        self.generals: list[PendingGeneral] = []
         self.section = ""
         self.margin = 0
         self.capitalised = False
@@ -105,6 +108,8 @@ class LpSections:
                 offset = scanner.scan_bounds(offset)
             elif self.section == "sos":
                 offset = self._read_sets(offset)
+            elif self.section == "functions":
+                offset = self._read_generals(offset)
             else:
                 offset = scanner.scan_list(offset, self.lists[self.section], self.section.startswith("semi"))
         if (rest := skip_comments(source.data, offset)) < len(source.data):
@@ -156,11 +161,11 @@ class LpSections:
             return False
         if _COLON.match(data, heading.end()) and (indented or self.section == "sos"):
             return False
-        if indented and heading.lastgroup in ("minimize", "maximize", "unsupported") and len(word.split()) == 1:
+        if indented and heading.lastgroup in _RARELY_INDENTED and len(word.split()) == 1:
             return False
         is_column = self.scanner.column_names.index(word) >= 0
         unlike = indented or word[0].isupper() != self.capitalised
-        return not (is_column and (unlike or heading.lastgroup in ("minimize", "maximize", "rows", "unsupported")))
+        return not (is_column and (unlike or heading.lastgroup in ("rows", *_RARELY_INDENTED)))
 
     def _report(self, start: int, end: int, cause: str) -> NoReturn:
         if start >= len(self.source.data):
@@ -174,6 +179,15 @@ class LpSections:
         if _NUMBER_FIRST.match(word) and not _NUMBER_FIRST.fullmatch(word) and "{}" in cause:
             raise self.source.error(start, not_a_number(word))
         raise self.source.error(start, cause.format(quote(word)))
+
+    def _read_generals(self, offset: int) -> int:
+        while not self._is_heading(offset := skip_comments(self.source.data, offset)):
+            found = read_lp_general(self.source, offset, lambda name: self.scanner.column_names.index(name) >= 0)
+            if found is None:
+                self._report(offset, offset, "expected a general constraint such as 'name: y = MAX ( a , b )'")
+            self.generals.append(found[0])
+            offset = found[1]
+        return offset
 
     def _read_sets(self, offset: int) -> int:
         """A set is `[name:] S1::` or `[name:] S2::`, then `column:weight` for each member."""

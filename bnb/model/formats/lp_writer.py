@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from bnb.model import Model
+from bnb.model.formats.generals import lp_words
 from bnb.model.formats.halves import split_rows
 from bnb.model.formats.lp_names import harmless, may_be_refused
 from bnb.model.formats.lp_sections import KEYWORDS
@@ -49,6 +50,10 @@ def lp_lines(model: Model, warnings: list[str]) -> Iterator[str]:
     for ordered in model.sos:
         weights = zip(ordered.columns.tolist(), ordered.weights.tolist(), strict=True)
         yield from _wrapped([f"{ordered.name}: S{ordered.kind}::", *(f"{names[k]}:{numeral(w)}" for k, w in weights)])
+    if model.generals:
+        yield "General Constraints"
+    for general in model.generals:
+        yield from _wrapped(lp_words(model, general))
     yield "End"
 
 
@@ -62,7 +67,7 @@ def _respell(name: str, kind: str) -> str:
 def _columns_in_objective(model: Model) -> int:
     """How many columns the objective must name, with a zero if need be, for readers to meet them all in order."""
     matrix = model.matrix
-    if model.indicators or not matrix.nnz:
+    if model.indicators or model.generals or not matrix.nnz:
         return model.num_cols
     first_row = matrix.indices[np.minimum(matrix.indptr[:-1], matrix.nnz - 1)]
     needed = (model.cost != 0) | (np.diff(matrix.indptr) == 0)

@@ -7,6 +7,7 @@ import numpy as np
 from bnb.errors import InputError
 from bnb.model import INFINITE, Model
 from bnb.model.formats.draft import Bound, Draft, RecordArray, cached_parts, of_kind, with_infinities
+from bnb.model.formats.generals import add_generals
 from bnb.model.formats.mps_sections import MpsSections
 from bnb.model.formats.text import Source, quote
 from lpcore.arrays import IntArray
@@ -31,6 +32,7 @@ def read_mps(source: Source) -> Model:
         if places[row] < 0:
             raise draft.source.error(offset, "an N row cannot have an indicator")
         draft.add_indicator(offset, int(places[row]), column, value)
+    add_generals(draft.source, model, sections.generals, may_declare=False)
     source.warnings = draft.source.warnings
     return model
 

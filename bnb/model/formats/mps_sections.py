@@ -3,6 +3,7 @@
 import re
 
 from bnb.model.formats.draft import NUMERAL, PendingSet, finite_number, not_a_number
+from bnb.model.formats.generals import PendingGeneral, read_mps_line
 from bnb.model.formats.mps_scanner import MpsScanner
 from bnb.model.formats.text import Source, quote
 
@@ -17,9 +18,11 @@ _SCANNED = {
 }
 _SPELLINGS = {"OBJSENS": "OBJSENSE", "OBJSENCE": "OBJSENSE", "SETS": "SOS", "DELAYEDROWS": "LAZYCONS"}
 _WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJNAME")
-_HEADINGS = (*_SCANNED, *_WITH_ARGUMENT, "SOS", "INDICATORS", "ENDATA")
+_HEADINGS = (*_SCANNED, *_WITH_ARGUMENT, "SOS", "INDICATORS", "GENCONS", "ENDATA")
 _QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION")
-_LATE_SECTION = re.compile(rf"^({'|'.join([*_QUADRATIC, *_SCANNED, 'SOS', 'INDICATORS'])})\b".encode(), re.M | re.I)
+_LATE_SECTION = re.compile(
+    rf"^({'|'.join([*_QUADRATIC, *_SCANNED, 'SOS', 'INDICATORS', 'GENCONS'])})\b".encode(), re.M | re.I
+)
 _SENSE = re.compile(r"(MAX|MIN)(IMI[SZ]E|IMUM)?", re.I)
 _COMMENTED_SENSE = re.compile(rb"\*\s*SENSE:\s*Max", re.I)
 _NEXT_LINE = re.compile(rb"(?:[ \t\f\v]*+(?:\*[^\n]*+)?(?:\n|\Z))*+")
@@ -40,6 +43,7 @@ class MpsSections:
         self.objective: tuple[int, str] | None = None
         self.sets: list[PendingSet] = []
         self.indicators: dict[int, tuple[int, int, int]] = {}  # row -> offset, column, value
+        self.generals: list[PendingGeneral] = []
         self.seen: set[str] = set()
 
     def read(self) -> None:
@@ -69,6 +73,8 @@ class MpsSections:
     def _heading(self, line: str, section: str) -> str | None:
         first, rest = [*line.split(None, 1), "", ""][:2]
         word, rest, indented = _SPELLINGS.get(first.upper(), first.upper()), rest.strip(), line[0].isspace()
+        if section == "GENCONS" and indented and self._is_column(first):
+            return None
         if word in _QUADRATIC and not (indented and rest):
             raise self.source.error(self.offset, f"{word} holds quadratic terms; only linear models are solved")
         if word not in _HEADINGS or (section == "OBJNAME" and self.objective is None and indented):
@@ -102,6 +108,8 @@ class MpsSections:
             self._read_set_line(self.scanner.fields(self.offset))
         elif section == "INDICATORS":
             self._read_indicator(self.scanner.fields(self.offset))
+        elif section == "GENCONS":
+            read_mps_line(self.source, self.offset, self.scanner.fields(self.offset), self.generals, self._is_column)
         elif section in _SCANNED:
             raise self.source.error(self.offset, self._scanner_cause(section, line))
         else:
@@ -123,6 +131,9 @@ class MpsSections:
         if self.maximize not in (None, maximize):
             raise self.source.error(self.offset, "the objective sense is given as both MAX and MIN")
         self.maximize = maximize
+
+    def _is_column(self, name: str) -> bool:
+        return self.scanner.column_names.index(name) >= 0
 
     def _column(self, name: str) -> int:
         column = self.scanner.column_names.index(name)

@@ -6,6 +6,7 @@ from math import inf, nextafter
 import numpy as np
 
 from bnb.model import INFINITE, Model
+from bnb.model.formats.generals import mps_lines_of
 from bnb.model.formats.halves import split_rows
 from bnb.model.formats.naming import UNWRITABLE, make_unique, with_legal_names
 from bnb.model.formats.text import and_others, numeral, quote
@@ -16,7 +17,7 @@ _NO_LIMIT = 1e30
 
 
 def mps_lines(model: Model, warnings: list[str]) -> Iterator[str]:
-    model = with_legal_names(model, _respell, warnings)
+    model = with_legal_names(model, respell, warnings)
     width = model.row_upper - model.row_lower
     model = split_rows(model, np.isfinite(width) & ((width < 0) | (width >= INFINITE / 2)))
     rows = [_row_record(*sides) for sides in zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True)]
@@ -45,10 +46,11 @@ def mps_lines(model: Model, warnings: list[str]) -> Iterator[str]:
     yield from _section("SOS", list(_set_lines(model)))
     conditions = [_record("IF", model.row_names[k.row], model.col_names[k.column], k.value) for k in model.indicators]
     yield from _section("INDICATORS", conditions)
+    yield from _section("GENCONS", list(mps_lines_of(model)))
     yield "ENDATA"
 
 
-def _respell(name: str, kind: str) -> str:
+def respell(name: str, kind: str) -> str:
     name = UNWRITABLE.sub("_", name)
     return f"_{name}" if name[0] in "$*" or (kind != "set" and name.upper() in _RESERVED) else name
 

@@ -70,6 +70,7 @@ def with_legal_names(model: Model, respell: Callable[[str, str], str], warnings:
 
     row_names = legal(model.row_names, "row", "c")
     set_names = legal([ordered.name for ordered in model.sos], "set", "sos")
+    general_names = legal([general.name for general in model.generals], "general constraint", "general")
     return replace(
         model,
         name=" ".join(UNWRITABLE.sub(" ", model.name).split()),
@@ -77,4 +78,5 @@ def with_legal_names(model: Model, respell: Callable[[str, str], str], warnings:
         row_names=row_names,
         objective_name=legal([model.objective_name], "the objective", "obj", frozenset(row_names))[0],
         sos=[replace(ordered, name=name) for ordered, name in zip(model.sos, set_names, strict=True)],
+        generals=[replace(general, name=name) for general, name in zip(model.generals, general_names, strict=True)],
     )

@@ -73,7 +73,7 @@ class Deletion:
         if (verdict := oracle.test_whole()) != "infeasible":
             return Conflict(status=verdict, interrupted=self.stop.is_set())
         answer = LinearOracle(model, self.members, self.clock).test(self.members, trusting=True)
-        discrete = model.integer.any() or model.semicontinuous.any() or bool(model.sos)
+        discrete = not model.is_lp
         relaxed_verdict = answer.verdict
         if answer.verdict == "infeasible":
             self._filter_linear(answer)
@@ -89,7 +89,7 @@ class Deletion:
             status="infeasible",
             members=[describe(model, side, float(values[side])) for side in sides],
             minimal=not (self.members & ~self.needed).any(),
-            integrality=bool(discrete) and relaxed_verdict != "infeasible",
+            integrality=discrete and relaxed_verdict != "infeasible",
             interrupted=self.stop.is_set(),
             model=part,
         )

@@ -1,8 +1,8 @@
 """The parts that a conflict is made of: each finite side of a row, and each finite bound.
 
 Sides are numbered as the simplex method numbers its variables: `2 * k` is the lower and `2 * k + 1` the upper side of
-column k, or of row `k - columns`. Integrality and ordered sets always stay. So do the bounds that give a semicontinuous
-column or an indicator its meaning.
+column k, or of row `k - columns`. Integrality, ordered sets and general constraints always stay. So do the bounds that
+give a semicontinuous column, an indicator, an `and` or an `or` its meaning.
 """
 
 import os
@@ -11,8 +11,10 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from bnb.errors import InputError
 from bnb.model import Indicator, Model
 from bnb.model.formats import read
+from bnb.model.parts import LOGICAL
 from lpcore.arrays import BoolArray, FloatArray
 
 ModelSource: TypeAlias = Model | str | os.PathLike[str]
@@ -29,6 +31,8 @@ class Limit:
 
 
 def load(model: ModelSource) -> Model:
+    if not isinstance(model, Model | str | os.PathLike):
+        raise InputError(f"expected a model or the path of a model file, not {type(model).__name__}")
     return model.checked() if isinstance(model, Model) else read(model)
 
 
@@ -40,6 +44,7 @@ def side_values(model: Model) -> FloatArray:
 def removable(model: Model) -> BoolArray:
     kept = np.append(model.semicontinuous, np.zeros(model.num_rows, dtype=bool))
     kept[[indicator.column for indicator in model.indicators]] = True
+    kept[[column for general in model.generals if general.kind in LOGICAL for column in general.columns]] = True
     return np.isfinite(side_values(model)) & ~np.repeat(kept, 2)
 
 
@@ -61,6 +66,8 @@ def restricted(model: Model, members: BoolArray) -> Model:
     used = limited[: model.num_cols] | (np.diff(matrix.indptr) > 0) | model.semicontinuous
     for sos in model.sos:
         used[sos.columns] = True
+    for general in model.generals:
+        used[general.columns] = True
     columns, new_column = np.flatnonzero(used), (np.cumsum(used) - 1).astype(np.int32)
     new_row = {row: place for place, row in enumerate(rows.tolist())}
     lower, upper = values[::2], values[1::2]
@@ -79,6 +86,10 @@ def restricted(model: Model, members: BoolArray) -> Model:
             Indicator(new_row[each.row], int(new_column[each.column]), each.value)
             for each in model.indicators
             if each.row in new_row
+        ],
+        generals=[
+            replace(each, result=int(new_column[each.result]), operands=new_column[each.operands])
+            for each in model.generals
         ],
         col_names=[model.col_names[column] for column in columns],
         row_names=[model.row_names[row] for row in rows],

@@ -76,6 +76,7 @@ def _elastic(model: Model, soft: BoolArray) -> Model:
         integer=np.append(model.integer, np.zeros(count, dtype=bool)),
         semicontinuous=np.append(model.semicontinuous, np.zeros(count, dtype=bool)),
         sos=model.sos,
+        generals=model.generals,
         indicators=[
             replace(switches[line], row=row) for row, line in enumerate((sides // 2).tolist()) if line in switches
         ],

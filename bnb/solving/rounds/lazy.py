@@ -6,26 +6,22 @@ for an unbounded relaxation, or when a later row cuts off a solution that had be
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeAlias
 
 import numpy as np
 
 from bnb.core.options import Options
 from bnb.core.result import Progress, Result, Status, finite, relative_gap
 from bnb.core.techniques import PresolveSwitches
-from bnb.errors import InputError, Stop
+from bnb.errors import InputError
 from bnb.model import Model
-from bnb.modelling import Comparison, Expression, ExpressionBlock
-from bnb.modelling.editing import comparisons
+from bnb.modelling import Comparison
 from bnb.modelling.lookup import Solution
-from bnb.solving.rounds.series import Answer, Series, values_of, with_rows
+from bnb.solving.rounds.points import Points, RowCallback
+from bnb.solving.rounds.series import Answer, Series, breaks, values_of, with_rows
 from bnb.solving.starts import Start
 from lpcore.arrays import FloatArray
-from lpcore.certificates import allowance
-
-LazyCallback: TypeAlias = Callable[[Solution], Comparison | Iterable[Comparison] | None]
 
 # These keep every feasible point, and leave each removed column an affine function of the others. Any other reduction
 # may drop the only points that a later row allows, or a column that the row needs.
@@ -53,35 +49,21 @@ def with_rows_unknown(options: Options) -> Options:
 
 
 class LazyRows:
-    """The rows that the callback has returned. With no callback, every solution is accepted."""
+    """The rows that the callbacks have returned. With no lazy `callback`, every solution is accepted."""
 
-    def __init__(self, series: Series, callback: LazyCallback | None) -> None:
-        self.series = series
-        self.callback = callback
+    def __init__(self, series: Series, callback: RowCallback | None, points: Points | None = None) -> None:
+        self.series, self.callback, self.points = series, callback, points
         self.rows: list[Comparison] = []
 
     def solve(self, model: Model, start: Start | None) -> Answer:
+        if self.points is not None:
+            self.rows += self.points.cut_root(with_rows(model, self.rows, self.series.model))
         return _Search(self, model).run(start)
 
     def ask(self, solution: Solution) -> list[Comparison] | None:
         """The callback's rows for this solution, or None if it stopped the solve without an answer."""
-        if self.callback is None:
-            return []
-        model = self.series.model
-        size = model.num_rows, model.num_cols
-        try:
-            with self.series.statistics.measure("driver.lazy_callback") as tally:
-                returned = self.callback(solution)
-                rows = [] if returned is None else comparisons(returned)
-                tally.found += len(rows)
-        except Stop:
-            self.series.halt.set()
-            return None
-        if size != (model.num_rows, model.num_cols):
-            raise InputError("the lazy callback changed the model; return the comparisons instead of adding them")
-        for row in rows:
-            model._own(row._body, Expression | ExpressionBlock)
-        self.rows += rows
+        rows = [] if self.callback is None else self.series.ask_for_rows("lazy", self.callback, solution)
+        self.rows += rows or []
         return rows
 
 
@@ -100,6 +82,7 @@ class _Search:
         self.leader: Solution | None = None  # the round's incumbent
         self.shown: Solution | None = None  # the best at the last report
         self.given_up = False
+        self.take: Callable[[FloatArray], object] | None = None
 
     @property
     def best(self) -> Solution | None:
@@ -113,13 +96,13 @@ class _Search:
         refused: set[bytes] = set()
         while True:
             self.verdicts, self.leader, self.given_up, self.rows_checked = {}, None, False, len(self.lazy.rows)
-            source = None if self.lazy.callback is None else self
+            source = None if self.lazy.callback is None and self.lazy.points is None else self
             result = self.series.round(self.grown_model(), start, self._watch, source)
             solved = self.solved
             if result.bound is not None:
                 self.least = max(self.least, self.sign * result.bound)
             x = values_of(result)
-            if result.status == "infeasible" and self.best is None:
+            if result.status in ("infeasible", "cutoff") and self.best is None:
                 return Answer(result, solved, [])
             if result.status == "unbounded" and self.lazy.callback is None:
                 return Answer(result, solved, [])
@@ -133,10 +116,23 @@ class _Search:
     def rejects(self, x: FloatArray) -> bool:
         return not self._judge(self.series.solution(self.model, x))
 
-    inspects = False
+    @property
+    def inspects(self) -> bool:
+        return self.lazy.points is not None and not self.series.halt.is_set()
 
     def inspect(self, x: FloatArray) -> None:
-        pass
+        assert self.lazy.points is not None
+        point = self.series.solution(self.model, x)
+        self.lazy.rows += [row for row in self.lazy.points.show(point) if breaks(point, [row])]
+        self._offer_proposals()
+
+    def offer_proposals_to(self, take: Callable[[FloatArray], object]) -> None:
+        self.take = take
+        self._offer_proposals()
+
+    def _offer_proposals(self) -> None:
+        while self.take is not None and self.lazy.points is not None and self.lazy.points.proposals:
+            self.take(self.lazy.points.proposals.pop(0).values)
 
     def gives_up(self) -> bool:
         if self.leader is not None and not self.given_up and len(self.lazy.rows) > self.rows_checked:
@@ -144,14 +140,15 @@ class _Search:
         return self.given_up or self.series.halt.is_set()
 
     def grown_model(self) -> Model:
-        self.solved, self.rows_solved = with_rows(self.solved, self.lazy.rows[self.rows_solved :]), len(self.lazy.rows)
+        self.solved = with_rows(self.solved, self.lazy.rows[self.rows_solved :], self.series.model)
+        self.rows_solved = len(self.lazy.rows)
         return self.solved
 
     def _ending(self, result: Result, last: Solution | None, accepted: bool, refused: set[bytes]) -> Status | None:
         """The final status, or None if another round is needed."""
         if self.series.halt.is_set() and not (result.status == "optimal" and accepted):
             return "interrupted"
-        if result.status == "infeasible":
+        if result.status in ("infeasible", "cutoff"):
             return "numerical_trouble"  # since a solution is known
         if result.status == "unbounded" and accepted:
             raise InputError(
@@ -209,11 +206,11 @@ class _Search:
             known = self.best is not None and np.array_equal(self.best.x, solution.x)
             # A callback need not repeat the rows that the round has yet to take in.
             waiting = self.lazy.rows[self.rows_solved :]
-            rows = [] if known else None if _breaks(solution, waiting) else self.lazy.ask(solution)
-            self.verdicts[key] = rows is not None and not _breaks(solution, rows)
+            rows = [] if known else None if breaks(solution, waiting) else self.lazy.ask(solution)
+            self.verdicts[key] = rows is not None and not breaks(solution, rows)
             if rows:
-                self.met = [each for each in self.met if not _breaks(each, rows)]
-                self.others = [each for each in self.others if not _breaks(each, rows)]
+                self.met = [each for each in self.met if not breaks(each, rows)]
+                self.others = [each for each in self.others if not breaks(each, rows)]
             if self.verdicts[key] and not known:
                 self._accept(solution)
         # A later row may have cut off what was accepted.
@@ -225,15 +222,3 @@ class _Search:
             return
         self.met.append(solution)
         self.series.announce(solution)
-
-
-def _breaks(solution: Solution, rows: list[Comparison]) -> bool:
-    """By the same tolerance as the model's own rows."""
-    for row in rows:
-        value = np.ravel(solution[row._body])
-        excess = np.maximum(np.ravel(row._lower) - value, value - np.ravel(row._upper))
-        terms = row._body._terms()
-        magnitude = terms._replace(values=np.abs(terms.values)).matrix(len(solution.x)) @ np.abs(solution.x)
-        if not (excess <= allowance(magnitude)).all():
-            return True
-    return False

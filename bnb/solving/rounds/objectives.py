@@ -64,6 +64,6 @@ def solve_in_order(
         x = values_of(result)
         if result.status != "optimal" or x is None or result.objective is None:
             break
-        model, start = with_rows(model, [objective._held_at(result.objective)]), Start(x, hint=True)
+        model, start = with_rows(model, [objective._held_at(result.objective)], series.model), Start(x, hint=True)
     values = None if x is None else [float(np.dot(cost, x)) + offset for cost, offset in costs]
     return replace(answer, result=replace(result, objectives=values))

@@ -20,6 +20,8 @@ from bnb.solving.rounds.lazy import LazyRows
 from bnb.solving.rounds.series import Answer
 from bnb.solving.starts import Start
 
+NONE_LEFT = ("infeasible", "cutoff")
+
 
 def fill_pool(lazy: LazyRows, model: Model, start: Start | None, size: int, prove: bool) -> Answer:
     series = lazy.series
@@ -37,7 +39,7 @@ def fill_pool(lazy: LazyRows, model: Model, start: Start | None, size: int, prov
         return list(distinct.values())
 
     status, met = first.result.status, first.met[::-1]
-    proven = prove and status == "infeasible"
+    proven = prove and status in NONE_LEFT
     if prove and status == "optimal":
         series.settled = first
         exclusions = _Exclusions(model, integers)
@@ -49,9 +51,9 @@ def fill_pool(lazy: LazyRows, model: Model, start: Start | None, size: int, prov
             met += answer.met[::-1]
             if status == "optimal" and key(last := answer.met[-1]) not in shut_out:
                 shut_out.add(key(last))
-            elif status in ("optimal", "unbounded") or (status == "infeasible" and known):
+            elif status in ("optimal", "unbounded") or (status in NONE_LEFT and known):
                 status = "numerical_trouble"
-        proven = status in ("optimal", "infeasible")
+        proven = status in ("optimal", *NONE_LEFT)
         status = "optimal" if proven else status
     return replace(first, result=replace(first.result, status=status, pool=ranked(met)[:size], pool_proven=proven))
 

@@ -11,13 +11,15 @@ import numpy as np
 from bnb.core.options import Options
 from bnb.core.result import Progress, Result, SolveAborted, relative_gap
 from bnb.core.statistics import Statistics
-from bnb.errors import Stop
+from bnb.errors import InputError, Stop
 from bnb.model import Model
-from bnb.modelling import Comparison
-from bnb.modelling.lookup import Solution
+from bnb.modelling import Comparison, Expression, ExpressionBlock
+from bnb.modelling.editing import comparisons
+from bnb.modelling.lookup import Solution, as_array
 from bnb.solving.starts import Memory, Start
 from bnb.stores.lazy import LazySource
 from lpcore.arrays import FloatArray
+from lpcore.certificates import allowance
 
 
 class SolveOnce(Protocol):
@@ -120,6 +122,30 @@ class Series:
         own.flags.writeable = False
         return Solution(float(model.cost[: self.columns] @ own) + model.offset + 0.0, own, self.model)
 
+    def ask(
+        self, name: str, callback: Callable[[Solution], Any], point: Solution, read: Callable[[Any], list[Any]]
+    ) -> list[Any] | None:
+        """What `read` makes of the callback's answer, or None if it stopped the solve without one."""
+        model = self.model
+        before = model.num_rows, model.num_cols, model._rows, model._columns
+        try:
+            with self.statistics.measure(f"driver.{name}_callback") as tally:
+                returned = callback(point)
+                answers = [] if returned is None else read(returned)
+                tally.found += len(answers)
+        except Stop:
+            self.halt.set()
+            return None
+        if before != (model.num_rows, model.num_cols, model._rows, model._columns):
+            raise InputError(f"the {name} callback changed the model; return the comparisons instead of adding them")
+        return answers
+
+    def ask_for_rows(self, name: str, callback: Callable[[Solution], Any], point: Solution) -> list[Comparison] | None:
+        rows = self.ask(name, callback, point, comparisons)
+        for row in rows or ():
+            self.model._own(row._body, Expression | ExpressionBlock)
+        return rows
+
     def announce(self, solution: Solution) -> None:
         if self.on_solution is not None and self.settled is None:
             self._call(self.on_solution, solution)
@@ -148,8 +174,7 @@ class Series:
             self._call(self.progress, totals)
 
     def finish(self, answer: Answer) -> Result:
-        result = replace(
-            answer.result,
+        result = answer.result._with(
             seconds=time.monotonic() - self.started,
             nodes=self.nodes,
             iterations=self.iterations,
@@ -167,16 +192,31 @@ class Series:
             self.halt.set()
 
 
-def with_rows(model: Model, rows: list[Comparison]) -> Model:
-    """A copy with more rows, which are written in the variables of the model that it was copied from."""
+def with_rows(model: Model, rows: list[Comparison], owner: Model) -> Model:
+    """A copy with more rows, which are written in the variables of the `owner` that it was copied from."""
     if not rows:
         return model
     copy = replace(model)
     for row in rows:
         copy._names("row_names").new.append(("", row._body.shape))
-        copy._add_rows(row)
+        copy._add_rows(row, owner._columns)
     return copy.checked()
 
 
 def values_of(result: Result) -> FloatArray | None:
-    return None if result.solution is None else np.fromiter(result.solution.values(), np.float64)
+    return None if (held := vars(result)["solution"]) is None else as_array(held)
+
+
+def breaks(solution: Solution, rows: list[Comparison]) -> bool:
+    """By the same tolerance as the model's own rows."""
+    for row in rows:
+        terms = solution._terms_of(row._body)
+        products, owners = (
+            terms.values * solution.x[terms.columns],
+            np.arange(len(terms.start) - 1).repeat(np.diff(terms.start)),
+        )
+        value = np.bincount(owners, products, len(terms.start) - 1) + np.ravel(row._body._constant)
+        excess = np.maximum(np.ravel(row._lower) - value, value - np.ravel(row._upper))
+        if not (excess <= allowance(np.bincount(owners, np.abs(products), len(value)).astype(np.float64))).all():
+            return True
+    return False

@@ -159,7 +159,7 @@ def test_likely_slips_get_a_warning(tail, warning):
         ({"tail": "Limits\n - x <= 1"}, "line 5: 'Limits' is neither"),
         ({"tail": "Bounds\n x <= 1\nWhole\n x"}, "line 7: 'Whole'"),
         ({"tail": "Generals\n x\nBinarys\n y"}, "line 7: 'Binarys' is neither"),
-        ({"tail": "General Constraints\n g: x = MAX ( y )"}, "line 5: .*not supported"),
+        ({"tail": "General Constraints\n g: x = EXP ( y )"}, "line 6: .*not supported"),
         ({"tail": "Maximize\n x"}, "line 5: the objective comes first"),
         ({"tail": "SOS\n s: S1:: z:1"}, "line 6: .*'z'"),
         ({"tail": "SOS\n s: S2:: x:1 y:1"}, "line 6: .*equal weights"),

@@ -1,0 +1,4 @@
+cimport cython
+
+
+cdef double clean(double* vector, int length) noexcept nogil
