@@ -84,8 +84,11 @@ def general_form(model: Model | str | os.PathLike[str]) -> GeneralForm:
     model = model.checked() if isinstance(model, Model) else read(model)
     with _refusals():
         methods.check_size(model.num_rows, model.num_cols)
-    if model.semicontinuous.any() or model.sos or model.indicators:
-        raise InputError("the classical methods take no semi-continuous columns, SOS or indicators; use `bnb solve`")
+    if model.semicontinuous.any() or model.sos or model.indicators or model.generals:
+        raise InputError(
+            "the classical methods take no semi-continuous columns, SOS or indicators, "
+            "and no general constraints; use `bnb solve`"
+        )
     return GeneralForm.of(
         model.cost,
         model.matrix.toarray(),
