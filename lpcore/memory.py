@@ -15,12 +15,15 @@ from cython.cimports.cpython.buffer import PyBUF_C_CONTIGUOUS, PyBuffer_Release,
 from cython.cimports.libc.stdio import fputs, stderr
 from cython.cimports.libc.stdlib import abort, calloc, free, realloc
 from cython.cimports.libc.string import memcpy
+from cython.cimports.lpcore.cache import prefer_huge_pages
 
 from lpcore.arrays import ByteArray, Bytes, Doubles, FloatArray, IntArray, Ints, Pointer
 from lpcore.reserve import RESERVE
 
 # Blocks up to this size are covered by the reserve as it stands.
 covered = cython.declare(cython.size_t, 0)
+# From this size on, page faults and address translation cost more than the unused part of a huge page.
+HUGE_BLOCK = cython.declare(cython.size_t, 16_000_000)
 
 
 class Arena:
@@ -48,6 +51,8 @@ class Arena:
         block = calloc(size if size > 0 else 1, 1)
         if block == cython.NULL:
             raise MemoryError
+        if size >= HUGE_BLOCK:
+            prefer_huge_pages(block, size)
         self.blocks[self.count] = block
         self.count += 1
         return block

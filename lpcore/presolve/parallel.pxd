@@ -19,6 +19,7 @@ cdef class ParallelLines:
     cdef void group(self, int* table, unsigned long long* prints, int size) noexcept nogil
 
 
+cdef int first_slot(unsigned long long fingerprint, int size) noexcept nogil
 cpdef void merge_parallel_rows(Workspace w)
 cpdef void reduce_parallel_columns(Workspace w)
 cdef void merge_rows(Workspace w, int kept, int row, double ratio) noexcept nogil

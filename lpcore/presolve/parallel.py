@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import cython
 from cython.cimports.libc.math import fabs, isinf, rint
 from cython.cimports.libc.string import memcpy
+from cython.cimports.lpcore.cache import prefetch
 from cython.cimports.lpcore.presolve.structs import INFEASIBLE, MERGED, PARALLEL_ROW
 from cython.cimports.lpcore.status import AT_LOWER, AT_UPPER
 
@@ -34,6 +35,11 @@ STRICT = cython.declare(cython.double, tolerances.PRESOLVE_STRICT)
 PIVOT = cython.declare(cython.double, tolerances.PRESOLVE_PIVOT)
 HUGE = cython.declare(cython.double, tolerances.PRESOLVE_HUGE)
 MIX = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)
+LOOK_AHEAD = cython.declare(cython.int, 16)
+
+
+def first_slot(fingerprint: int, size: int) -> int:
+    return (fingerprint >> 33) & (size - 1)
 
 
 class ParallelLines:
@@ -90,12 +96,19 @@ class ParallelLines:
         return same
 
     def group(self, table: Ints, prints: Pointer, size: int) -> None:
-        for line in range(self.lines.count):
+        """A large table is out of the cache, so each slot, and the print that it leads to, is asked for early."""
+        count = self.lines.count
+        for line in range(count):
             self.follower[line] = -1
+            if self.lines.length[line] > 0:
+                prints[line] = self.fingerprint(line)
+        for line in range(count):
+            if line + 2 * LOOK_AHEAD < count:
+                prefetch(table + first_slot(prints[line + 2 * LOOK_AHEAD], size))
+                prefetch(prints + table[first_slot(prints[line + LOOK_AHEAD], size)] - 1)
             if self.lines.length[line] == 0:
                 continue
-            prints[line] = self.fingerprint(line)
-            slot = cython.cast(cython.int, (prints[line] >> 33) & (size - 1))
+            slot = first_slot(prints[line], size)
             while table[slot] > 0 and prints[table[slot] - 1] != prints[line]:
                 slot = (slot + 1) & (size - 1)
             leader = table[slot] - 1

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 import numpy as np
-from cython.cimports.bnb.model.formats.cache import prefetch
 from cython.cimports.libc.string import memcmp, memcpy
+from cython.cimports.lpcore.cache import prefetch
 
 from lpcore.arrays import Bytes, Pointer
 
