@@ -19,9 +19,7 @@ cdef class BlockProduct:
     cdef int* places  # of the block's rows in the target; the caller fills it
     cdef double* left
     cdef double* right
-    cdef double* tile
     cdef ptrdiff_t* columns
-    cdef ptrdiff_t* tile_columns
 
     cdef void subtract(self, Block* block, int top, int bottom, double* target, ptrdiff_t stride) noexcept nogil
     cdef void by_loops(self, Block* block, int top, int bottom, double* target, ptrdiff_t stride) noexcept nogil

@@ -11,8 +11,17 @@ from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.libc.stddef import ptrdiff_t
-from cython.cimports.libc.string import memset
-from cython.cimports.lpcore.linalg.wide import TILE_HEIGHT, TILE_WIDTH, pack_rows, tile_product, widest_vectors
+from cython.cimports.lpcore.linalg.wide import (
+    TILE_HEIGHT,
+    TILE_WIDTH,
+    Spread,
+    pack_rows,
+    pack_signed,
+    plan_spread,
+    prefetch_rows,
+    tile_product,
+    widest_vectors,
+)
 
 from lpcore.arrays import Doubles, Pointer
 
@@ -36,11 +45,7 @@ class BlockProduct:
         address = cython.cast(cython.size_t, self.arena.doubles((widest + 1) * TILE_HEIGHT))
         self.left = cython.cast(cython.p_double, address + CACHE_LINE - address % CACHE_LINE)
         self.right = self.arena.doubles(widest * (widest + TILE_WIDTH))
-        self.tile = self.arena.doubles(TILE_HEIGHT * TILE_WIDTH)
         self.columns = cython.cast(cython.pointer(ptrdiff_t), self.arena.doubles(widest + TILE_WIDTH))
-        self.tile_columns = cython.cast(cython.pointer(ptrdiff_t), self.arena.doubles(TILE_WIDTH))
-        for j in range(TILE_WIDTH):
-            self.tile_columns[j] = j * TILE_HEIGHT
 
     def subtract(self, block: Pointer, top: int, bottom: int, target: Doubles, stride: int) -> None:
         """Only for the block's rows from `top` to `bottom`. Entries above the target's diagonal may be spoilt."""
@@ -69,36 +74,26 @@ class BlockProduct:
 
     def pack_right(self, block: Pointer, stride: int) -> None:
         """Columns beyond the block's width get zeros, which leave the target's first column as it is."""
-        packed = self.right
-        for strip in range((block.width + TILE_WIDTH - 1) // TILE_WIDTH):
-            first = strip * TILE_WIDTH
-            count = min(block.width - first, TILE_WIDTH)
-            for j in range(TILE_WIDTH):
-                self.columns[first + j] = self.places[first + j if j < count else 0] * stride
-            for k in range(block.depth):
-                source, sign = block.values + k * block.stride + first, block.sign[k]
-                for j in range(TILE_WIDTH):
-                    packed[j] = sign * source[j] if j < count else 0.0
-                packed += TILE_WIDTH
+        for j in range((block.width + TILE_WIDTH - 1) // TILE_WIDTH * TILE_WIDTH):
+            self.columns[j] = self.places[j if j < block.width else 0] * stride
+        pack_signed(block.width, block.depth, block.values, block.stride, block.sign, self.right)
 
     def subtract_strip(self, block: Pointer, top: int, count: int, target: Doubles) -> None:
-        places, tile = self.places + top, self.tile
+        """The next strip is fetched meanwhile, a share of it before each tile."""
         if count == TILE_HEIGHT:
             pack_rows(block.depth, block.values + top, block.stride, self.left)
         else:
             for k in range(block.depth):
                 for i in range(TILE_HEIGHT):
                     self.left[k * TILE_HEIGHT + i] = block.values[k * block.stride + top + i] if i < count else 0.0
-        unbroken = cython.declare(cython.bint, count == TILE_HEIGHT and places[count - 1] - places[0] == count - 1)
-        for strip in range((min(block.width, top + count) + TILE_WIDTH - 1) // TILE_WIDTH):
-            first = strip * TILE_WIDTH
-            right = self.right + first * block.depth
-            if unbroken:
-                tile_product(self.bits, block.depth, self.left, right, target + places[0], self.columns + first)
-                continue
-            memset(tile, 0, TILE_HEIGHT * TILE_WIDTH * cython.sizeof(cython.double))
-            tile_product(self.bits, block.depth, self.left, right, tile, self.tile_columns)
-            for j in range(min(block.width - first, TILE_WIDTH)):
-                column, sums = target + self.columns[first + j], tile + j * TILE_HEIGHT
-                for i in range(count):
-                    column[places[i]] += sums[i]
+        spread = cython.declare(Spread)
+        plan_spread(cython.address(spread), self.places + top, count)
+        tiles = (min(block.width, top + count) + TILE_WIDTH - 1) // TILE_WIDTH
+        share, ahead = (block.depth + tiles - 1) // tiles, block.values + top + TILE_HEIGHT
+        for tile in range(tiles):
+            prefetch_rows(min(share, block.depth - tile * share), ahead + tile * share * block.stride, block.stride)
+            first = tile * TILE_WIDTH
+            right, width = self.right + first * block.depth, min(block.width - first, TILE_WIDTH)
+            tile_product(
+                self.bits, block.depth, self.left, right, width, cython.address(spread), target, self.columns + first
+            )
