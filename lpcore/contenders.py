@@ -165,7 +165,7 @@ class InteriorContender(Contender):
             return
         before = solver.iterations
         self.ended = not solver.step(self.setting.threads, self.setting.trace)
-        self._spend(0.0 if solver.plan is None else solver.plan.iteration_work)
+        self._spend(0.0 if solver.barrier is None else solver.barrier.work)
         self.setting.count(solver.iterations - before)
         self._show(solver.point)
 

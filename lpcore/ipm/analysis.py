@@ -26,6 +26,7 @@ MAX_FACTOR_ENTRIES = 2.5e8
 USUAL_ITERATIONS = 30
 WORK_PER_FLOP, WORK_PER_FACTOR_ENTRY, WORK_PER_PRODUCT = 0.02, 8.0, 0.4
 WORK_PER_ENTRY, WORK_PER_VARIABLE = 15.0, 100.0
+STEP_WORK_PER_ENTRY = 1.2
 ANALYSIS_PER_PRODUCT, ANALYSIS_PER_PATTERN_ENTRY, ANALYSIS_PER_ROW = 4.0, 30.0, 500.0
 ANALYSIS_SHARE, PATTERN_SHARE = 0.1, 0.7
 APART_SURCHARGE = 1.5  # such a factor is less exact, and its solves need refining
@@ -57,6 +58,11 @@ class Plan:
     def iteration_work(self) -> float:
         work = self.factor_work + _sweep_work(self.form.matrix.nnz, sum(self.form.matrix.shape))
         return APART_SURCHARGE * work if len(self.apart) else work
+
+    @property
+    def gradient_step_work(self) -> float:
+        """Of one step of conjugate gradients with the diagonal alone as their preconditioner."""
+        return STEP_WORK_PER_ENTRY * (self.form.matrix.nnz + sum(self.form.matrix.shape))
 
 
 class Candidate(NamedTuple):

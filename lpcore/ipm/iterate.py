@@ -109,14 +109,17 @@ class Iterate:
         reduced = self.cost_residual
         for j in range(self.num_cols):
             self.system.weight[j] = 1.0
-            reduced[j] = -self.cost[j]
+            x[j], reduced[j] = 0.0, -self.cost[j]
         for k in range(sides):
             if self.sign[k] * self.bound[k] > 0.0:
                 x[self.column[k]] = self.bound[k]
         if not self.system.factorise():
             return False
-        self.system.solve(self.rhs, x, self.point.y, INFINITY)
-        self.system.solve(self.row_residual, reduced, self.point.y, INFINITY)
+        self.system.solve(self.rhs, x, self.point.y, SOLVE_MU_SHARE * (1.0 + largest(self.rhs, self.num_rows)))
+        tolerance = SOLVE_MU_SHARE * (1.0 + largest(self.cost, self.num_cols))
+        self.system.solve(self.row_residual, reduced, self.point.y, tolerance)
+        if self.system.gave_up:
+            return False
 
         gap_shift = dual_shift = 0.0
         for k in range(sides):

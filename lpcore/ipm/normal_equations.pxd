@@ -16,6 +16,7 @@ cdef class NormalEquations:
     cdef object matrix
     cdef public NormalFactor factor
     cdef public int max_steps, patience  # of conjugate gradients: in all, and without halving the residual
+    cdef public bint may_give_up, gave_up  # as a solve does that misses its tolerance; later ones are then worthless
     cdef readonly long long factorisations, solves  # with the factor
     cdef int num_rows, num_cols
     cdef double error  # the largest residual of the last solve

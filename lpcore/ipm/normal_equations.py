@@ -27,8 +27,8 @@ else:
     from cython.cimports.lpcore.linalg.vector import dot
     from cython.cimports.lpcore.memory import Arena, double_array, doubles_of, ints_of
 
-MAX_STEPS = 12
-PATIENCE = 3
+REFINING_STEPS = 12
+REFINING_PATIENCE = 3
 
 
 def largest(values: Doubles, length: int) -> float:
@@ -52,7 +52,8 @@ class NormalEquations:
         self.clock = clock
         self.matrix = matrix
         self.factor = factor
-        self.max_steps, self.patience = MAX_STEPS, PATIENCE
+        self.max_steps, self.patience = REFINING_STEPS, REFINING_PATIENCE
+        self.may_give_up = self.gave_up = False
         self.factorisations = self.solves = 0
         self.num_rows, self.num_cols = matrix.shape
         self.error = 0.0
@@ -94,8 +95,9 @@ class NormalEquations:
             dx[j] += self.weight[j] * self.column_times(j, dy)
             self.add_column(j, -dx[j], residual)
         self.error = largest(residual, self.num_rows)
-        if self.error > tolerance:
+        if self.error > tolerance and not self.gave_up:
             self.refine(dx, dy, tolerance)
+            self.gave_up = self.may_give_up and not self.error <= tolerance
 
     def refine(self, dx: Doubles, dy: Doubles, tolerance: float) -> None:
         """Conjugate gradients. Their residual need not fall at each step, so steps are held back until it does."""

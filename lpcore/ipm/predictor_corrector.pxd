@@ -9,7 +9,7 @@ cdef class PredictorCorrector:
     cdef readonly double primal_step, dual_step
     cdef readonly double predicted_share, centring  # of mu: what the predictor alone leaves, and the target
     cdef readonly int correctors  # that the last iteration kept
-    cdef int max_correctors
+    cdef public int max_correctors
     cdef Vectors direction, trial
     cdef double* change
 

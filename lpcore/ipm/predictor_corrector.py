@@ -36,14 +36,15 @@ class PredictorCorrector:
         self.change = self.iterate.arena.doubles(self.iterate.num_sides)
 
     def start(self) -> bool:
-        """Go to the starting point; false if the clock stopped it."""
+        """Go to the starting point; false if the clock stopped it, or a solve gave up."""
         with cython.nogil:
             started = self.iterate.start()
-            self.iterate.measure()
+            if started:
+                self.iterate.measure()
         return started
 
     def step(self) -> bool:
-        """Make one iteration; false if the clock stopped it."""
+        """Make one iteration; false, with the point unmoved, if the clock stopped it or a solve gave up."""
         with cython.nogil:
             moved = self.advance()
         return moved
@@ -53,6 +54,8 @@ class PredictorCorrector:
             if not self.iterate.factorise():
                 return False
             target = self.predict()
+            if self.iterate.system.gave_up:
+                return False
             if not self.iterate.adapt_regularisation():
                 break
         self.correct(target)

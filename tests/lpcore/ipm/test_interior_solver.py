@@ -7,6 +7,8 @@ import pytest
 
 from lpcore import certificates, tolerances
 from lpcore.clock import Clock
+from lpcore.ipm import barrier
+from lpcore.ipm.analysis import Plan
 from lpcore.ipm.crossover import cross_over
 from lpcore.ipm.solver import InteriorSolver
 from lpcore.program import BasisStatus
@@ -87,3 +89,18 @@ def test_solves_are_iterative_where_no_factor_is_allowed(shape, seed):
     assert solver.make_plan() is None
     assert lp.cost @ run(solver).x + lp.offset == pytest.approx(optimum, rel=1e-5)
     assert solver.barrier.plan.form.is_dual == (shape[0] > shape[1])
+
+
+@pytest.mark.parametrize("steps_saved", [3, 30, 90, 100_000])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_factor_that_is_put_off_is_taken_when_gradients_fall_short(kind, steps_saved, monkeypatch):
+    monkeypatch.setattr(barrier, "LEAST_STEPS_SAVED", 0)
+    monkeypatch.setattr(Plan, "gradient_step_work", property(lambda plan: plan.factor_work / (steps_saved + 0.5)))
+    lp, optimum = planted_program(0, **KINDS[kind])
+    solver = InteriorSolver(lp, Clock())
+    solver.step()
+    if steps_saved in (3, 100_000):
+        assert solver.barrier.system.may_give_up == (steps_saved > 3)
+    point = run(solver)
+    assert point.error < 1e-7
+    assert lp.cost @ point.x + lp.offset == pytest.approx(optimum, rel=1e-6)
