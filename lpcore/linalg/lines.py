@@ -9,9 +9,11 @@ import cython
 from lpcore.arrays import Ints
 
 if TYPE_CHECKING:
+    from lpcore.linalg.sweeps import locate
     from lpcore.memory import Arena
     from lpcore.snapshot import SnapshotRing
 else:
+    from cython.cimports.lpcore.linalg.sweeps import locate
     from cython.cimports.lpcore.memory import Arena
     from cython.cimports.lpcore.snapshot import SnapshotRing
 
@@ -62,9 +64,7 @@ class Lines:
         """Take out an entry that is there, and return its value."""
         index, value = self.index, self.value
         last = self.end[line] - 1
-        k = last
-        while index[k] != place:
-            k -= 1
+        k = self.start[line] + locate(last + 1 - self.start[line], index + self.start[line], place)
         removed = value[k]
         index[k] = index[last]
         value[k] = value[last]

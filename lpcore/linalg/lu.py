@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING
 import cython
 from cython.cimports.libc.math import fabs
 from cython.cimports.lpcore.linalg.lines import push
+from cython.cimports.lpcore.linalg.packed import add_packed_products, packed_product, subtract_packed
+from cython.cimports.lpcore.linalg.sweeps import LIST_MARGIN
 
 from lpcore import tolerances
 from lpcore.arrays import Doubles, Ints
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from lpcore.linalg.factorise import Factoriser
     from lpcore.linalg.lines import Lines
     from lpcore.linalg.matrix import SparseMatrix
+    from lpcore.linalg.sweeps import pack_firsts
     from lpcore.linalg.triangular import Triangle
     from lpcore.linalg.vector import SparseVector
     from lpcore.memory import Arena
@@ -31,6 +34,7 @@ else:
     from cython.cimports.lpcore.linalg.factorise import Factoriser
     from cython.cimports.lpcore.linalg.lines import Lines
     from cython.cimports.lpcore.linalg.matrix import SparseMatrix
+    from cython.cimports.lpcore.linalg.sweeps import pack_firsts
     from cython.cimports.lpcore.linalg.triangular import Triangle
     from cython.cimports.lpcore.linalg.vector import SparseVector
     from cython.cimports.lpcore.memory import Arena
@@ -72,8 +76,8 @@ class BasisFactor:
         self.etas = Lines(self.max_updates)
         self.eta_row = self.arena.ints(self.max_updates)
         self.spike_count = self.row_count = 0
-        self.spike_index = self.arena.ints(size + 1)
-        self.spike_value = self.arena.doubles(size + 1)
+        self.spike_index = self.arena.ints(size + LIST_MARGIN)
+        self.spike_value = self.arena.doubles(size + LIST_MARGIN)
         self.pair = self.arena.doubles(2 * size + 2)
         self.row_index = self.arena.ints(size + 1)
         self.row_value = self.arena.doubles(size + 1)
@@ -112,14 +116,12 @@ class BasisFactor:
         work = self.lower.forward(self.lower.columns, vector) if self.lower.count > 0 else 0
         start, end, index, value, dense = self.etas.start, self.etas.end, self.etas.index, self.etas.value, vector.value
         for eta in range(self.updates):
-            total = 0.0
-            for slot in range(start[eta], end[eta]):
-                total += value[slot] * dense[index[slot]]
+            total = packed_product(dense, index + start[eta], value + start[eta], end[eta] - start[eta])
             if total != 0.0:
                 vector.add(self.eta_row[eta], total)
         if for_update:
             self.spike_count = pack(vector, self.spike_index, self.spike_value)
-        work += self.upper.backward(self.upper.columns, vector, self.upper.leading)
+        work += self.upper.backward(self.upper.columns, vector)
         self.overhead += self.etas.used + 4 * self.updates
         self.note_solve(vector, work + self.etas.used + 4 * self.updates)
 
@@ -131,36 +133,33 @@ class BasisFactor:
         work = self.lower.forward_pair(pair)
         start, end, index, value = self.etas.start, self.etas.end, self.etas.index, self.etas.value
         for eta in range(self.updates):
-            one = two = 0.0
-            for slot in range(start[eta], end[eta]):
-                entry = pair + 2 * index[slot]
-                one, two = one + value[slot] * entry[0], two + value[slot] * entry[1]
-            entry = pair + 2 * self.eta_row[eta]
-            entry[0], entry[1] = entry[0] + one, entry[1] + two
-        spike_index, spike_value, count = self.spike_index, self.spike_value, 0
-        for row in range(self.size):
-            spike_index[count], spike_value[count] = row, pair[2 * row]
-            count += 1 if fabs(pair[2 * row]) > TINY else 0
-        self.spike_count = count
+            add_packed_products(pair, self.eta_row[eta], index + start[eta], value + start[eta], end[eta] - start[eta])
+        self.spike_count = pack_firsts(self.size, pair, TINY, self.spike_index, self.spike_value)
         work += self.upper.backward_pair(pair, column, result) + self.etas.used + 4 * self.updates
         self.overhead += 1.3 * (self.etas.used + 4 * self.updates)
-        self.note_solve(column, work + work // 3 + 2 * self.size)
+        self.note_solve(column, work + work // 3 + self.size // 2)
 
     def btran(self, vector: SparseVector, for_update: bool) -> None:
         """Replace `vector` by the solution of B' y = vector."""
         work = self.upper.forward(self.upper.rows, vector)
         if for_update:
             self.row_count = pack(vector, self.row_index, self.row_value)
-        start, end, dense = self.etas.start, self.etas.end, vector.value
+        start, end, index, value, dense = self.etas.start, self.etas.end, self.etas.index, self.etas.value, vector.value
+        tracks = cython.declare(cython.bint, self.lower.is_sparse_for(vector))
         for eta in range(self.updates - 1, -1, -1):
             entry = dense[self.eta_row[eta]]
             if fabs(entry) > TINY:
-                first = start[eta]
-                vector.add_scaled(self.etas.index + first, self.etas.value + first, end[eta] - first, entry)
-                work += 2 * (end[eta] - first)
-                self.overhead += 2 * (end[eta] - first)
+                first, length = start[eta], end[eta] - start[eta]
+                if tracks:
+                    vector.add_scaled(index + first, value + first, length, entry)
+                else:
+                    subtract_packed(dense, -entry, index + first, value + first, length)
+                work += length << tracks
+                self.overhead += length << tracks
+        if not tracks:
+            vector.reindex()
         if self.lower.count > 0:
-            work += self.lower.backward(self.lower.rows, vector, 0)
+            work += self.lower.backward(self.lower.rows, vector)
         self.note_solve(vector, work + 2 * self.updates)
 
     def note_solve(self, vector: SparseVector, work: int) -> None:

@@ -19,14 +19,17 @@ cdef class Triangle:
 
     cdef void reset(self) noexcept nogil
     cdef void append(self, int row, double pivot) noexcept nogil
-    cdef int set_aside(self, SparseVector vector, bint mark) noexcept nogil
+    cdef int set_aside(self, SparseVector vector) noexcept nogil
+    cdef bint is_sparse_for(self, SparseVector vector) noexcept nogil
     cdef long forward(self, Lines lines, SparseVector vector) noexcept nogil
-    cdef long backward(self, Lines lines, SparseVector vector, int empty) noexcept nogil
+    cdef long backward(self, Lines lines, SparseVector vector) noexcept nogil
+    cdef long sweep(self, Lines lines, SparseVector vector, int first, int count, int stride) noexcept nogil
     cdef long forward_sparse(self, Lines lines, SparseVector vector) noexcept nogil
     cdef long backward_sparse(self, Lines lines, SparseVector vector) noexcept nogil
     cdef long forward_pair(self, double* pair) noexcept nogil
     cdef long backward_pair(self, double* pair, SparseVector first, SparseVector second) noexcept nogil
+    cdef long visit_pair(self, double* pair, int first, int count, int stride) noexcept nogil
     cdef void transfer(self, SnapshotRing ring) noexcept nogil
 
 
-cdef bint eliminate(Triangle triangle, Lines lines, int row, double* dense, bint mark) noexcept nogil
+cdef bint eliminate(Triangle triangle, Lines lines, int row, double* dense) noexcept nogil

@@ -14,27 +14,32 @@ from typing import TYPE_CHECKING
 import cython
 from cython.cimports.libc.math import fabs
 from cython.cimports.lpcore.linalg.bits import add_member, highest_bit, lowest_bit, single_bit
+from cython.cimports.lpcore.linalg.packed import subtract_packed, subtract_packed_twice
 
 from lpcore import tolerances
 from lpcore.arrays import Doubles
 
 if TYPE_CHECKING:
     from lpcore.linalg.lines import Lines
+    from lpcore.linalg.sweeps import list_nonzeros, part_pairs
     from lpcore.linalg.vector import SparseVector
     from lpcore.memory import Arena
     from lpcore.snapshot import SnapshotRing
 else:
     from cython.cimports.lpcore.linalg.lines import Lines
+    from cython.cimports.lpcore.linalg.sweeps import list_nonzeros, part_pairs
     from cython.cimports.lpcore.linalg.vector import SparseVector
     from cython.cimports.lpcore.memory import Arena
     from cython.cimports.lpcore.snapshot import SnapshotRing
 
 TINY = cython.declare(cython.double, tolerances.TINY)
-SPARSE_DENSITY = cython.declare(cython.double, 0.12)
+# In visits to a pivot: the cost of tracking a nonzero, and of sweeping over an entry.
+TRACKING_WORK = cython.declare(cython.double, 12.0)
+SWEEP_WORK = cython.declare(cython.double, 0.4)
 
 
-def eliminate(triangle: Triangle, lines: Lines, row: int, dense: Doubles, mark: bool) -> bool:
-    """One step of a solve; false if the entry is zero. With `mark`, the pivots that it reaches become pending."""
+def eliminate(triangle: Triangle, lines: Lines, row: int, dense: Doubles) -> bool:
+    """One step of a sparse solve; false if the entry is zero. The pivots that it reaches become pending."""
     entry = dense[row]
     if not fabs(entry) > TINY:
         dense[row] = 0.0
@@ -44,8 +49,7 @@ def eliminate(triangle: Triangle, lines: Lines, row: int, dense: Doubles, mark: 
     index, value, position, pending = lines.index, lines.value, triangle.position, triangle.pending
     for slot in range(lines.start[row], lines.end[row]):
         dense[index[slot]] -= entry * value[slot]
-        if mark:
-            add_member(pending, position[index[slot]])
+        add_member(pending, position[index[slot]])
     return True
 
 
@@ -82,73 +86,76 @@ class Triangle:
         self.inverse[row] = 1.0 / pivot
         self.count += 1
 
-    def set_aside(self, vector: SparseVector, mark: bool) -> int:
-        """Keep only the identity block's entries in the vector's list; with `mark`, the others become pending."""
+    def set_aside(self, vector: SparseVector) -> int:
+        """Keep only the identity block's entries in the vector's list; the others become pending."""
         index, position = vector.index, self.position
         kept = 0
-        if mark:
-            for k in range(vector.count):
-                row = index[k]
-                if position[row] < 0:
-                    index[kept] = row
-                    kept += 1
-                else:
-                    add_member(self.pending, position[row])
-        elif self.count < self.size:
-            for k in range(vector.count):
-                row = index[k]
+        for k in range(vector.count):
+            row = index[k]
+            if position[row] < 0:
                 index[kept] = row
-                kept += 1 if position[row] < 0 else 0
+                kept += 1
+            else:
+                add_member(self.pending, position[row])
         return kept
 
-    def forward(self, lines: Lines, vector: SparseVector) -> int:
-        """Solve from the first pivot to the last; return the work."""
-        if vector.density < SPARSE_DENSITY and vector.count < SPARSE_DENSITY * self.size:
-            return self.forward_sparse(lines, vector)
-        order, dense, listed = self.order, vector.value, vector.index
-        count = self.set_aside(vector, False)
-        work = 0
-        for k in range(self.count):
-            row = order[k]
-            if eliminate(self, lines, row, dense, False):
-                listed[count] = row
-                count += 1
-                work += lines.end[row] - lines.start[row]
-        vector.count = count
-        return work + self.count + 4 * count
+    def is_sparse_for(self, vector: SparseVector) -> bool:
+        """Whether the expected nonzeros cost less to track than a visit to each pivot and a sweep of the vector."""
+        nonzeros = max(vector.density * self.size, vector.count)
+        return TRACKING_WORK * nonzeros < self.count - self.leading + SWEEP_WORK * self.size
 
-    def backward(self, lines: Lines, vector: SparseVector, empty: int) -> int:
-        """Solve from the last pivot to the first, of which the first `empty` have no entries; return the work."""
-        if vector.density < SPARSE_DENSITY and vector.count < SPARSE_DENSITY * self.size:
+    def forward(self, lines: Lines, vector: SparseVector) -> int:
+        """Solve from the first pivot to the last; return the work. No line may reach a leading pivot."""
+        if self.is_sparse_for(vector):
+            return self.forward_sparse(lines, vector)
+        dense, first, work = vector.value, self.count, 0
+        for k in range(vector.count if self.leading > 0 else 0):
+            row = vector.index[k]
+            if self.position[row] < self.leading:
+                begin = lines.start[row]
+                subtract_packed(dense, -dense[row], lines.index + begin, lines.value + begin, lines.end[row] - begin)
+                first, work = 0, work + lines.end[row] - begin
+            else:
+                first = min(first, self.position[row])
+        first = max(first, self.leading) if self.leading > 0 else 0
+        return work + self.sweep(lines, vector, first, self.count - first, 1)
+
+    def backward(self, lines: Lines, vector: SparseVector) -> int:
+        """Solve from the last pivot to the first; return the work. The leading pivots' lines must be empty."""
+        if self.is_sparse_for(vector):
             return self.backward_sparse(lines, vector)
-        order, inverse, dense, listed = self.order, self.inverse, vector.value, vector.index
-        count = self.set_aside(vector, False)
-        work = 0
-        for k in range(self.count - 1, empty - 1, -1):
-            row = order[k]
-            if eliminate(self, lines, row, dense, False):
-                listed[count] = row
-                count += 1
-                work += lines.end[row] - lines.start[row] + 4
-        for k in range(empty):
-            row = order[k]
-            entry = dense[row]
-            nonzero = cython.cast(cython.int, fabs(entry) > TINY)
-            dense[row] = entry * inverse[row] * nonzero
-            listed[count] = row
-            count += nonzero
-        vector.count = count
-        return work + self.count
+        return self.sweep(lines, vector, self.count - 1, self.count - self.leading, -1)
+
+    def sweep(self, lines: Lines, vector: SparseVector, first: int, count: int, stride: int) -> int:
+        """Eliminate with `count` pivots from `first` on, then divide every entry by its pivot. Return the work."""
+        dense = vector.value
+        start, end, index, value, order, inverse = (
+            lines.start,
+            lines.end,
+            lines.index,
+            lines.value,
+            self.order,
+            self.inverse,
+        )
+        work, tiny = cython.cast(cython.long, count), TINY
+        for k in range(count):
+            row = order[first + k * stride]
+            if fabs(dense[row]) > tiny:
+                begin, length = start[row], end[row] - start[row]
+                subtract_packed(dense, dense[row] * inverse[row], index + begin, value + begin, length)
+                work += length + 4
+        vector.count = list_nonzeros(self.size, dense, inverse, TINY, vector.index)
+        return work + self.size // 4
 
     def forward_sparse(self, lines: Lines, vector: SparseVector) -> int:
         order, pending, dense, listed = self.order, self.pending, vector.value, vector.index
-        count = self.set_aside(vector, True)
+        count = self.set_aside(vector)
         work = 0
         for word in range((self.count + 63) >> 6):
             while pending[word] != 0:
                 row = order[64 * word + lowest_bit(pending[word])]
                 pending[word] &= pending[word] - 1
-                if eliminate(self, lines, row, dense, True):
+                if eliminate(self, lines, row, dense):
                     listed[count] = row
                     count += 1
                     work += lines.end[row] - lines.start[row]
@@ -157,14 +164,14 @@ class Triangle:
 
     def backward_sparse(self, lines: Lines, vector: SparseVector) -> int:
         order, pending, dense, listed = self.order, self.pending, vector.value, vector.index
-        count = self.set_aside(vector, True)
+        count = self.set_aside(vector)
         work = 0
         for word in range((self.count - 1) >> 6, -1, -1):
             while pending[word] != 0:
                 bit = highest_bit(pending[word])
                 pending[word] ^= single_bit(bit)
                 row = order[64 * word + bit]
-                if eliminate(self, lines, row, dense, True):
+                if eliminate(self, lines, row, dense):
                     listed[count] = row
                     count += 1
                     work += lines.end[row] - lines.start[row]
@@ -176,49 +183,29 @@ class Triangle:
 
         The loops over short lines cost more than the arithmetic in them, so the second vector comes almost free.
         """
-        start, end, index, value = self.columns.start, self.columns.end, self.columns.index, self.columns.value
-        work = 0
-        for k in range(self.count):
-            row = self.order[k]
-            one, two = pair[2 * row], pair[2 * row + 1]
-            if fabs(one) + fabs(two) > TINY:
-                work += end[row] - start[row] + 4
-                for slot in range(start[row], end[row]):
-                    target, factor = pair + 2 * index[slot], value[slot]
-                    target[0], target[1] = target[0] - one * factor, target[1] - two * factor
-        return work + self.count
+        return self.visit_pair(pair, 0, self.count, 1)
 
     def backward_pair(self, pair: Doubles, first: SparseVector, second: SparseVector) -> int:
         """Solve by columns for two interleaved vectors, and part them. The second gets no list of nonzeros."""
+        work = self.visit_pair(pair, self.count - 1, self.count - self.leading, -1)
+        first.count = part_pairs(self.size, pair, self.inverse, TINY, first.index, first.value, second.value)
+        second.count = self.size
+        return work + self.size // 2
+
+    def visit_pair(self, pair: Doubles, first: int, count: int, stride: int) -> int:
+        """Eliminate by columns with `count` pivots from `first` on. The results are not yet divided by pivots."""
         start, end, index, value = self.columns.start, self.columns.end, self.columns.index, self.columns.value
-        order, inverse, listed, first_value, second_value = (
-            self.order,
-            self.inverse,
-            first.index,
-            first.value,
-            second.value,
-        )
-        count = work = 0
-        for k in range(self.count - 1, self.leading - 1, -1):
-            row = order[k]
-            one, two = pair[2 * row] * inverse[row], pair[2 * row + 1] * inverse[row]
-            if fabs(pair[2 * row]) + fabs(pair[2 * row + 1]) > TINY:
-                work += end[row] - start[row] + 4
-                for slot in range(start[row], end[row]):
-                    target, factor = pair + 2 * index[slot], value[slot]
-                    target[0], target[1] = target[0] - one * factor, target[1] - two * factor
-            nonzero = 1 if fabs(one) > TINY else 0
-            first_value[row], second_value[row] = one * nonzero, two
-            listed[count] = row
-            count += nonzero
-        for k in range(self.leading):
-            row = order[k]
-            nonzero = 1 if fabs(pair[2 * row]) > TINY else 0
-            first_value[row], second_value[row] = -pair[2 * row] * nonzero, -pair[2 * row + 1]
-            listed[count] = row
-            count += nonzero
-        first.count, second.count = count, self.size
-        return work + 2 * self.count
+        order, inverse, work, tiny = self.order, self.inverse, cython.cast(cython.long, count), TINY
+        for k in range(count):
+            row = cython.cast(cython.long, order[first + k * stride])
+            one, two = pair[2 * row], pair[2 * row + 1]
+            if fabs(one) + fabs(two) > tiny:
+                begin, length = start[row], end[row] - start[row]
+                subtract_packed_twice(
+                    pair, one * inverse[row], two * inverse[row], index + begin, value + begin, length
+                )
+                work += length + 4
+        return work
 
     def transfer(self, ring: SnapshotRing) -> None:
         ring.ints(cython.address(self.count), 1)

@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.libc.string import memset
+from cython.cimports.lpcore.linalg.sweeps import LIST_MARGIN
 
 from lpcore.arrays import Doubles, Ints
 
 if TYPE_CHECKING:
+    from lpcore.linalg.sweeps import list_nonzeros
     from lpcore.memory import Arena
 else:
+    from cython.cimports.lpcore.linalg.sweeps import list_nonzeros
     from cython.cimports.lpcore.memory import Arena
 
 # Stands for a listed entry that has cancelled, so that "is zero" always means "is not listed".
@@ -29,7 +32,7 @@ class SparseVector:
         self.arena = Arena()
         self.size = size
         self.count = 0
-        self.index = self.arena.ints(size + 1)
+        self.index = self.arena.ints(size + LIST_MARGIN)
         self.value = self.arena.doubles(size + 1)
         self.density = 0.0
 
@@ -79,12 +82,7 @@ class SparseVector:
 
     def reindex(self) -> None:
         """List the nonzeros again, after `value` was written directly."""
-        index, value = self.index, self.value
-        count = 0
-        for place in range(self.size):
-            index[count] = place
-            count += 1 if value[place] != 0.0 else 0
-        self.count = count
+        self.count = list_nonzeros(self.size, self.value, cython.NULL, 0.0, self.index)
 
     def squared_norm(self) -> float:
         index, value = self.index, self.value

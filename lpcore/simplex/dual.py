@@ -139,7 +139,9 @@ class DualSimplex:
         above = self.state.basic_value[position] - self.state.basic_upper[position]
         below = self.state.basic_lower[position] - self.state.basic_value[position]
         sign = 1.0 if above > 0.0 else -1.0
-        self.state.factor.work += self.state.row.compute(self.inverse_row, self.state.status) + 150
+        self.state.factor.work += (
+            self.state.row.compute(self.inverse_row, self.state.status, not self.pricing.devex) + 150
+        )
         self.ratio.run(sign, max(above, below), RATIO_PIVOT if updates < 10 else 30.0 * RATIO_PIVOT)
         if self.ratio.exhausted or fabs(self.ratio.pivot) < SAFE_PIVOT:
             if not self.in_phase_one and self.proof.shows_infeasible(self.inverse_row, sign):
@@ -191,10 +193,7 @@ class DualSimplex:
         dual_step = reduced[entering] / self.ratio.pivot
         self.objective += reduced[entering] * primal_step
         if dual_step != 0.0:
-            index, value = self.state.row.index, self.state.row.value
-            for k in range(self.state.row.count):
-                reduced[index[k]] -= dual_step * value[k]
-            self.state.factor.work += self.state.row.count
+            self.state.factor.work += self.state.row.subtract_from(reduced, dual_step)
         reduced[entering], reduced[leaving] = 0.0, -dual_step
 
         self.pricing.update_weights(position, self.column)

@@ -14,21 +14,26 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
+from cython.cimports.lpcore.linalg.sweeps import LIST_MARGIN
 from cython.cimports.lpcore.status import BASIC
 
 if TYPE_CHECKING:
     from lpcore.linalg.sorting import sort_by_key
+    from lpcore.linalg.sweeps import list_above, move_within, reweigh
     from lpcore.linalg.vector import SparseVector
     from lpcore.memory import Arena
     from lpcore.simplex.state import SimplexState
 else:
     from cython.cimports.lpcore.linalg.sorting import sort_by_key
+    from cython.cimports.lpcore.linalg.sweeps import list_above, move_within, reweigh
     from cython.cimports.lpcore.linalg.vector import SparseVector
     from cython.cimports.lpcore.memory import Arena
     from cython.cimports.lpcore.simplex.state import SimplexState
 
 LEAST_WEIGHT = cython.declare(cython.double, 1e-4)
-PAIR_DENSITY = cython.declare(cython.double, 0.12)
+PAIR_DENSITY = cython.declare(cython.double, 0.1)
+# A vector with fewer entries than this for each nonzero is swept whole.
+SWEPT_RATIO = cython.declare(cython.long, 8)
 LONG_LIST = cython.declare(cython.int, 400)
 SAMPLE_SIZE = cython.declare(cython.int, 128)
 PIVOTS_BETWEEN_REVIEWS = cython.declare(cython.int, 500)
@@ -46,7 +51,7 @@ class DualPricing:
         self.state = state
         self.edge = SparseVector(state.rows)
         self.violation = self.arena.doubles(state.rows)
-        self.candidates = self.arena.ints(state.rows + 1)
+        self.candidates = self.arena.ints(state.rows + LIST_MARGIN)
         self.listed = self.arena.bytes(state.rows)
         self.in_reference = self.arena.bytes(state.variables)
         self.sample = self.arena.doubles(SAMPLE_SIZE)
@@ -71,15 +76,10 @@ class DualPricing:
 
     def relist(self) -> None:
         violation, weight, candidates, listed = self.violation, self.state.weight, self.candidates, self.listed
-        count = 0
-        for position in range(self.state.rows):
-            wanted = 1 if violation[position] > 0.0 else 0
-            listed[position] = wanted
-            candidates[count] = position
-            count += wanted
+        count = list_above(self.state.rows, violation, weight, 0.0, candidates, listed)
         self.threshold = 0.0
         self.count = count
-        self.state.factor.work += 2 * self.state.rows
+        self.state.factor.work += self.state.rows
         if count <= LONG_LIST:
             return
         for k in range(SAMPLE_SIZE):
@@ -146,12 +146,16 @@ class DualPricing:
         weight, index, value, edge = self.state.weight, column.index, column.value, self.edge.value
         pivot = value[position]
         pivot_weight, cross = weight[position] / (pivot * pivot), -2.0 / pivot
-        for k in range(column.count):
-            other = index[k]
-            entry = value[other]
-            weight[other] = max(weight[other] + entry * (pivot_weight * entry + cross * edge[other]), LEAST_WEIGHT)
+        if SWEPT_RATIO * column.count > column.size:
+            reweigh(column.size, weight, value, pivot_weight, edge, cross, LEAST_WEIGHT)
+            self.state.factor.work += column.size // 4
+        else:
+            for k in range(column.count):
+                other = index[k]
+                entry = value[other]
+                weight[other] = max(weight[other] + entry * (pivot_weight * entry + cross * edge[other]), LEAST_WEIGHT)
+            self.state.factor.work += 2 * column.count
         weight[position] = max(pivot_weight, LEAST_WEIGHT)
-        self.state.factor.work += 2 * column.count
         if self.pivots % PIVOTS_BETWEEN_REVIEWS == 0:
             if self.edge_work > COSTLY_EDGE_SHARE * (self.state.factor.work - self.work_mark):
                 self.start_devex()
@@ -195,6 +199,11 @@ class DualPricing:
         violation, weight, candidates, listed = self.violation, self.state.weight, self.candidates, self.listed
         index, change = direction.index, direction.value
         tolerance, threshold, count = self.state.primal_tolerance, self.threshold, self.count
+        if SWEPT_RATIO * direction.count > direction.size:
+            move_within(direction.size, value, step, change, lower, upper, tolerance, violation)
+            self.count = list_above(direction.size, violation, weight, threshold, candidates, listed)
+            self.state.factor.work += direction.size // 2
+            return
         for k in range(direction.count):
             position = index[k]
             moved = value[position] - step * change[position]

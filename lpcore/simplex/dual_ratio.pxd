@@ -18,7 +18,8 @@ cdef class DualRatioTest:
     cdef bint exhausted
 
     cdef void run(self, double sign, double violation, double least_pivot) noexcept nogil
-    cdef double collect(self, double sign, double least_pivot) noexcept nogil
+    cdef int collect(self, double sign, double least_pivot) noexcept nogil
+    cdef int collect_whole(self, double sign, double least_pivot) noexcept nogil
     cdef void narrow(self, double step, double violation) noexcept nogil
     cdef int form_groups(self, double step, double violation) noexcept nogil
     cdef int group_by_sorting(self, int groups, double violation) noexcept nogil

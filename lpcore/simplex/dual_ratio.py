@@ -13,14 +13,18 @@ from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.libc.math import INFINITY
+from cython.cimports.libc.string import memchr
+from cython.cimports.lpcore.linalg.sweeps import LIST_MARGIN
 from cython.cimports.lpcore.status import AT_ZERO
 
 if TYPE_CHECKING:
     from lpcore.linalg.sorting import sort_by_key
+    from lpcore.linalg.sweeps import first_within, least_ratio, list_breakpoints
     from lpcore.memory import Arena
     from lpcore.simplex.state import SimplexState
 else:
     from cython.cimports.lpcore.linalg.sorting import sort_by_key
+    from cython.cimports.lpcore.linalg.sweeps import first_within, least_ratio, list_breakpoints
     from cython.cimports.lpcore.memory import Arena
     from cython.cimports.lpcore.simplex.state import SimplexState
 
@@ -40,9 +44,9 @@ class DualRatioTest:
     def __init__(self, state: SimplexState) -> None:
         self.arena = Arena()
         self.state = state
-        self.variable = self.arena.ints(state.variables + 1)
-        self.rate = self.arena.doubles(state.variables + 1)
-        self.slack = self.arena.doubles(state.variables + 1)
+        self.variable = self.arena.ints(state.variables + LIST_MARGIN)
+        self.rate = self.arena.doubles(state.variables + LIST_MARGIN)
+        self.slack = self.arena.doubles(state.variables + LIST_MARGIN)
         self.rate_of = self.arena.doubles(state.variables + 1)
         self.group_start = self.arena.ints(state.variables + 2)
         self.count = self.flips = 0
@@ -53,9 +57,12 @@ class DualRatioTest:
     def run(self, sign: float, violation: float, least_pivot: float) -> None:
         """`sign` is 1 where the leaving variable is above its upper bound, and -1 where it is below its lower."""
         self.entering, self.flips, self.exhausted = -1, 0, True
-        step = self.collect(sign, least_pivot)
+        self.count = (
+            self.collect_whole(sign, least_pivot) if self.state.row.is_whole else self.collect(sign, least_pivot)
+        )
         if self.count == 0:
             return
+        step = max(least_ratio(self.count, self.slack, self.state.dual_tolerance, self.rate), 0.0)
         if self.count > 24:
             self.narrow(step, violation)
         groups = self.form_groups(step, violation)
@@ -74,10 +81,10 @@ class DualRatioTest:
                 self.flips = start[group]
                 return
 
-    def collect(self, sign: float, least_pivot: float) -> float:
-        """List the candidates, and return the longest step that keeps them all within the tolerance."""
+    def collect(self, sign: float, least_pivot: float) -> int:
+        """List the candidates, and return how many there are."""
         index, value, move, reduced = self.state.row.index, self.state.row.value, self.state.move, self.state.reduced
-        variable, rate, slack, tolerance = self.variable, self.rate, self.slack, self.state.dual_tolerance
+        variable, rate, slack = self.variable, self.rate, self.slack
         if self.state.has_free:
             for k in range(self.state.row.count):
                 if self.state.status[index[k]] == AT_ZERO:
@@ -88,14 +95,22 @@ class DualRatioTest:
             variable[count] = index[k]
             rate[count] = speed
             count += 1 if speed > least_pivot else 0
-        step = INFINITY
         for k in range(count):
             slack[k] = reduced[variable[k]] * move[variable[k]]
-            if slack[k] + tolerance < step * rate[k]:
-                step = (slack[k] + tolerance) / rate[k]
-        self.count = count
-        self.state.factor.work += 2 * self.state.row.count + 5 * count
-        return max(step, 0.0)
+        self.state.factor.work += 2 * self.state.row.count + 2 * count
+        return count
+
+    def collect_whole(self, sign: float, least_pivot: float) -> int:
+        row, move, status, size = self.state.row.total, self.state.move, self.state.status, self.state.variables
+        free = cython.cast(cython.p_schar, memchr(status, AT_ZERO, size if self.state.has_free else 0))
+        while free != cython.NULL:
+            move[free - status] = 1 if sign * row[free - status] > 0.0 else -1
+            free = cython.cast(cython.p_schar, memchr(free + 1, AT_ZERO, size - 1 - (free - status)))
+        count = list_breakpoints(
+            size, row, sign, move, self.state.reduced, least_pivot, self.variable, self.rate, self.slack
+        )
+        self.state.factor.work += size // 2 + count
+        return count
 
     def bring_forward(self, source: int, target: int) -> None:
         self.variable[source], self.variable[target] = self.variable[target], self.variable[source]
@@ -108,13 +123,14 @@ class DualRatioTest:
         kept = 0
         reach = 2.0 * step + self.state.dual_tolerance
         while violation > 0.0 and kept < self.count and reach < INFINITY:
-            for k in range(kept, self.count):
-                if slack[k] <= reach * rate[k]:
-                    violation -= rate[k] * (upper[variable[k]] - lower[variable[k]])
-                    self.bring_forward(k, kept)
-                    kept += 1
+            k = kept + first_within(self.count - kept, slack + kept, reach, rate + kept)
+            while k < self.count:
+                violation -= rate[k] * (upper[variable[k]] - lower[variable[k]])
+                self.bring_forward(k, kept)
+                kept, k = kept + 1, k + 1
+                k += first_within(self.count - k, slack + k, reach, rate + k)
             reach *= STEP_GROWTH
-            self.state.factor.work += self.count
+            self.state.factor.work += self.count // 4 + kept
         self.count = kept
 
     def form_groups(self, step: float, violation: float) -> int:

@@ -14,6 +14,7 @@ cdef class PivotRow:
     cdef int* entry_of_slot
     cdef signed char* active
     cdef double* total
+    cdef bint is_whole
     cdef int count
     cdef int* index
     cdef double* value
@@ -23,4 +24,5 @@ cdef class PivotRow:
     cdef void deactivate(self, int column) noexcept nogil
     cdef void match(self, const signed char* wanted) noexcept nogil
     cdef void exchange(self, int entry, int column, int target) noexcept nogil
-    cdef long compute(self, SparseVector multipliers, const signed char* status) noexcept nogil
+    cdef long compute(self, SparseVector multipliers, const signed char* status, bint may_be_whole) noexcept nogil
+    cdef long subtract_from(self, double* target, double factor) noexcept nogil

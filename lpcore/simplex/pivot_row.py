@@ -11,27 +11,36 @@ from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.libc.math import fabs
-from cython.cimports.libc.string import memcmp
+from cython.cimports.libc.string import memcmp, memset
+from cython.cimports.lpcore.linalg.packed import subtract_packed
+from cython.cimports.lpcore.linalg.sweeps import LIST_MARGIN
 from cython.cimports.lpcore.status import BASIC
 
 from lpcore import tolerances
-from lpcore.arrays import Bytes
+from lpcore.arrays import Bytes, Doubles
 
 if TYPE_CHECKING:
     from lpcore.linalg.matrix import SparseMatrix
+    from lpcore.linalg.sweeps import drain, subtract_scaled
     from lpcore.linalg.vector import SparseVector
     from lpcore.memory import Arena
 else:
     from cython.cimports.lpcore.linalg.matrix import SparseMatrix
+    from cython.cimports.lpcore.linalg.sweeps import drain, subtract_scaled
     from cython.cimports.lpcore.linalg.vector import SparseVector
     from cython.cimports.lpcore.memory import Arena
 
 TINY = cython.declare(cython.double, tolerances.TINY)
+# With fewer variables than this for each product the row stays whole; with fewer columns it is packed by a sweep.
+WHOLE_RATIO = cython.declare(cython.long, 3)
+DRAINED_RATIO = cython.declare(cython.long, 6)
 
 
 class PivotRow:
-    """The result is packed: variable `index[k]` has `value[k]`. An *entry* is a place in the matrix by columns,
-    and a *slot* a place in the copy by rows."""
+    """The result is packed: variable `index[k]` has `value[k]`. Or else it `is_whole`, in `total`.
+
+    An *entry* is a place in the matrix by columns, and a *slot* a place in the copy by rows.
+    """
 
     @cython.locals(matrix=SparseMatrix)
     def __init__(self, matrix: SparseMatrix) -> None:
@@ -42,10 +51,11 @@ class PivotRow:
         self.slot_of_entry = self.arena.ints(matrix.nonzeros())
         self.entry_of_slot = self.arena.ints(matrix.nonzeros())
         self.active = self.arena.bytes(matrix.lines)
-        self.total = self.arena.doubles(matrix.lines)
+        self.total = self.arena.doubles(matrix.lines + matrix.width)
+        self.is_whole = False
         self.count = 0
-        self.index = self.arena.ints(matrix.lines + matrix.width + 1)
-        self.value = self.arena.doubles(matrix.lines + matrix.width + 1)
+        self.index = self.arena.ints(matrix.lines + matrix.width + LIST_MARGIN)
+        self.value = self.arena.doubles(matrix.lines + matrix.width + LIST_MARGIN)
         self.activate_all()
 
     def activate_all(self) -> None:
@@ -94,27 +104,29 @@ class PivotRow:
                     elif wanted[column] < active[column]:
                         self.deactivate(column)
 
-    def compute(self, multipliers: SparseVector, status: Bytes) -> int:
+    def compute(self, multipliers: SparseVector, status: Bytes, may_be_whole: bool) -> int:
         """Fill the row, and return the work."""
         start, end, row_index, row_value = self.rows.start, self.active_end, self.rows.index, self.rows.value
         listed, dense, total, index, value = multipliers.index, multipliers.value, self.total, self.index, self.value
-        columns = self.matrix.lines
+        columns, variables = self.matrix.lines, self.matrix.lines + self.matrix.width
+        if self.is_whole:
+            memset(total, 0, variables * cython.sizeof(cython.double))
         work = 0
         for k in range(multipliers.count):
             work += end[listed[k]] - start[listed[k]]
         count = 0
-        if 2 * work > columns:
+        self.is_whole = may_be_whole and WHOLE_RATIO * (work + multipliers.count) > variables
+        if self.is_whole or DRAINED_RATIO * work > columns:
             for k in range(multipliers.count):
                 row = listed[k]
-                factor = dense[row]
-                for slot in range(start[row], end[row]):
-                    total[row_index[slot]] += factor * row_value[slot]
-            for column in range(columns):
-                index[count] = column
-                value[count] = total[column]
-                count += 1 if fabs(total[column]) > TINY else 0
-                total[column] = 0.0
-            work += columns
+                first = start[row]
+                subtract_packed(total, -dense[row], row_index + first, row_value + first, end[row] - first)
+            if self.is_whole:
+                for k in range(multipliers.count):
+                    total[columns + listed[k]] = -dense[listed[k]] * (status[columns + listed[k]] != BASIC)
+                return work + 10 * multipliers.count + variables // 6
+            count = drain(columns, total, TINY, index, value)
+            work += columns // 3
         else:
             # Each touched column is listed once for each touch; reading it clears it, so later ones fall away.
             touched = 0
@@ -139,3 +151,11 @@ class PivotRow:
             count += 1 if status[columns + row] != BASIC else 0
         self.count = count
         return work + 10 * multipliers.count
+
+    def subtract_from(self, target: Doubles, factor: float) -> int:
+        """Take a multiple of the row off a vector by variable, and return the work."""
+        if self.is_whole:
+            subtract_scaled(self.matrix.lines + self.matrix.width, target, factor, self.total)
+            return (self.matrix.lines + self.matrix.width) // 5
+        subtract_packed(target, factor, self.index, self.value, self.count)
+        return self.count

@@ -194,7 +194,7 @@ class PrimalSimplex:
         self.degenerate_run = self.degenerate_run + 1 if step < 1e-3 * self.state.primal_tolerance else 0
         self.move_basics(direction * step)
 
-        self.state.factor.work += self.state.row.compute(self.inverse_row, self.state.status) + 150
+        self.state.factor.work += self.state.row.compute(self.inverse_row, self.state.status, False) + 150
         index, entries = self.state.row.index, self.state.row.value
         dual_step = reduced[entering] / pivot
         for k in range(self.state.row.count):
@@ -226,7 +226,7 @@ class PrimalSimplex:
             self.start_phase()
         elif self.inverse_row.count > 0:
             self.state.factor.btran(self.inverse_row, False)
-            self.state.factor.work += self.state.row.compute(self.inverse_row, self.state.status)
+            self.state.factor.work += self.state.row.compute(self.inverse_row, self.state.status, False)
             reduced = self.state.reduced
             for k in range(self.state.row.count):
                 reduced[self.state.row.index[k]] -= self.state.row.value[k]

@@ -229,10 +229,9 @@ class SimplexState:
             wanted[column] = (status[column] != BASIC) & ((move[column] != 0) | active[column])
         self.row.match(wanted)
         self.solve_duals(self.work_cost)
-        self.factor.work += self.row.compute(self.scratch, status) + 3 * self.variables
+        self.factor.work += self.row.compute(self.scratch, status, True) + 3 * self.variables
         memcpy(reduced, self.work_cost, self.variables * cython.sizeof(cython.double))
-        for k in range(self.row.count):
-            reduced[self.row.index[k]] -= self.row.value[k]
+        self.row.subtract_from(reduced, 1.0)
         for position in range(self.rows):
             reduced[self.basic[position]] = 0.0
         self.dual_valid = True
