@@ -2,6 +2,7 @@
 
     python benchmarks/job_server.py latency
     python benchmarks/job_server.py load
+    python benchmarks/job_server.py list
     unshare --net sh -c 'ip link set lo up && python benchmarks/job_server.py ray'
     python benchmarks/job_server.py screenshot mas74.mps.gz p0201.mps.gz --out docs/dashboard.png
 
@@ -9,6 +10,7 @@ Timings need an otherwise idle machine. The server and the models are those of t
 """
 
 import os
+import random
 import secrets
 import subprocess
 import sys
@@ -24,14 +26,19 @@ import numpy as np
 import psutil
 import typer
 from prometheus_client.parser import text_string_to_metric_families
+from sqlalchemy import insert
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
+from cluster.service import tables
+from cluster.service.accounts import Accounts
+from cluster.service.database import beside_the_server
 from tests.support.browser import chromium
 from tests.support.service import Server, endless, knapsack, until
 from tests.support.tree_models import fair_split, fair_split_optimum
 
 LATENCY_BAR = 0.25
+LIST_BAR = 0.1
 GROWTH_BAR = 5e6  # bytes, from the first fifth of the jobs to the last
 RAY_PORT = 6379
 
@@ -123,6 +130,49 @@ def load(jobs: int = 1000, clients: int = 20, workers: int = 2) -> None:
     print(f"the server's processor time: {1000 * cpu / jobs:.1f} ms a job")
     print("the server's memory after each fifth, MB:", *(f"{size / 1e6:.1f}" for size in fifths))
     verdict(len(stored) == finished == jobs and not (wrong or twice or faults) and fifths[-1] - fifths[0] <= GROWTH_BAR)
+
+
+def stock(folder: Path, jobs: int, users: int) -> str:
+    """Write ended jobs straight into a database, each with an empty folder. Returns the token of `user0`."""
+    rng, rows = random.Random(0), []
+    for number in range(1, jobs + 1):
+        name = f"Plant_{rng.randrange(200)}_week_{rng.randrange(52)}_scenario_{number}.mps.gz"
+        status = rng.choices(["optimal", "time_limit", "infeasible"], [90, 9, 1])[0]
+        labels = {"name": name, "folded_name": name.casefold(), "tags": ["all", f"batch-{number // 500}"]}
+        keys = {"number": number, "id": f"{number:016x}", "idempotency_key": f"{number:040x}", "digest": "0" * 64}
+        times = {"submitted": number, "started": number, "ended": number, "objective": 1, "bound": 1, "gap": 0}
+        job = {"owner": f"user{rng.randrange(users)}", "options": {"time_limit": 60}, "priority": 0, "quick": False}
+        rows.append(labels | keys | times | job | {"state": "finished", "status": status, "disk_bytes": 0})
+    with beside_the_server(folder) as database:
+        tokens = [Accounts(database).add(f"user{number}") for number in range(users)]
+        database.execute(insert(tables.jobs), rows)
+        database.execute(insert(tables.tags), [{"tag": t, "job_number": r["number"]} for r in rows for t in r["tags"]])
+    for row in rows:
+        (folder / "jobs" / row["id"]).mkdir()
+    return tokens[0]
+
+
+@app.command("list")
+def listing(jobs: int = 100_000, users: int = 10, repeats: int = 9) -> None:
+    """Pages of 100 jobs with their totals, as the administrator and as one user. Each job has the tag `all`."""
+    queries = [
+        *("", f"before={jobs // 50}", f"offset={jobs - 100}", "state=failed", "status=optimal", "status=infeasible"),
+        *("name=plant", "name=SCENARIO_77.", "tag=batch-7", "tag=all", "tag=all&tag=batch-7", "owner=user0"),
+        "name=week&status=optimal&tag=all&owner=user0",
+    ]
+    slowest = 0.0
+    with tempfile.TemporaryDirectory() as folder:
+        token = stock(Path(folder, "data"), jobs, users)
+        with Server(folder) as server, server.http() as administrator, server.http(token) as user:
+            for query in queries:
+                figures = []
+                for http in (administrator, user):
+                    answers = [http.get(f"/v1/jobs?{query}").raise_for_status() for _ in range(repeats)]
+                    median = float(np.median([answer.elapsed.total_seconds() for answer in answers]))
+                    figures.append(f"{1000 * median:4.0f} ms for {answers[0].json()['total']:7,}")
+                    slowest = max(slowest, median)
+                print(f"{query or 'the first page':46} administrator {figures[0]}; user {figures[1]}")
+    verdict(slowest < LIST_BAR)
 
 
 @contextmanager

@@ -11,16 +11,16 @@ import typer
 from typer import Argument, Option
 
 from bnb.errors import InputError
-from cluster.display.terminal import INTERRUPTED, number, printable, show_log, table
+from cluster.cli import remote
+from cluster.display.infeasibility import conflict_with_terms, describe_conflict, describe_violation
+from cluster.display.terminal import INTERRUPTED, show_log
 
 if TYPE_CHECKING:
-    from bnb import Conflict, Limit, Violation
-
-SHOWN_TERMS = 8
+    from cluster.service import Client
 
 
 def iis(
-    model: Annotated[str, Argument(metavar="MODEL", help="An MPS or LP file, maybe packed; - for standard input.")],
+    model: Annotated[str | None, Argument(metavar="MODEL", help="A model file; - for standard input.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop after this time.")] = None,
     write: Annotated[str | None, Option(metavar="FILE", help="Write the conflict as a model, *.lp or *.mps.")] = None,
@@ -28,8 +28,19 @@ def iis(
         bool, Option("--least-violation", help="Find the least total change that makes the model feasible instead.")
     ] = False,
     keep_bounds: Annotated[bool, Option("--keep-bounds", help="With --least-violation: only rows give way.")] = False,
+    job: Annotated[
+        str | None, Option("--job", metavar="JOB", help="Instead of MODEL: ask the server of this job.")
+    ] = None,
+    server: remote.Server = None,
+    token_file: remote.TokenFile = None,
 ) -> None:
     """Explain why a model is infeasible."""
+    if (model is None) == (job is None) or (job is None and server is not None) or (job and write):
+        raise InputError("give a MODEL, or else --job JOB; --server goes with the second, and --write with the first")
+    if job is not None:
+        with remote.connect(server, token_file) as client:
+            return _ask_server(client, job, time_limit, keep_bounds, least_violation, as_json)
+    assert model is not None
     import bnb
     from bnb.model.formats.files import output_format
 
@@ -40,11 +51,13 @@ def iis(
         output_format(write, None)  # a wrong name shows before a long search
     if least_violation:
         violation = bnb.least_violation(model, keep_bounds=keep_bounds, time_limit=time_limit)
-        print(json.dumps(violation.to_dict()) if as_json else _describe_violation(violation))
+        print(json.dumps(violation.to_dict()) if as_json else describe_violation(violation.to_dict()))
         interrupted = violation.status == "interrupted"
     else:
         conflict = bnb.iis(model, time_limit=time_limit)
-        print(json.dumps(conflict.to_dict()) if as_json else _describe_conflict(conflict), flush=True)
+        print(
+            json.dumps(conflict.to_dict()) if as_json else describe_conflict(conflict_with_terms(conflict)), flush=True
+        )
         if write is not None and conflict.model is not None:
             bnb.write(conflict.model, write)
         elif write is not None:
@@ -54,47 +67,14 @@ def iis(
         raise typer.Exit(INTERRUPTED)
 
 
-def _describe_conflict(conflict: Conflict) -> str:
-    if conflict.model is None:
-        undecided = "The search stopped before it could tell whether the model is feasible."
-        return "The model is feasible." if conflict.status == "feasible" else undecided
-    model, matrix = conflict.model, conflict.model.matrix.tocsr()
-    rows = {name: row for row, name in enumerate(model.row_names)}
-    lines = []
-    for member in conflict.members:
-        if member.kind == "column":
-            lines.append(f"  bound: {member.name} {_relation(member)}")
-            continue
-        start, end = matrix.indptr[rows[member.name] :][:2]
-        pairs = zip(matrix.indices[start:end][:SHOWN_TERMS], matrix.data[start:end], strict=False)
-        terms = [_term(entry, model.col_names[column]) for column, entry in pairs]
-        terms += [f"+ ... ({end - start} terms)"] * int(end - start > SHOWN_TERMS)
-        lines.append(f"  row {member.name}: {' '.join(terms).removeprefix('+ ') or 0} {_relation(member)}")
-    given = ", given the model's whole numbers and other discrete choices" if conflict.integrality else ""
-    verdict = (
-        "Without any one of them, the others can be met."
-        if conflict.minimal
-        else "The set is infeasible, but it may not be minimal: not every member could be tested."
-    )
-    return "\n".join([f"These rows and bounds conflict ({len(lines)}){given}:", *map(printable, lines), verdict])
-
-
-def _describe_violation(violation: Violation) -> str:
-    if violation.total is None:
-        hopeless = "No change to these sides makes the model feasible."
-        return hopeless if violation.status == "infeasible" else f"No point was found ({violation.status})."
-    if not violation.amounts:
-        return "The model is feasible."
-    rows = [
-        (f"{limit.kind} {limit.name}", _relation(limit), number(amount)) for limit, amount in violation.amounts.items()
-    ]
-    proven = "the least possible" if violation.status == "optimal" else f"maybe not the least ({violation.status})"
-    return f"{table(('', 'limit', 'passed by'), rows)}\nThe total violation is {number(violation.total)}, {proven}."
-
-
-def _relation(limit: Limit) -> str:
-    return f"{'>=' if limit.side == 'lower' else '<='} {number(limit.value, 15)}"
-
-
-def _term(entry: float, name: str) -> str:
-    return f"{'-' if entry < 0 else '+'} {'' if abs(entry) == 1 else number(abs(entry), 15) + ' '}{name}"
+def _ask_server(
+    client: Client, job: str, time_limit: float | None, keep_bounds: bool, only_violation: bool, as_json: bool
+) -> None:
+    found = client.iis(job, time_limit=time_limit, keep_bounds=keep_bounds).model_dump()
+    violation = found["least_violation"]
+    if as_json:
+        print(json.dumps(violation if only_violation and violation else found))
+    elif only_violation and violation:
+        print(describe_violation(violation))
+    else:
+        print(describe_conflict(found), *([describe_violation(violation)] if violation else []), sep="\n\n")

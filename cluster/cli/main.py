@@ -7,6 +7,8 @@ from typing import Annotated, NoReturn
 import typer
 
 from bnb.errors import InputError, SolveError
+from cluster.cli.backup import backup
+from cluster.cli.batch import batch
 from cluster.cli.cancel import cancel
 from cluster.cli.convert import convert
 from cluster.cli.experiment import experiment
@@ -15,16 +17,23 @@ from cluster.cli.iis import iis
 from cluster.cli.jobs import jobs
 from cluster.cli.options import options
 from cluster.cli.result import result
+from cluster.cli.resume import resume
 from cluster.cli.serve import serve
 from cluster.cli.solve import solve
 from cluster.cli.status import status
 from cluster.cli.submit import submit
+from cluster.cli.users import users
 from cluster.cli.verify import verify
 from cluster.display.terminal import BAD_INPUT, FAILURE, INTERRUPTED, printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (solve, verify, iis, convert, explain, experiment, options, serve, submit, jobs, status, result, cancel):
+for command in (
+    *(solve, verify, iis, convert, explain, experiment, options),
+    *(serve, submit, jobs, status, result, cancel, resume, backup),
+):
     app.command()(command)
+app.add_typer(batch, name="batch")
+app.add_typer(users, name="users")
 
 
 def _show_version(wanted: bool) -> None:

@@ -6,7 +6,7 @@ import json
 import logging
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -26,6 +26,7 @@ TokenFile = Annotated[
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object; the log goes to standard error.")]
 SolutionFile = Annotated[Path | None, Option("--solution", metavar="FILE", help="Write the best solution here.")]
 Statistics = Annotated[bool, Option("--statistics", help="Report the time and yield of each technique.")]
+WaitOrCancel = Annotated[bool, Option("--wait", help="Show the progress and the result; Ctrl-C cancels.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and the result.")]
 
 
@@ -40,6 +41,38 @@ def connect(server: str | None, token_file: Path | None) -> Client:
     return Client(server, token)
 
 
+def read_options(config: Path | None, settings: list[str] | None) -> dict[str, Any]:
+    if not config and not settings:
+        return {}
+    from bnb.core.config import parse_setting, read_config
+
+    options = read_config(config) if config else {}
+    for setting in settings or ():
+        options |= parse_setting(setting)
+    return options
+
+
+def check_wait(wait: bool, solution: Path | None, statistics: bool) -> None:
+    if not wait and (solution or statistics):
+        raise InputError("--solution and --statistics need --wait; or give them to `bnb result` later")
+
+
+def show_new_job(
+    client: Client, job: Job, wait: bool, as_json: bool, quiet: bool, solution: Path | None, statistics: bool
+) -> None:
+    """Print its id, or with `wait` follow it to its result."""
+    if not wait:
+        print(job.model_dump_json() if as_json else job.id)
+        return
+    try:
+        if not quiet:
+            print(f"job {job.id}", file=sys.stderr if as_json else sys.stdout, flush=True)
+        follow(client, job.id, as_json, quiet)
+    except KeyboardInterrupt:
+        client.cancel(job.id)
+    show_result(client, job.id, as_json, solution, statistics)
+
+
 def show_job(job: Job, as_json: bool) -> None:
     if as_json:
         print(job.model_dump_json())
@@ -47,6 +80,9 @@ def show_job(job: Job, as_json: bool) -> None:
     lines = {
         "job": job.id,
         "model": job.name,
+        "owner": job.owner,
+        "tags": " ".join(job.tags),
+        "resumes": job.resumes,
         "state": job.state,
         "status": job.status,
         "error": job.error,
@@ -72,15 +108,20 @@ def follow(client: Client, job_id: str, as_json: bool, quiet: bool) -> None:
 
 def show_result(client: Client, job_id: str, as_json: bool, solution: Path | None, statistics: bool) -> None:
     """As `bnb solve` does, with the same exit status."""
+    from cluster.service.results import result_to
+
     result = client.result(job_id)
     if as_json:
-        print(json.dumps(result.to_dict(statistics), allow_nan=False), flush=True)
+        print(json.dumps(result_to(result, statistics), allow_nan=False), flush=True)
     else:
         parts = (
             report.describe_values(result),
             result.sensitivity and report.describe_sensitivity(result.sensitivity, result.certificate is None),
             statistics and report.describe_statistics(result.statistics),
-            report.describe_result(result),
+            result.pool and f"pool        {', '.join(number(each.objective) for each in result.pool)}",
+            result.objectives and f"objectives  {', '.join(map(number, result.objectives))}",
+            report.describe_result(result).replace("bnb iis MODEL", f"bnb iis --job {job_id}"),
+            result.status.endswith("_limit") and f"`bnb resume {job_id}` goes on from here.",
         )
         print(*(f"\n{part}" for part in parts if part), sep="\n", flush=True)
     if solution is not None and result.solution is None:

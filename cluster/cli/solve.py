@@ -30,7 +30,7 @@ def _flag(metavar: str, text: str) -> Any:
 
 
 def solve(
-    model: Annotated[str, Argument(metavar="MODEL", help="An MPS or LP file, maybe packed; - for standard input.")],
+    model: Annotated[str, Argument(metavar="MODEL", help="An MPS, LP or MathOptFormat file; - for standard input.")],
     as_json: Annotated[bool, Option("--json", help="Print one JSON object; the log goes to standard error.")] = False,
     workers: Annotated[str | None, _flag("N", "Cores to use. Default: all that may be used.")] = None,
     backend: Annotated[str | None, _flag("NAME", "auto, inline, process, ray or simulated.")] = None,

@@ -1,4 +1,4 @@
-"""Which options a job may set.
+"""Which options, priority and tags a job may have.
 
 An option is allowed by its type: numbers, switches and fixed choices. Whatever takes free text, a path or an object
 could name something on the server, so it is refused, also when it is added to `Options` later. The
@@ -19,23 +19,54 @@ from bnb.core.options import Options
 from bnb.errors import InputError
 from bnb.plugins.toolkit import Toolkit
 from cluster.service.policy import ONE_CORE_BACKENDS
+from cluster.service.schemas import MOST_PRIORITY, MOST_TAGS, check_tag
 
 PLUGIN_KEYS = {"parameters", "search.branching"}
+CHANGEABLE = ("gap", "absolute_gap", "workers", "backend", "seed", "emphasis")
 FOR_EVER = 1e9  # stands for an infinite number of seconds, which JSON cannot hold
 
 
-def admit_options(text: str, on_cluster: bool, capacity: int) -> dict[str, Any]:
-    """The checked options by dotted key. A wrong value gets the message that the command line gives."""
+def parse_options(text: str) -> dict[str, Any]:
+    """By dotted key."""
     try:
         table = json.loads(text or "{}")
         if not isinstance(table, dict):
             raise ValueError('expected an object such as {"time_limit": 60}')
-        settings = dict(flatten(table))
+        return dict(flatten(table))
     except (ValueError, RecursionError) as error:
         raise InputError(f"options: not valid JSON: {error}") from None
-    proof = isinstance(settings.get("proof"), bool) and settings.pop(
-        "proof"
-    )  # a switch here: the server names the file
+
+
+def admit_changes(text: str) -> dict[str, Any]:
+    """For a job that goes on with another. Nothing may change what counts as a solution, since the old one is kept."""
+    changes = parse_options(text)
+    if fixed := [key for key in changes if not key.endswith("_limit") and key not in CHANGEABLE]:
+        raise InputError(
+            f"option {fixed[0][:40]!r} cannot change in mid-search; limits can, and {', '.join(CHANGEABLE)}"
+        )
+    return changes
+
+
+def admit_priority(text: str) -> int:
+    try:
+        if abs(int(text)) <= MOST_PRIORITY:
+            return int(text)
+    except ValueError:
+        pass
+    raise InputError(f"priority: expected a whole number from -{MOST_PRIORITY} to {MOST_PRIORITY} (got {text[:40]!r})")
+
+
+def admit_tags(text: str) -> list[str]:
+    tags = list(dict.fromkeys(map(check_tag, text.replace(",", " ").split())))
+    if len(tags) > MOST_TAGS:
+        raise InputError(f"tags: a job may have {MOST_TAGS}, not {len(tags)}")
+    return tags
+
+
+def admit_options(given_options: dict[str, Any], on_cluster: bool, capacity: int) -> dict[str, Any]:
+    """The checked options by dotted key. A wrong value gets the message that the command line gives."""
+    settings = dict(given_options)
+    own = _job_options(settings)
     refused = _refused_keys()
     for key, value in settings.items():
         if value is not None and any(f"{key}.".startswith(f"{name}.") for name in refused):
@@ -51,9 +82,20 @@ def admit_options(text: str, on_cluster: bool, capacity: int) -> dict[str, Any]:
     if options.backend not in backends:
         raise InputError(f"option backend: this server offers {', '.join(backends)} (got {options.backend!r})")
     if options.deterministic and options.backend not in ONE_CORE_BACKENDS and (options.workers or 1) > capacity:
-        raise InputError(f"a deterministic job needs all its {options.workers} workers; this server has {capacity}")
+        raise InputError(f"a deterministic job needs all its {options.workers} workers; it can have {capacity}")
     given = flatten(options.model_dump(exclude_unset=True))
-    return {key: FOR_EVER if value == math.inf else value for key, value in given} | ({"proof": True} if proof else {})
+    return {key: FOR_EVER if value == math.inf else value for key, value in given} | own
+
+
+def _job_options(settings: dict[str, Any]) -> dict[str, Any]:
+    """Takes out those that `Options` does not have. `proof` is a switch here, since the server names the file."""
+    proof = isinstance(settings.get("proof"), bool) and settings.pop("proof")
+    pool, prove = settings.pop("pool", None), settings.pop("prove_pool", False)
+    if not isinstance(prove, bool):
+        raise InputError("option prove_pool: expected true or false")
+    if (pool is not None or prove) and (type(pool) is not int or pool < 1):
+        raise InputError(f"pool must be the number of solutions to keep, at least 1, not {repr(pool)[:40]}")
+    return {key: value for key, value in (("proof", proof), ("pool", pool), ("prove_pool", prove)) if value}
 
 
 @cache

@@ -15,7 +15,7 @@ from bnb.errors import InputError
 from cluster.build import version
 from cluster.service.desk import Desk
 from cluster.service.guard import Guard
-from cluster.service.routes import job_routes, server_routes
+from cluster.service.routes import routers
 
 MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
@@ -25,8 +25,8 @@ log = logging.getLogger("bnb.service")
 def make_app(desk: Desk, token: str) -> ASGIApp:
     # FastAPI's own documentation pages load their scripts from outside.
     app = FastAPI(title="bnb job server", version=version(), docs_url=None, redoc_url=None, redirect_slashes=False)
-    app.include_router(job_routes(desk))
-    app.include_router(server_routes(desk))
+    for router in routers(desk):
+        app.include_router(router)
     for kind in (InputError, RequestValidationError, ClientDisconnect, OSError, OperationalError):
         app.add_exception_handler(kind, _refuse)
     pages = _pages()
@@ -46,7 +46,7 @@ def make_app(desk: Desk, token: str) -> ASGIApp:
         return description | {"security": [{"token": []}]}
 
     app.openapi = describe_with_token  # type: ignore[method-assign]
-    return Guard(app, token, {"/healthz", *pages}, desk.scheduler.metrics)
+    return Guard(app, token, desk.store.accounts, {"/healthz", *pages}, desk.scheduler.metrics)
 
 
 def _pages() -> dict[str, tuple[bytes, str]]:
@@ -63,7 +63,9 @@ def _pages() -> dict[str, tuple[bytes, str]]:
 async def _refuse(_: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         fault = error.errors()[0]
-        status, cause = 422, f"{fault['loc'][-1]}: {fault['msg'][0].lower()}{fault['msg'][1:]}"
+        place, unknown = str(fault["loc"][-1])[:40] if fault["loc"] else "body", fault["type"] == "extra_forbidden"
+        message = "there is no such parameter" if unknown else fault["msg"][0].lower() + fault["msg"][1:]
+        status, cause = 422, f"{place}: {message}"
     elif isinstance(error, InputError):
         status, cause = 422, str(error)
     elif isinstance(error, ClientDisconnect):

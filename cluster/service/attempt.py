@@ -3,8 +3,9 @@
 import json
 import logging
 import shutil
-import threading
+import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,77 +13,89 @@ from bnb.core.result import Result, SolveAborted
 from bnb.errors import InputError, SolveError
 from bnb.model import Model
 from bnb.model.diagnostics import range_warnings
-from bnb.model.formats import read_bytes
 from bnb.runtime.machine import usable_cores
 from bnb.runtime.records import read_records
 from bnb.solving.api import solve
 from cluster.display import report
 from cluster.display.terminal import printable
 from cluster.service.channel import SUMMARY_KEYS, Assignment, Channel
-from cluster.service.files import BEST, CHECKPOINT, LOG, MODEL, PROOF, RESULT, SPILL, JobFiles
-from cluster.service.journal import LONGEST_MESSAGE, JobLog, Journal
+from cluster.service.explaining import explain
+from cluster.service.files import BEST, CHECKPOINT, OBJECTIVES, PROOF, RESULT, SPILL, JobFiles
+from cluster.service.inputs import read_model, read_objectives, read_start
+from cluster.service.job_log import LONGEST_MESSAGE, JobLog, without_folder
+from cluster.service.journal import Journal
+from cluster.service.orders import StopOrders, lacks_room, probe, written
+
+RESTART_SECONDS = 1.0  # before a turn that the disk has ended may begin again
 
 logger = logging.getLogger("bnb")
 
 
-class StopOrders(threading.Event):
-    """The solver asks this every few milliseconds. A thread could listen instead, but then workers could not fork."""
-
-    def __init__(self, channel: Channel, journal: Journal) -> None:
-        super().__init__()
-        self._channel = channel
-        self._journal = journal
-        self._orders: set[str] = set()
-
-    def is_set(self) -> bool:
-        while (order := self._channel.receive(wait=False)) is not None:
-            self._orders.add(order["kind"])
-        self._journal.catch_up()
-        pause = "pause" in self._orders or self._channel.terminated
-        return pause or ("yield" in self._orders and self._journal.in_tree)
-
-
 def attempt(assignment: Assignment, channel: Channel) -> tuple[str, dict[str, Any]]:
     """Returns the kind and the content of the turn's last message."""
-    files = JobFiles(Path(assignment.folder))
-    with (files.folder / LOG).open("a", encoding="utf-8", errors="backslashreplace") as stream:
-        logger.handlers = [log := JobLog(stream, channel)]
-        try:
-            result = _solve(assignment, files, log, channel)
-        except (InputError, SolveError, MemoryError) as error:
-            cause = "out of memory" if isinstance(error, MemoryError) else str(error)[:LONGEST_MESSAGE]
+    files, stop, log = JobFiles(Path(assignment.folder)), StopOrders(channel), None
+    try:
+        if assignment.explain:
+            return explain(assignment, stop)
+        logger.handlers = [log := JobLog(files.folder, channel)]
+        result = _solve(assignment, files, log, channel, stop)
+    except (InputError, SolveError, MemoryError, OSError) as error:
+        if lacks_room(error):  # for a proof, say: the checkpoint is as good as it was
+            stop.with_room(lambda: probe(files.folder))
+            time.sleep(RESTART_SECONDS)
+            return "paused", {}
+        cause = _cause(error, files)
+        if log is not None:
             log.write(f"error: {printable(cause)}")
-            return "failed", {"error": cause, "bad_input": isinstance(error, InputError)}
-        finally:
-            logger.handlers = [logging.NullHandler()]
+        return "failed", {"error": cause, "bad_input": isinstance(error, InputError)}
+    finally:
+        logger.handlers = [logging.NullHandler()]
+        if log is not None:
+            log.stream.close()
     summary = {key: getattr(result, key) for key in SUMMARY_KEYS}
     return ("paused", summary) if result.status == "interrupted" else ("finished", summary | {"status": result.status})
 
 
-def _solve(assignment: Assignment, files: JobFiles, log: JobLog, channel: Channel) -> Result:
-    log.setLevel(logging.ERROR if assignment.seconds else logging.INFO)  # the first turn has said all this
-    exact = bool(assignment.options.get("proof"))
-    model = read_bytes(
-        (files.folder / MODEL).read_bytes(), assignment.name, size_limit=assignment.size_limit, exact=exact
+def _cause(error: Exception, files: JobFiles) -> str:
+    if isinstance(error, OSError):
+        return f"the server cannot use the job's files: {error.strerror or error}"
+    return (
+        "out of memory"
+        if isinstance(error, MemoryError)
+        else without_folder(str(error), files.folder)[:LONGEST_MESSAGE]
     )
+
+
+def _solve(assignment: Assignment, files: JobFiles, log: JobLog, channel: Channel, stop: StopOrders) -> Result:
+    log.setLevel(logging.ERROR if assignment.seconds else logging.INFO)  # the first turn has said all this
+    model = read_model(assignment)
+    start, objectives = read_start(assignment, model), read_objectives(assignment, model)
     logger.info("%s", report.describe_model(model, assignment.name))
     for warning in range_warnings(model):
         logger.warning("%s", warning)
     log.setLevel(logging.INFO)
 
-    if assignment.options.get("address") and (assignment.options.get("relax") or _is_linear(model)):
+    linear = assignment.options.get("relax") or _is_linear(model)
+    if assignment.options.get("address") and linear:
         # An LP's workers are threads on this machine, however large the cluster is.
         assignment.options["workers"] = min(assignment.options["workers"], usable_cores())
 
-    journal = Journal(files, model, assignment.seconds, log, channel)
-    stop = StopOrders(channel, journal)
+    journal = Journal(files, model, assignment, objectives is not None, log, channel)
+    stop.between = journal.catch_up
+    stop.may_yield = lambda: journal.in_tree and _keeps_checkpoint(assignment, files)
     checkpoint = files.folder / CHECKPOINT
     while True:
+        # With no checkpoint, the best solution is all that is left of earlier turns.
+        kept = None if linear or checkpoint.exists() or journal.earlier is None else journal.earlier.solution
         try:
-            result = journal.conclude(solve(model, progress=journal.note, stop=stop, **turn_options(assignment, files)))
+            options = turn_options(assignment, files)
+            result = solve(
+                model, progress=journal.note, stop=stop, start=kept or start, objectives=objectives, **options
+            )
+            result = journal.conclude(replace(result, start=None) if kept else result)
             break
         except SolveAborted as error:
-            journal.save(BEST, journal.conclude(error.result))
+            written(partial(journal.save, BEST, journal.conclude(error.result)))
             raise
         except InputError as error:
             if not (str(error).startswith(str(checkpoint)) and checkpoint.exists()):
@@ -91,9 +104,13 @@ def _solve(assignment: Assignment, files: JobFiles, log: JobLog, channel: Channe
             checkpoint.unlink()
     if assignment.options.get("sensitivity") and result.solution and not result.sensitivity and stop.is_set():
         result = replace(result, status="interrupted")  # the stop fell into the analysis, which the next turn repeats
-    paused = result.status == "interrupted"
-    log.write(f"\nstopped after {result.seconds:.2f} s" if paused else f"\n{report.describe_result(result)}")
-    journal.save(BEST if paused else RESULT, result)
+    if result.status != "interrupted":
+        log.write(f"\n{report.describe_result(result)}")
+        if stop.with_room(lambda: journal.save(RESULT, result)):
+            return result
+        result = replace(result, status="interrupted")
+    log.write(f"\nstopped after {result.seconds:.2f} s")
+    stop.with_room(lambda: journal.save(BEST, result))
     return result
 
 
@@ -101,12 +118,19 @@ def _is_linear(model: Model) -> bool:
     return not (model.integer.any() or model.semicontinuous.any() or model.sos)
 
 
+def _keeps_checkpoint(assignment: Assignment, files: JobFiles) -> bool:
+    """A checkpoint holds one search, and a proven pool or objectives need several."""
+    return not (assignment.options.get("prove_pool") or (files.folder / OBJECTIVES).exists())
+
+
 def turn_options(assignment: Assignment, files: JobFiles) -> dict[str, Any]:
     """The limits hold for all turns together."""
     checkpoint, spill = files.folder / CHECKPOINT, files.folder / SPILL
     shutil.rmtree(spill, ignore_errors=True)
     spill.mkdir()
-    options: dict[str, Any] = assignment.options | {"checkpoint": checkpoint, "spill_dir": spill}
+    options: dict[str, Any] = assignment.options | {"spill_dir": spill}
+    if _keeps_checkpoint(assignment, files):
+        options["checkpoint"] = checkpoint
     if options.pop("proof", False):
         options["proof"] = files.folder / PROOF
     if options.get("time_limit") is not None:
@@ -116,5 +140,5 @@ def turn_options(assignment: Assignment, files: JobFiles) -> dict[str, Any]:
         logger.info("going on from the checkpoint, after %s nodes", f"{nodes:,}")
         options["resume"] = checkpoint
         if options.get("node_limit") is not None:
-            options["node_limit"] = max(0, options["node_limit"] - nodes)
+            options["node_limit"] = max(0, options["node_limit"] - max(0, nodes - assignment.nodes_before))
     return options

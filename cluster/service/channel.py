@@ -2,11 +2,13 @@
 
 To the runner: `solve`, with the fields of `Assignment`; `pause`, to stop at once; and `yield`, to stop as soon as a
 checkpoint would keep the work done. From it: `ready` or `broken` at its start, and for each assignment any number
-of `progress` and `log`, and then one of `finished`, `paused` and `failed`.
+of `alive`, `progress` and `log`, and then one of `finished`, `paused` and `failed`.
+While it idles on Ray, it sends `cluster` with the number of CPUs.
 """
 
 import json
 import os
+import select
 import signal
 import socket
 from dataclasses import dataclass
@@ -18,13 +20,15 @@ SUMMARY_KEYS = ("objective", "bound", "gap", "nodes", "seconds")
 
 @dataclass(frozen=True, kw_only=True)
 class Assignment:
-    """One turn of a job, which has been solved for `seconds` before."""
+    """One turn of a job, which has been solved for `seconds` before; or with `explain`, of the job's explanation."""
 
     folder: str
     name: str
     options: dict[str, Any]
     seconds: float
     size_limit: int
+    nodes_before: int = 0
+    explain: bool = False
 
 
 def encode(kind: str, **content: Any) -> bytes:
@@ -46,6 +50,10 @@ class Channel:
             self._end.sendall(encode(kind, **content))
         except ConnectionError:
             _end_all()
+
+    def has_order(self, seconds: float) -> bool:
+        """Wait this long for one."""
+        return b"\n" in self._received or bool(select.select([self._end], [], [], seconds)[0])
 
     def receive(self, wait: bool) -> dict[str, Any] | None:
         while b"\n" not in self._received:

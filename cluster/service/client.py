@@ -5,22 +5,37 @@ from __future__ import annotations
 import json
 import logging
 import os
+import re
 import secrets
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, suppress
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 from urllib.parse import quote
 
 import httpx
 
 from bnb.core.result import Progress, Result
 from bnb.errors import InputError, SolveError
+from cluster.service.batches import models_in, new_tag
 from cluster.service.connection import LONGEST_PAUSE, Connection, ServerError, check_token
-from cluster.service.payload import ModelSource, opened, options_text, with_own_names
+from cluster.service.payload import ModelSource, objectives_content, opened, options_text, start_content, with_own_names
 from cluster.service.results import progress_from, result_from
-from cluster.service.schemas import ENDED, LONGEST_PAGE, Event, Job, JobPage, ServerInfo, State
+from cluster.service.schemas import (
+    ENDED,
+    LONGEST_PAGE,
+    Batch,
+    Event,
+    Explanation,
+    Job,
+    JobPage,
+    ServerInfo,
+    State,
+    User,
+    UserList,
+    check_tag,
+)
 
 if TYPE_CHECKING:
     from bnb import Options
@@ -30,6 +45,8 @@ __all__ = ["Client", "JobFailed", "ServerError"]
 LARGE_UPLOAD = 2**20
 LONGEST_WAIT = 25.0  # proxies end requests that are silent for long
 STOP_SECONDS = 0.05
+
+Awaited = TypeVar("Awaited", Job, Batch)
 
 log = logging.getLogger("bnb")
 
@@ -64,7 +81,7 @@ class Client:
         priority: int = 0,
         **settings: Any,
     ) -> Result:
-        """As `bnb.solve`, on the server. Ctrl-C, `stop` or an exception from `progress` cancels the job."""
+        """As `bnb.solve`, with the keywords of `submit`. Ctrl-C, `stop` or an error in `progress` cancels the job."""
         job = self.submit(model, options, priority=priority, **settings)
         over = threading.Event()
         if stop is not None:
@@ -90,28 +107,76 @@ class Client:
         name: str | None = None,
         priority: int = 0,
         idempotency_key: str | None = None,
+        tags: str | Iterable[str] = (),
+        start: Any = None,
+        objectives: Any = None,
         **settings: Any,
     ) -> Job:
-        """Queue a model, a model file or its bytes. The same `idempotency_key` gives the same job again."""
+        """Queue a model, a model file or its bytes. The same `idempotency_key` gives the same job again.
+
+        `start`, `objectives`, `pool` and `prove_pool` are as for `bnb.solve`.
+        """
         data = {"options": options_text(options, settings), "priority": str(priority)}
-        key = quote(idempotency_key, errors="replace") if idempotency_key else secrets.token_hex(16)
+        if labels := _tags(tags):
+            data["tags"] = ",".join(labels)
+        if name is not None and not isinstance(name, str):
+            raise InputError(f"a job's name must be a text, not {type(name).__name__}")
         with opened(model) as (own_name, content):
             name = (name or own_name).encode(errors="replace").decode()
+            if not re.fullmatch(r"[\w. -]+", name):  # a file name in a form cannot hold every character
+                data["name"] = name
+            files: dict[str, Any] = {"model": (name, content)}
             size = content.seek(0, os.SEEK_END)
+            for part, given, encode in (
+                ("start", start, start_content),
+                ("objectives", objectives, objectives_content),
+            ):
+                if given is not None:
+                    files[part] = (part, encoded := encode(given, model))
+                    size += len(encoded)
             # A refusal in the middle of an upload may look like a lost connection.
             if size > LARGE_UPLOAD and size > (limit := self.info().limits.upload_bytes):
                 raise InputError(f"{name}: the upload is larger than the server's limit of {limit:,} bytes")
-            form = {"data": data, "files": {"model": (name, content)}, "headers": {"Idempotency-Key": key}}
+            form = {"data": data, "files": files, "headers": _key_header(idempotency_key)}
             return Job.model_validate(self._connection.json("POST", "/v1/jobs", **form))
+
+    def resume(self, job_id: str, *, idempotency_key: str | None = None, **changes: Any) -> Job:
+        """A new job that goes on with one that a limit or a stop cut short. Its limits count afresh."""
+        request = {"content": options_text(None, changes), "headers": _key_header(idempotency_key)}
+        return Job.model_validate(self._connection.json("POST", _path(job_id, "resume"), **request))
+
+    def iis(self, job_id: str, *, time_limit: float | None = None, keep_bounds: bool = False) -> Explanation:
+        """Wait for the job, and then for the conflict and the least violation of its infeasible model."""
+        self.wait(job_id)
+        path, asked = _path(job_id, "iis"), {"keep_bounds": keep_bounds}
+        question = options_text(asked, {} if time_limit is None else {"time_limit": time_limit})
+        found = Explanation.model_validate(self._connection.json("POST", path, content=question))
+        try:
+            while found.state not in ENDED:
+                found = Explanation.model_validate(self._connection.json("GET", path, params={"wait": LONGEST_WAIT}))
+        except KeyboardInterrupt:
+            self._connection.request("DELETE", path)
+            raise
+        if found.state != "finished":
+            raise JobFailed(f"the explanation of job {job_id} failed: {found.error or 'it was stopped'}")
+        return found
 
     def job(self, job_id: str) -> Job:
         return Job.model_validate(self._connection.json("GET", _path(job_id)))
 
-    def jobs(self, state: State | None = None, *, page_size: int | None = None) -> Iterator[Job]:
-        """All jobs, or those in one state, newest first."""
-        query: dict[str, Any] = {"limit": min(page_size or LONGEST_PAGE, LONGEST_PAGE)}
-        if state is not None:
-            query["state"] = state
+    def jobs(
+        self,
+        state: State | None = None,
+        *,
+        page_size: int | None = None,
+        name: str | None = None,
+        status: str | None = None,
+        tag: str | Iterable[str] = (),
+        owner: str | None = None,
+    ) -> Iterator[Job]:
+        """The jobs that meet all that is given, newest first. `name` is any part of the name, in either case."""
+        query = _filters(state=state, name=name, status=status, tag=_tags(tag), owner=owner)
+        query["limit"] = min(page_size or LONGEST_PAGE, LONGEST_PAGE)
         while True:
             page = JobPage.model_validate(self._connection.json("GET", "/v1/jobs", params=query))
             yield from page.jobs
@@ -121,12 +186,7 @@ class Client:
 
     def wait(self, job_id: str, timeout: float | None = None) -> Job:
         """The job once it has ended, or as it stands after `timeout` seconds."""
-        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
-        while True:
-            seconds = min(LONGEST_WAIT, max(0.0, deadline - time.monotonic()))
-            job = Job.model_validate(self._connection.json("GET", _path(job_id), params={"wait": seconds}))
-            if job.state in ENDED or time.monotonic() >= deadline:
-                return job
+        return self._await(Job, _path(job_id), {}, timeout, lambda job: job.state in ENDED)
 
     def events(self, job_id: str, after: int = 0) -> Iterator[Event]:
         """The job's events numbered above `after`, each once, up to the one that ends the job."""
@@ -178,6 +238,58 @@ class Client:
         """Remove a job that has ended, with its files."""
         self._connection.request("DELETE", _path(job_id))
 
+    def submit_batch(
+        self,
+        models: str | os.PathLike[str] | Iterable[ModelSource],
+        options: Options | Mapping[str, Any] | None = None,
+        *,
+        tag: str | None = None,
+        tags: str | Iterable[str] = (),
+        idempotency_key: str | None = None,
+        **keywords: Any,
+    ) -> Batch:
+        """Queue the models of a folder or a list under one `tag`, by default a new one. A full queue is awaited."""
+        folder = os.fspath(models) if isinstance(models, str | os.PathLike) else None
+        listed: Iterable[Any] = models_in(folder) if folder is not None else cast("Iterable[Any]", models)
+        tag = tag or new_tag(os.path.basename(os.path.abspath(folder)) if folder else "", idempotency_key)
+        labels, warned = [tag, *_tags(tags)], False
+        for number, model in enumerate(listed):
+            key = idempotency_key and f"{idempotency_key} {model.name if folder else number}"
+            while True:
+                try:
+                    self.submit(model, options, tags=labels, idempotency_key=key, **keywords)
+                    break
+                except ServerError as error:
+                    if error.status != httpx.codes.TOO_MANY_REQUESTS:
+                        raise
+                    if not warned:
+                        warned = True
+                        log.warning("%s; waiting for room", error)
+                    time.sleep(LONGEST_PAUSE / 4)
+        return self.batch(tag)
+
+    def batch(self, tag: str, *, owner: str | None = None) -> Batch:
+        """How the caller's jobs with this tag stand. An administrator may name another `owner`."""
+        return self.wait_batch(tag, 0, owner=owner)
+
+    def wait_batch(self, tag: str, timeout: float | None = None, *, owner: str | None = None) -> Batch:
+        return self._await(Batch, _batch_path(tag), _filters(owner=owner), timeout, lambda batch: batch.ended)
+
+    def cancel_batch(self, tag: str, *, owner: str | None = None) -> Batch:
+        path = f"{_batch_path(tag)}/cancel"
+        return Batch.model_validate(self._connection.json("POST", path, params=_filters(owner=owner)))
+
+    def batch_csv(self, tag: str, *, owner: str | None = None) -> str:
+        """A row for each job as it stands now, oldest first."""
+        return self._connection.request("GET", f"{_batch_path(tag)}/results.csv", params=_filters(owner=owner)).text
+
+    def delete_batch(self, tag: str, *, owner: str | None = None) -> None:
+        self._connection.request("DELETE", _batch_path(tag), params=_filters(owner=owner))
+
+    def users(self) -> list[User]:
+        """The caller's use and quotas, or for an administrator everyone's."""
+        return UserList.model_validate(self._connection.json("GET", "/v1/users")).users
+
     def info(self) -> ServerInfo:
         return ServerInfo.model_validate(self._connection.json("GET", "/v1/server"))
 
@@ -189,6 +301,21 @@ class Client:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _await(
+        self,
+        kind: type[Awaited],
+        path: str,
+        query: dict[str, Any],
+        timeout: float | None,
+        ended: Callable[[Awaited], bool],
+    ) -> Awaited:
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        while True:
+            seconds = min(LONGEST_WAIT, max(0.0, deadline - time.monotonic()))
+            found = kind.model_validate(self._connection.json("GET", path, params=query | {"wait": seconds}))
+            if ended(found) or time.monotonic() >= deadline:
+                return found
 
     def _cancel_on(self, job_id: str, stop: threading.Event, over: threading.Event) -> None:
         while not over.is_set():
@@ -202,6 +329,22 @@ def _path(job_id: str, *rest: str) -> str:
     if not job_id.strip("."):
         raise InputError(f"{job_id!r} is not the id of a job")
     return "/v1/jobs/" + "/".join(quote(part, safe="", errors="replace") for part in (job_id, *rest))
+
+
+def _batch_path(tag: str) -> str:
+    return f"/v1/batches/{quote(check_tag(tag), safe='')}"
+
+
+def _tags(given: str | Iterable[str]) -> list[str]:
+    return list(map(check_tag, given if isinstance(given, Iterable) and not isinstance(given, str) else [given]))
+
+
+def _filters(**given: Any) -> dict[str, Any]:
+    return {key: value for key, value in given.items() if value}
+
+
+def _key_header(key: str | None) -> dict[str, str]:
+    return {"Idempotency-Key": quote(key, errors="replace") if key else secrets.token_hex(16)}
 
 
 def _parse_events(lines: Iterator[str]) -> Iterator[Event]:

@@ -6,14 +6,24 @@ import re
 import secrets
 import shutil
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from bnb.errors import InputError
 from cluster.service.connection import check_token
-from cluster.service.files import CHECKPOINT, MODEL, SPILL, JobFiles, sync
+from cluster.service.files import JobFiles, sync
+from cluster.service.reserve import Reserve
 
+DATABASE = "jobs.sqlite"
+TOKEN = "token"
+JOBS = "jobs"
 JOB_ID = re.compile(r"[0-9a-f]{16}")
 LOCK_SECONDS = 2.0  # the runners of a killed server need a moment to follow it
+
+
+def require_data_folder(root: Path) -> None:
+    if not os.path.isfile(root / DATABASE):
+        raise InputError(f"{root} is not the data folder of a server: no {DATABASE} can be found there")
 
 
 class DataFolder:
@@ -21,14 +31,15 @@ class DataFolder:
 
     def __init__(self, root: Path) -> None:
         self.root = root.absolute()
-        self.database = self.root / "jobs.sqlite"
-        self.token_file = self.root / "token"
-        self._jobs = self.root / "jobs"
+        self.database = self.root / DATABASE
+        self.token_file = self.root / TOKEN
+        self._jobs = self.root / JOBS
         self._transit = self.root / "transit"  # uploads on their way in, and deleted jobs on their way out
         try:
             for folder in (self.root, self._jobs, self._transit):
                 folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             self.lock = self._take_lock()
+            self.reserve = Reserve(self.root / "reserve")
             self.database.touch(mode=0o600)
             for left in self._transit.iterdir():
                 if JOB_ID.fullmatch(left.name):
@@ -53,28 +64,22 @@ class DataFolder:
         return JobFiles(self._jobs / job_id)
 
     def begin_upload(self) -> tuple[str, Path]:
-        """A new job's id, and where its model goes."""
+        """A new job's id, and the folder for its files."""
         job_id = secrets.token_hex(8)
         (self._transit / job_id).mkdir()
-        return job_id, self._transit / job_id / MODEL
+        return job_id, self._transit / job_id
 
     def keep_upload(self, job_id: str) -> None:
-        sync(self._transit / job_id / MODEL)
-        sync(self._transit / job_id)
+        for path in (*(self._transit / job_id).iterdir(), self._transit / job_id):
+            sync(path)
         (self._transit / job_id).rename(self._jobs / job_id)
         sync(self._jobs)
 
-    def drop_search(self, job_id: str) -> None:
-        """Remove what only a running job needs."""
-        folder = self._jobs / job_id
-        for path in (folder / CHECKPOINT, *folder.glob("*.partial")):
-            path.unlink(missing_ok=True)
-        shutil.rmtree(folder / SPILL, ignore_errors=True)
-
     def remove(self, job_id: str) -> None:
-        if (self._jobs / job_id).exists():
+        with suppress(OSError):  # on a full disk even a move may fail
             (self._jobs / job_id).rename(self._transit / job_id)
-        shutil.rmtree(self._transit / job_id, ignore_errors=True)
+        for parent in (self._transit, self._jobs):
+            shutil.rmtree(parent / job_id, ignore_errors=True)
 
     def _take_lock(self) -> int:
         descriptor = os.open(self.root / "lock", os.O_RDWR | os.O_CREAT, 0o600)
@@ -90,5 +95,6 @@ class DataFolder:
                     raise InputError(f"{self.root} is in use by another bnb server (process {holder})") from None
                 time.sleep(0.05)
         os.ftruncate(descriptor, 0)
-        os.write(descriptor, b"%d\n" % os.getpid())
+        with suppress(OSError):  # it only serves a message, and the disk may be full
+            os.write(descriptor, b"%d\n" % os.getpid())
         return descriptor

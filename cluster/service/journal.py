@@ -1,22 +1,22 @@
-"""What a job leaves behind as it runs: its log, its progress reports and its best solution."""
+"""What a job leaves behind as it runs: its progress reports and its best solution."""
 
 import json
-import logging
 import math
 import time
 from dataclasses import replace
-from typing import TextIO
 
 import numpy as np
 
 from bnb.core.result import Progress, Result, relative_gap
 from bnb.model import Model
 from bnb.model.formats import write_solution
+from bnb.modelling.lookup import Solution
 from cluster.display import report
-from cluster.display.terminal import printable
-from cluster.service.channel import Channel
+from cluster.service.channel import Assignment, Channel
 from cluster.service.files import BEST, SOLUTION, JobFiles, sync
-from cluster.service.results import PROGRESS_KEYS, result_from
+from cluster.service.job_log import JobLog
+from cluster.service.orders import written
+from cluster.service.results import PROGRESS_KEYS, result_from, result_to
 
 EAGER_REPORTS = 20  # the first solutions come in a rush, and each is shown
 SOLUTION_SECONDS = 0.1
@@ -24,43 +24,24 @@ REPORT_SHARE = 1 / 300  # of the time so far, between plain reports: a job of a 
 LONGEST_SILENCE = 30.0
 SAVE_SECONDS = 0.25
 SAVE_SHARE = 0.05  # of the time, at most, goes into saving solutions
-MOST_LOG_EVENTS = 200
-LONGEST_MESSAGE = 2000
-
-
-class JobLog(logging.Handler):
-    """Writes the solver's messages to the job's log, and passes the first of them on as events."""
-
-    def __init__(self, stream: TextIO, channel: Channel) -> None:
-        super().__init__()
-        self.stream = stream
-        self._channel = channel
-        self._sent = 0
-
-    def emit(self, record: logging.LogRecord) -> None:
-        warning, message = record.levelno >= logging.WARNING, printable(record.getMessage())
-        self.write(f"warning: {message}" if warning else message)
-        if self._sent < MOST_LOG_EVENTS:
-            self._sent += 1
-            self._channel.send("log", level="warning" if warning else "info", message=message[:LONGEST_MESSAGE])
-
-    def write(self, text: str) -> None:
-        print(text, file=self.stream, flush=True)
 
 
 class Journal:
-    """Presents all turns of a job as one solve."""
+    """Presents all turns of a job as one solve. A `staged` job has several objectives, whose values do not compare."""
 
-    def __init__(self, files: JobFiles, model: Model, seconds: float, log: JobLog, channel: Channel) -> None:
+    def __init__(
+        self, files: JobFiles, model: Model, assignment: Assignment, staged: bool, log: JobLog, channel: Channel
+    ) -> None:
         self.files = files
         self.model = model
-        self.earlier_seconds = seconds
+        self.earlier_seconds = assignment.seconds
+        self._staged, self._pool_size = staged, assignment.options.get("pool")
         self.in_tree = False
         self._channel = channel
         self._table = report.LiveTable(log.stream)
         saved = files.folder / BEST
-        self._earlier = result_from(json.loads(saved.read_bytes())) if saved.exists() else None
-        self._saved_objective = self._earlier.objective if self._earlier else None
+        self.earlier = result_from(json.loads(saved.read_bytes())) if saved.exists() else None
+        self._saved_objective = self.earlier.objective if self.earlier else None
         self._unsent: Progress | None = None
         self._unsaved: Progress | None = None
         self._reports, self._last_report = 0, -math.inf
@@ -69,7 +50,9 @@ class Journal:
     def note(self, now: Progress) -> None:
         self.in_tree |= now.open_nodes > 1
         now = replace(now, seconds=self.earlier_seconds + now.seconds)
-        if self._beats(now.objective, self._saved_objective):
+        if self._staged:
+            self._unsaved = now if now.improved else self._unsaved
+        elif self._beats(now.objective, self._saved_objective):
             self._unsaved = now
         elif now.objective != self._saved_objective:  # found after the checkpoint that this turn began from
             objective = self._saved_objective
@@ -85,8 +68,8 @@ class Journal:
             assert now.x is not None
             solution = dict(zip(self.model.col_names, (now.x + 0.0).tolist(), strict=False))
             standing = {key: getattr(now, key) for key in ("objective", "bound", "gap", "nodes", "seconds")}
-            self._unsaved, self._saved_objective = None, now.objective
-            self.save(BEST, Result(status="interrupted", solution=solution, **standing))
+            if written(lambda: self.save(BEST, Result(status="interrupted", solution=solution, **standing))):
+                self._unsaved, self._saved_objective = None, now.objective
             self._next_save = moment + max(SAVE_SECONDS, (time.monotonic() - moment) / SAVE_SHARE)
         if (now := self._unsent) is not None:
             pause = SOLUTION_SECONDS if now.improved else min(REPORT_SHARE * now.seconds, LONGEST_SILENCE)
@@ -98,11 +81,16 @@ class Journal:
         if self._unsent is not None:
             self._send(self._unsent)
         result = replace(result, seconds=self.earlier_seconds + result.seconds)
-        if (earlier := self._earlier) is None:
+        if (earlier := self.earlier) is None:
             return result
         result.statistics.merge(earlier.statistics)
-        if result.status in ("infeasible", "unbounded"):
+        result = replace(result, start=result.start or earlier.start)
+        if result.status in ("infeasible", "unbounded") or (self._staged and result.solution is not None):
             return result
+        if self._staged:
+            return replace(result, objective=earlier.objective, solution=earlier.solution, bound=None, gap=None)
+        if self._pool_size and not result.pool_proven:
+            result = replace(result, pool=self._best_distinct(result.pool + earlier.pool))
         if self._beats(earlier.objective, result.objective):
             result = replace(result, objective=earlier.objective, solution=earlier.solution, sensitivity=None)
         bounds = [bound for bound in (result.bound, earlier.bound) if bound is not None]
@@ -115,7 +103,7 @@ class Journal:
     def save(self, name: str, result: Result) -> None:
         # The solution file says that there is a solution to fetch, so a result that holds one must be there first.
         # A final result says that all files are complete, so it comes last.
-        content = json.dumps(result.to_dict(statistics=True), allow_nan=False).encode()
+        content = json.dumps(result_to(result, statistics=True), allow_nan=False).encode()
         if name == BEST:
             self.files.replace(name, content)
         if result.solution is not None:
@@ -126,6 +114,12 @@ class Journal:
         if name != BEST:
             self.files.replace(name, content)
             sync(self.files.folder)
+
+    def _best_distinct(self, solutions: list[Solution]) -> list[Solution]:
+        distinct: dict[bytes, Solution] = {}
+        for solution in sorted(solutions, key=lambda each: -each.objective if self.model.maximize else each.objective):
+            distinct.setdefault((solution.x[self.model.integer] + 0.0).tobytes(), solution)
+        return list(distinct.values())[: self._pool_size]
 
     def _send(self, now: Progress) -> None:
         self._unsent, self._reports, self._last_report = None, self._reports + 1, time.monotonic()

@@ -1,8 +1,10 @@
 """What /metrics reports."""
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
 
-from cluster.service.schemas import ENDED, ServerInfo
+from cluster.service.schemas import ENDED, ServerInfo, User
 
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 SECONDS = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3600, 21600, 86400)
@@ -27,9 +29,22 @@ class Metrics:
         for state in ENDED:
             self.ended.labels(state)
 
-    def render(self, info: ServerInfo) -> bytes:
+    def render(self, info: ServerInfo, users: list[User]) -> bytes:
         for state, count in info.jobs.items():
             self._jobs.labels(state).set(count)
         self._workers.set(info.workers)
         self._busy.set(info.busy_workers)
-        return generate_latest(self._registry)
+        return generate_latest(self._registry) + generate_latest(_Use(users))
+
+
+class _Use(Collector):
+    def __init__(self, users: list[User]) -> None:
+        self._users = users
+
+    def collect(self) -> list[Metric]:
+        cores = CounterMetricFamily("bnb_user_core_seconds", "Workers held, times how long.", labels=["user"])
+        disk = GaugeMetricFamily("bnb_user_disk_bytes", "The size of a user's jobs.", labels=["user"])
+        for user in self._users:
+            cores.add_metric([user.name], user.core_seconds)
+            disk.add_metric([user.name], user.disk_bytes)
+        return [cores, disk]

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import io
 import json
+import math
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import IO, TYPE_CHECKING, Any, TypeAlias
+from typing import IO, TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
 from pydantic import BaseModel
 
@@ -50,8 +51,52 @@ def options_text(options: Options | Mapping[str, Any] | None, settings: Mapping[
     return json.dumps(merged, default=lambda value: value.item() if hasattr(value, "item") else str(value))
 
 
+def start_content(start: Any, model: Any) -> bytes:
+    """For a `Model` the values go by place, since MPS may have to change its names."""
+    if not is_file(model) and (isinstance(start, Mapping | Result | str | os.PathLike) or hasattr(start, "x")):
+        from bnb.solving.starts import read_start
+
+        start = read_start(start, model, model.checked()).values
+    if is_file(start):
+        with opened(start) as (_, content):
+            return content.read()
+    if isinstance(start, Result):
+        return _json({"status": start.status, "solution": start.solution}, "the start")
+    values = start.x if hasattr(start, "x") else start
+    if hasattr(values, "tolist"):
+        values = [None if math.isnan(value) else value for value in values.tolist()]
+    if not isinstance(values, Mapping | list):
+        raise InputError(f"a start is a dict of values, a result or a file's path, not {type(start).__name__}")
+    return _json(values, "the start")
+
+
+def objectives_content(objectives: Any, model: Any) -> bytes:
+    """From `bnb.Objective`s of a `Model`, from their JSON form, or from a file of that."""
+    if is_file(objectives):
+        with opened(objectives) as (_, content):
+            return content.read()
+    if not isinstance(objectives, Sequence) or not objectives:
+        raise InputError("objectives must be a list of bnb.Objective, the most important first")
+
+    def entry(objective: Any) -> Any:
+        if isinstance(objective, Mapping):
+            return objective
+        if is_file(model) or not hasattr(objective, "expression"):
+            raise InputError("objectives must be a list of bnb.Objective for a bnb.Model, or a list of dicts")
+        costs, constant = model._costs(objective.expression)
+        tolerances = {key: getattr(objective, key) for key in ("maximize", "absolute", "relative")}
+        return {"costs": costs.tolist(), "constant": constant, **tolerances}
+
+    return _json(list(map(entry, objectives)), "the objectives")
+
+
+def is_file(source: Any) -> TypeGuard[str | os.PathLike[str] | bytes]:
+    return isinstance(source, str | os.PathLike | bytes)
+
+
 def with_own_names(result: Result, model: Model) -> Result:
     """Put back the names that MPS could not hold. Columns and rows keep their order in the file."""
+    pool = [replace(solution, _model=model) for solution in result.pool]
     model = model.checked()
     names = {"columns": model.col_names, "rows": model.row_names}
 
@@ -64,6 +109,7 @@ def with_own_names(result: Result, model: Model) -> Result:
 
     return replace(
         result,
+        pool=pool,
         solution=renamed(result.solution, "columns"),
         certificate=each_renamed(result.certificate),
         sensitivity=each_renamed(result.sensitivity),
@@ -78,6 +124,15 @@ def _as_mps(model: Model) -> tuple[str, IO[bytes]]:
         raise InputError(f"expected a bnb.Model, the path of a model file or its bytes, not {type(model).__name__}")
     text = "\n".join(mps_lines(model.checked(), [])) + "\n"
     return f"{model.name or 'model'}.mps", io.BytesIO(text.encode(errors="replace"))
+
+
+def _json(value: Any, what: str) -> bytes:
+    """On many lines, since the server limits a line's length."""
+    try:
+        plain = dict(value) if isinstance(value, Mapping) else value
+        return json.dumps(plain, separators=(",\n", ":"), allow_nan=False, default=lambda each: each.tolist()).encode()
+    except (TypeError, ValueError, AttributeError):
+        raise InputError(f"{what} must hold finite numbers, by column name unless the model is a bnb.Model") from None
 
 
 def _dotted(table: BaseModel | Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

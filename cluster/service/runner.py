@@ -18,6 +18,7 @@ from cluster.service.attempt import attempt
 from cluster.service.channel import Assignment, Channel
 
 PR_SET_PDEATHSIG = 1
+CLUSTER_SECONDS = 2.0
 WARM_UP = b"Maximize\n 5 a + 4 b\nSubject To\n 6 a + 4 b <= 25\n 3 a + 7 b <= 23\nGeneral\n a b\nEnd\n"
 
 
@@ -28,6 +29,7 @@ def run(descriptor: int, address: str | None) -> None:
     logger = logging.getLogger("bnb")
     logger.setLevel(logging.INFO)
     logger.propagate = False
+    logger.addHandler(logging.NullHandler())
     with ExitStack() as stack:
         try:
             find_pool("process" if address is None else "ray")
@@ -42,6 +44,9 @@ def run(descriptor: int, address: str | None) -> None:
         gc.freeze()
         channel.send("ready", cpus=_cluster_cpus(address))
         while not channel.terminated:
+            if address is not None and not channel.has_order(CLUSTER_SECONDS):
+                channel.send("cluster", cpus=_cluster_cpus(address))  # nodes come and go while no job runs
+                continue
             order = channel.receive(wait=True)
             if order is not None and order.pop("kind") == "solve":  # others came too late for the last job
                 _take_turn(Assignment(**order), channel, address)

@@ -26,6 +26,7 @@ ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_
 LONGEST_LINE = 2**20
 IDLE_SECONDS = 300.0  # before a runner beyond the warm number ends
 RETRY_SECONDS = 5.0
+START_SECONDS = 300.0  # before a runner that is not yet ready counts as hung
 
 log = logging.getLogger("bnb.service")
 
@@ -44,7 +45,7 @@ class Runner:
                 process_group=0,
             )
         self.writer: asyncio.StreamWriter | None = None
-        self.idle_since = 0.0
+        self.idle_since = time.monotonic()
         self.ended = False
 
     def send(self, kind: str, **content: Any) -> None:
@@ -61,6 +62,12 @@ class Runner:
             return sum(psutil.Process(self.process.pid).cpu_times()[:2])
         except psutil.Error:
             return 0.0
+
+    def waits_for_disk(self) -> bool:
+        try:
+            return bool(psutil.Process(self.process.pid).status() == psutil.STATUS_DISK_SLEEP)
+        except psutil.Error:
+            return False
 
     def memory(self) -> int:
         """The resident bytes of the runner and its workers, with shared pages split fairly."""
@@ -117,6 +124,9 @@ class Runners:
                     break
                 self._starting.add(runner)
                 self._tasks[runner] = asyncio.create_task(self._listen(runner))
+        for runner in self._starting:
+            if now - runner.idle_since > START_SECONDS:
+                runner.kill()
         if len(self._tasks) > self.warm and self._idle and now - self._idle[0].idle_since > IDLE_SECONDS:
             self._idle.pop(0).kill()
 

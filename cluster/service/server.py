@@ -19,6 +19,8 @@ from cluster.service.connection import check_token
 from cluster.service.desk import Desk
 from cluster.service.folder import DataFolder
 from cluster.service.metrics import Metrics
+from cluster.service.protocol import TimedProtocol
+from cluster.service.retention import keep_tidy
 from cluster.service.scheduler import Scheduler
 from cluster.service.settings import Settings
 from cluster.service.store import JobStore
@@ -27,6 +29,7 @@ BACKLOG = 2048
 KEEP_ALIVE_SECONDS = 30  # longer than clients keep a connection, so that they are the ones to close it
 LAST_REQUESTS_SECONDS = 3
 OPEN_FILES = 16384
+UNREAD_SECONDS = 300  # for which a client may leave an answer unread
 
 log = logging.getLogger("bnb.service")
 
@@ -50,8 +53,10 @@ def serve(settings: Settings) -> None:
 
 async def _run(settings: Settings, store: JobStore, token: str, listener: socket.socket) -> None:
     scheduler = Scheduler(settings, store, Metrics())
+    desk = Desk(scheduler)
     config = uvicorn.Config(
-        make_app(Desk(scheduler), token),
+        make_app(desk, token),
+        http=TimedProtocol,
         lifespan="off",
         ws="none",
         log_config=None,
@@ -63,12 +68,14 @@ async def _run(settings: Settings, store: JobStore, token: str, listener: socket
     )
     web = _WebServer(config)
     starting = asyncio.create_task(scheduler.start())
+    tidying = asyncio.create_task(keep_tidy(desk, settings))
 
     def stop() -> None:
         log.info("shutting down; running jobs will go on at the next start")
         starting.cancel()
+        tidying.cancel()
         scheduler.wind_down()
-        store.release_listeners()
+        store.bells.close()
         web.should_exit = True
 
     for number in (signal.SIGTERM, signal.SIGINT):
@@ -92,6 +99,8 @@ def _listen(host: str, port: int) -> socket.socket:
         raise InputError(f"cannot listen on {host}, port {port}: {getattr(error, 'strerror', error)}") from None
     # Connections inherit this. Without it an answer's body waits 40 ms behind its headers.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    if hasattr(socket, "TCP_USER_TIMEOUT"):
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, 1000 * UNREAD_SECONDS)
     return listener
 
 

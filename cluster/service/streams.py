@@ -11,24 +11,25 @@ from urllib.parse import quote
 from fastapi import Response
 from fastapi.responses import StreamingResponse
 
+from cluster.service.accounts import Account
 from cluster.service.schemas import ENDED
 from cluster.service.store import JobStore
 
 KEEP_ALIVE_SECONDS = 15.0
 PIECE = 2**18
-MODEL_EXTENSION = re.compile(r"(\.(mps|lp))?(\.(gz|bz2|xz))?$", re.I)
+MODEL_EXTENSION = re.compile(r"(\.(mps|lp|(mof\.)?json))?(\.(gz|bz2|xz))?$", re.I)
 
 
-async def event_stream(store: JobStore, job_id: str, after: int) -> AsyncIterator[str]:
-    """Ends with the job, or with the server."""
+async def event_stream(store: JobStore, user: Account, job_id: str, after: int) -> AsyncIterator[str]:
+    """Ends with the job, with the server, or with the user's token."""
     yield "retry: 1000\n\n"
-    while not store.closing:
+    while not store.bells.closing and store.accounts.is_valid(user):
         if events := store.events(job_id, after):
             after = events[-1].number
             yield "".join(f"id: {number}\nevent: {kind}\ndata: {data}\n\n" for number, kind, data in events)
         elif (job := store.get(job_id)) is None or job.state in ENDED:
             return
-        elif not await store.changed(job_id, KEEP_ALIVE_SECONDS):
+        elif not await store.bells.changed(job_id, KEEP_ALIVE_SECONDS):
             yield ": still here\n\n"
 
 

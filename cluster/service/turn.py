@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cluster.service import policy
+from cluster.service.pulse import Pulse
 from cluster.service.runners import Runner
 from cluster.service.store import Record
 
@@ -34,15 +35,21 @@ class Turn:
     cancelled: bool = False
     peak_memory: int = 0
     fault: str | None = None  # why the scheduler killed the runner
+    hung: bool = False
     ending: dict[str, Any] | None = None  # the runner's last message, until the database has it
 
     def __post_init__(self) -> None:
         self._processor_began = self.runner.processor_seconds() if self.quick else 0.0
+        self.charged_until = self.began
+        limit = None if self.job.options.get("proof") else self.job.options.get("time_limit")  # a proof is written late
+        self.pulse = Pulse(self.began, math.inf if limit is None else limit - self.job.seconds)
 
-    def claim(self, now: float, capacity: int) -> policy.Claim:
-        job = self.job
-        level = policy.level(job.seconds + now - self.began)
-        return policy.Claim(job.id, job.priority, level, job.number, policy.width(job.options, capacity))
+    def level(self, now: float) -> int:
+        return policy.level(self.job.seconds + now - self.began)
+
+    def uncharged(self) -> float:
+        """The core-seconds that the database does not have yet."""
+        return self.workers * (time.monotonic() - self.charged_until)
 
     def holds(self, share: int, now: float) -> int:
         """An LP or a root has no checkpoint to yield at. Others then start beside it, on the same cores."""

@@ -26,6 +26,11 @@ def test_it_opens_whole_and_its_paused_job_finishes(tmp_path):
         assert server.token == (OLD / "token").read_text().strip()
         assert [job.id for job in client.jobs()] == [PAUSED, FINISHED]
         assert client.job(FINISHED).model_dump(mode="json").items() >= events[FINISHED][-1][1].items()
+        assert FINISHED in [job.id for job in client.jobs(name=client.job(FINISHED).name.upper(), owner="admin")]
+        assert client.info().user.admin
+        assert client.info().user.disk_bytes >= sum(path.stat().st_size for path in (OLD / "jobs" / FINISHED).iterdir())
+        with server.client(server.add_user()[1]) as newcomer:
+            assert list(newcomer.jobs()) == []
         for name, file in FILES.items():
             assert client.download(FINISHED, name) == (OLD / "jobs" / FINISHED / file).read_bytes()
         assert client.submit(knapsack(0)[0], idempotency_key="the first job", gap=0, priority=2).id == FINISHED

@@ -3,6 +3,8 @@
 import os
 import random
 import re
+import secrets
+import shutil
 import signal
 import subprocess
 import sys
@@ -14,9 +16,12 @@ import httpx
 import psutil
 
 from cluster.service import Client
+from cluster.service.accounts import Accounts
+from cluster.service.database import beside_the_server
 
 TOKEN = "the-tests-token"
 PATIENCE = 120
+INFEASIBLE = b"Minimize\n x\nSubject To\n low: x + y >= 3\n high: x + y <= 2\n loose: x <= 9\nEnd\n"
 
 
 def until(condition):
@@ -28,21 +33,42 @@ def until(condition):
     return value
 
 
+def program(name):
+    """Its path. Skips the test if there is none, unless BNB_NEED_TOOLS is set."""
+    import pytest
+
+    if not (path := shutil.which(name) or shutil.which(name, path="/usr/sbin:/sbin")):
+        (pytest.fail if os.environ.get("BNB_NEED_TOOLS") else pytest.skip)(f"NOT TESTED without {name}")
+    return path
+
+
+def in_namespace(kind, setup):
+    """The words that run a command after the shell's `setup`, with mounts or a network of its own."""
+    import pytest
+
+    words = ["unshare", "--map-root-user", f"--{kind}", "sh", "-c", f'{setup} && exec "$@"', "sh"]
+    works = shutil.which("unshare") and subprocess.run([*words, "true"], capture_output=True).returncode == 0
+    if not works:  # no package can mend that
+        pytest.skip(f"NOT TESTED: this system does not allow `unshare --map-root-user --{kind}`")
+    return words
+
+
 class Server:
     """`flags` are those of `bnb serve`. With `token=None` the server makes its own. A restart keeps the port."""
 
-    def __init__(self, folder, workers=1, token=TOKEN, **flags):
+    def __init__(self, folder, workers=1, token=TOKEN, wrapper=(), **flags):
         self.folder = Path(folder) / "data"
         self.log = Path(folder) / "server.log"
         self.flags = {"data_dir": self.folder, "port": 0, "workers": workers, **flags}
         self.environment = os.environ | {"BNB_TOKEN": token or ""}
         self.token = token
+        self.wrapper = wrapper
         self.process = None
 
     @property
     def command(self):
         flags = [f"--{name.replace('_', '-')}={value}" for name, value in self.flags.items() if value is not None]
-        return [sys.executable, "-m", "cluster.cli", "serve", *flags]
+        return [*self.wrapper, sys.executable, "-m", "cluster.cli", "serve", *flags]
 
     def start(self):
         with self.log.open("w") as log:
@@ -56,11 +82,23 @@ class Server:
         self.token = self.token or (self.folder / "token").read_text().strip()
         return self
 
-    def client(self):
-        return Client(self.url, self.token, patience=PATIENCE)
+    def add_user(self, **settings):
+        """The name and the token of a new user."""
+        name = f"user-{secrets.token_hex(3)}"
+        with beside_the_server(self.folder) as connection:
+            return name, Accounts(connection).add(name, **settings)
 
-    def http(self):
-        headers = {"Authorization": f"Bearer {self.token}"}
+    def runner_of(self, job):
+        """A runner holds its job's log open, as do the workers that it forks."""
+        log = str(self.folder / "jobs" / job.id / "log.txt")
+        runners = psutil.Process(self.process.pid).children
+        return until(lambda: next((each for each in runners() if log in [f.path for f in each.open_files()]), None))
+
+    def client(self, token=None):
+        return Client(self.url, token or self.token, patience=PATIENCE)
+
+    def http(self, token=None):
+        headers = {"Authorization": f"Bearer {token or self.token}"}
         return httpx.Client(base_url=self.url, headers=headers, timeout=PATIENCE, trust_env=False)
 
     def descendants(self):

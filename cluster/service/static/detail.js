@@ -1,37 +1,54 @@
-// The chosen job: its figures, chart, solution, log and actions.
+// The chosen job: its figures, chart, log and actions.
 
 import * as api from "./api.js";
 import { Chart } from "./chart.js";
-import { byId, element, onPress, setText, showState } from "./dom.js";
+import { byId, element, onPress, setText } from "./dom.js";
+import { showExplanation } from "./explanation.js";
 import { count, duration, moment, number, percent } from "./format.js";
-import { showSolution } from "./solution.js";
+import { leaveJob, moveList } from "./place.js";
+import { readSolution, showLag, showSolution } from "./solution.js";
+import { act, showFault, showState } from "./status.js";
 
-const LABELS = { result: "Result", solution: null, "solution.sol": "Solution", proof: "Proof", log: "Log", model: "Model" };
+const LABELS = {
+  result: "Result",
+  "solution.sol": "Solution",
+  proof: "Proof",
+  log: "Log",
+  model: "Model",
+  start: "Start",
+  objectives: "Objectives",
+};
 const REFRESH_MILLISECONDS = 1000;
+const AT_END_PIXELS = 24;
 
 const chart = new Chart(byId("chart"), byId("readout"));
+const fault = byId("action-fault");
 let watch = null;
 
 // Everything about one chosen job, so that a late answer for an earlier choice is dropped with it.
 class Watch {
   job = null;
   reports = [];
+  resumeKey = api.newKey(); // so that a second press cannot make a second job
   #stop = new AbortController();
   #drawing = false;
-  #solutionShown = null;
+  #solution = null; // the objective of the values on show, and whether they are the last
+  #logIsWhole = false;
+  #explanation = null;
   #downloadsShown = null;
 
   constructor(id) {
-    this.id = encodeURIComponent(id);
+    this.id = id;
+    this.path = `jobs/${id}`;
     this.signal = this.#stop.signal;
   }
 
+  // It goes on after the job's end, since the job may yet be deleted.
   async start() {
     await this.refresh();
     api.follow(this.id, this.signal, (kind, data) => this.#hear(kind, data));
-    while (!this.signal.aborted && !(this.job && api.hasEnded(this.job) && this.#solutionShown === this.#solutionKey)) {
-      await api.pause(REFRESH_MILLISECONDS);
-      await this.refresh();
+    for (await api.pause(REFRESH_MILLISECONDS); !this.signal.aborted; await api.pause(REFRESH_MILLISECONDS)) {
+      if (!document.hidden) await this.refresh();
     }
   }
 
@@ -39,36 +56,59 @@ class Watch {
     this.#stop.abort();
   }
 
+  // A failure is left to the next refresh, and the banner tells of a server that does not answer.
   async refresh() {
-    const { signal } = this;
     try {
-      const job = await api.json(`jobs/${this.id}`, { signal });
+      const job = await api.json(this.path, { signal: this.signal });
+      if (this.signal.aborted) return;
       if (!(this.job && api.hasEnded(this.job))) this.job = job;
-      this.#draw();
-      await Promise.all([this.#loadSolution(), this.loadLog()]);
     } catch (error) {
-      if (error.status === 404 && !signal.aborted) location.hash = "";
+      if (error.status === 404 && !this.signal.aborted) showGone(this);
+      return;
+    }
+    this.#draw();
+    await Promise.allSettled([this.#loadSolution(), this.#loadLog(), this.#loadExplanation()]);
+  }
+
+  async explain() {
+    this.#showExplanation(await api.json(`${this.path}/iis`, { method: "POST", signal: this.signal }));
+  }
+
+  async #loadExplanation() {
+    if (this.job.status !== "infeasible" || (this.#explanation && api.hasEnded(this.#explanation))) return;
+    try {
+      this.#showExplanation(await api.json(`${this.path}/iis?wait=1`, { signal: this.signal }));
+    } catch (error) {
+      if (error.status !== 404) throw error;
+      await this.explain().catch((refusal) => refusal.status && this.#showExplanation({ state: "failed", error: refusal.message }));
     }
   }
 
-  async loadLog() {
-    if (!byId("log-box").open || !this.job?.downloads.includes("log")) return;
-    setText(byId("log"), await (await api.request(`jobs/${this.id}/log`, { signal: this.signal })).text());
+  #showExplanation(explanation) {
+    if (!this.signal.aborted) showExplanation((this.#explanation = explanation));
   }
 
-  get #solutionKey() {
-    return this.job.downloads.includes("solution") ? `${api.hasEnded(this.job)} ${this.job.objective}` : null;
+  async #loadLog() {
+    if (!byId("log-box").open || !this.job.downloads.includes("log") || this.#logIsWhole) return;
+    const [log, ended] = [byId("log"), api.hasEnded(this.job)];
+    const text = await api.text(`${this.path}/log`, { signal: this.signal });
+    if (this.signal.aborted || this.#logIsWhole) return;
+    const following = log.scrollHeight - log.scrollTop - log.clientHeight < AT_END_PIXELS;
+    setText(log, text);
+    if (following) log.scrollTop = log.scrollHeight;
+    this.#logIsWhole = ended;
   }
 
   async #loadSolution() {
-    const key = this.#solutionKey;
-    if (key === this.#solutionShown) return;
-    const { solution, objective, status } = await api.json(`jobs/${this.id}/solution`, { signal: this.signal });
-    if (key !== this.#solutionKey) return;
-    // The file may lag behind the reports, and is then fetched again.
-    this.#solutionShown = api.hasEnded(this.job) ? key : `false ${objective}`;
-    const title = { optimal: "Solution", unbounded: "A feasible point" }[status] ?? "Best solution so far";
-    showSolution(solution, title);
+    const { job } = this;
+    const last = api.hasEnded(job);
+    const current = this.#solution?.last || (!last && this.#solution?.objective === job.objective);
+    if (current || !job.downloads.includes("solution.sol")) return;
+    const { objective, values } = readSolution(await api.text(`${this.path}/solution.sol`, { signal: this.signal }));
+    if (this.signal.aborted || this.#solution?.last) return;
+    this.#solution = { objective, last };
+    showSolution(values, { optimal: "Solution", unbounded: "A feasible point" }[job.status] ?? "Best solution so far");
+    this.#draw();
   }
 
   #hear(kind, data) {
@@ -91,70 +131,93 @@ class Watch {
     if (this.signal.aborted || job === null) return;
     const ended = api.hasEnded(job);
     const now = !ended && reports.at(-1)?.seconds > job.seconds ? reports.at(-1) : job;
-    const options = Object.entries(job.options).map(([key, value]) => `${key} = ${value}`);
-    const priority = job.priority ? [`priority ${job.priority}`] : [];
     const texts = {
       "job-name": job.name,
-      "job-facts": [job.id, `submitted ${moment(job.submitted)}`, ...priority, ...options].join(" · "),
+      "job-facts": facts(job),
+      "job-fault": job.error ?? "",
       objective: number(now.objective),
       bound: number(now.bound),
       gap: percent(now.gap),
       nodes: count(now.nodes),
       seconds: job.started ? duration(now.seconds) : "–",
       workers: job.workers ? count(job.workers) : "–",
-      ...(job.error && { "job-fault": job.error }),
     };
     for (const [id, text] of Object.entries(texts)) setText(byId(id), text);
     showState(byId("job-state"), job);
+    showLag(this.#solution?.objective ?? null, now.objective);
     if (ended && document.activeElement === byId("cancel")) byId("job-name").focus();
     byId("cancel").hidden = ended;
     byId("delete").hidden = !ended;
+    byId("resume").hidden = !job.resumable;
     byId("log-box").hidden = !job.downloads.includes("log");
     byId("figure").hidden = ended && !reports.some((report) => report.objective !== null || report.bound !== null);
     this.#drawDownloads();
     if (byId("detail").hidden) {
+      byId("job-tags").replaceChildren(...job.tags.map(tagButton));
       byId("detail").hidden = false;
-      byId("no-selection").hidden = true;
       byId("job-name").focus();
     }
     chart.show(now === job && job.seconds >= (reports.at(-1)?.seconds ?? Infinity) ? [...reports, job] : reports);
   }
 
   #drawDownloads() {
-    const names = this.job.downloads.filter((name) => LABELS[name] !== null);
+    const names = this.job.downloads.filter((name) => name in LABELS);
     if (names.join() === this.#downloadsShown) return;
     this.#downloadsShown = names.join();
     const button = (name) =>
-      element("button", { type: "button", onclick: () => act(() => api.download(this.id, name)) }, LABELS[name] ?? name);
+      element("button", { type: "button", onclick: () => act(fault, () => api.download(`${this.path}/${name}`)) }, LABELS[name]);
     byId("downloads").replaceChildren(...names.map(button));
   }
 }
 
-async function act(action) {
-  try {
-    await action();
-    api.signals.dispatchEvent(new Event("changed"));
-  } catch (error) {
-    setText(byId("job-fault"), error.message);
-  }
+function facts(job) {
+  const option = ([key, value]) => `${key} = ${key === "gap" ? percent(value) : value}`;
+  const origin = [job.id, `submitted ${moment(job.submitted)} by ${job.owner}`, job.resumes && `goes on from ${job.resumes}`];
+  return [...origin, job.priority && `priority ${job.priority}`, ...Object.entries(job.options).map(option)].filter(Boolean).join(" · ");
+}
+
+function tagButton(tag) {
+  const onclick = () => {
+    moveList({ q: `tag:${tag}`, status: "" });
+    if (!byId("jobs").checkVisibility()) location.hash = ""; // a narrow screen shows the job or the list
+  };
+  return element("button", { type: "button", title: "List the jobs with this tag", onclick }, tag);
+}
+
+function showGone({ id, job }) {
+  choose(null);
+  byId("no-selection").hidden = true;
+  byId("gone").hidden = false;
+  const unknown = `There is no job ${id}. It may have been deleted, or belong to another user.`;
+  setText(byId("gone-text"), job ? `${job.name} has been deleted.` : unknown);
 }
 
 export function choose(id) {
   watch?.stop();
   watch = id === null ? null : new Watch(id);
-  byId("detail").hidden = true;
+  byId("detail").hidden = byId("gone").hidden = true;
   byId("no-selection").hidden = id !== null;
-  for (const stale of ["job-fault", "log"]) setText(byId(stale), "");
+  setText(byId("log"), "");
+  showFault(fault, null);
   showSolution(null, "");
+  showExplanation(null);
   watch?.start();
 }
 
-byId("log-box").addEventListener("toggle", () => act(() => watch?.loadLog()));
-onPress(byId("cancel"), () => act(() => api.request(`jobs/${watch.id}/cancel`, { method: "POST" })));
+byId("log-box").addEventListener("toggle", () => watch?.refresh());
+onPress(byId("explain"), () => act(fault, () => watch.explain()));
+onPress(byId("cancel"), () => act(fault, () => api.json(`${watch.path}/cancel`, { method: "POST" })));
+onPress(byId("resume"), () =>
+  act(fault, async () => {
+    const headers = { "Idempotency-Key": watch.resumeKey };
+    location.hash = (await api.json(`${watch.path}/resume`, { method: "POST", headers })).id;
+  }),
+);
 onPress(byId("delete"), () => {
-  if (!confirm(`Delete ${watch.job.name}, with its result and its log?`)) return;
-  act(async () => {
-    await api.request(`jobs/${watch.id}`, { method: "DELETE" });
-    location.hash = "";
+  const doomed = watch;
+  if (!confirm(`Delete ${doomed.job.name}, with its result and its log?`)) return;
+  act(fault, async () => {
+    await api.text(doomed.path, { method: "DELETE" });
+    if (location.hash === `#${doomed.id}`) leaveJob();
   });
 });

@@ -8,6 +8,8 @@ export function element(tag, properties = {}, ...children) {
   return made;
 }
 
+export const tableRow = (texts) => element("tr", {}, ...texts.map((text) => element("td", {}, text)));
+
 // Setting the same text again would drop the reader's selection and make a screen reader repeat it.
 export function setText(target, text) {
   if (target.textContent !== text) target.textContent = text;
@@ -18,9 +20,4 @@ export const setUsable = (button, usable) => button.setAttribute("aria-disabled"
 
 export function onPress(button, act) {
   button.addEventListener("click", () => button.getAttribute("aria-disabled") === "true" || act());
-}
-
-export function showState(badge, job) {
-  setText(badge, job.state === "finished" ? job.status.replace("_", " ") : job.state);
-  badge.dataset.tone = job.status === "optimal" ? "optimal" : job.state;
 }

@@ -1,9 +1,12 @@
-export function number(value, digits = 9) {
+const MOST_DIGITS = 17;
+
+// Only decimals are rounded away: a zero put in place of a whole digit would read as that digit.
+export function number(value, digits = 12) {
   if (value === null) return "–";
-  const rounded = Number(value.toPrecision(digits));
-  const size = Math.abs(rounded);
-  if (size !== 0 && (size < 1e-4 || size >= 1e13)) return rounded.toExponential();
-  return (rounded + 0).toLocaleString("en", { maximumSignificantDigits: digits });
+  const size = Math.abs(value);
+  if (size >= 10 ** MOST_DIGITS) return value.toExponential();
+  if (size !== 0 && size < 1e-4) return Number(value.toPrecision(digits)).toExponential();
+  return (value + 0).toLocaleString("en", { maximumSignificantDigits: Math.max(digits, String(Math.floor(size)).length) });
 }
 
 export const count = (value) => value.toLocaleString("en");

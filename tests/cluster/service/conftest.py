@@ -1,5 +1,9 @@
+import logging
+import sys
+
 import pytest
 
+from cluster.cli.main import main
 from tests.support.service import Server
 
 
@@ -25,3 +29,23 @@ def client(server):
 def http(server):
     with server.http() as connected:
         yield connected
+
+
+@pytest.fixture(name="bnb")
+def command(server, client, monkeypatch, capsys):
+    """Runs a command in this process, and gives its exit status and both its streams."""
+    monkeypatch.setenv("BNB_SERVER", server.url)
+    monkeypatch.setenv("BNB_TOKEN", server.token)
+    logger = logging.getLogger("bnb")
+    for setting in ("handlers", "propagate"):
+        monkeypatch.setattr(logger, setting, getattr(logger, setting))
+    level = logger.level
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["bnb", *map(str, words)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code, *capsys.readouterr()
+
+    yield run
+    logger.setLevel(level)

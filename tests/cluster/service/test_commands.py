@@ -1,7 +1,6 @@
 """The commands that talk to a server."""
 
 import json
-import logging
 import signal
 import socket
 import subprocess
@@ -9,29 +8,8 @@ import sys
 
 import pytest
 
-from cluster.cli.main import main
 from cluster.service import Client, ServerError
 from tests.support.service import PATIENCE, endless, knapsack
-
-
-@pytest.fixture
-def bnb(server, client, monkeypatch, capsys):
-    """Runs a command in this process, and gives its exit status and both its streams."""
-    monkeypatch.setenv("BNB_SERVER", server.url)
-    monkeypatch.setenv("BNB_TOKEN", server.token)
-    logger = logging.getLogger("bnb")
-    for setting in ("handlers", "propagate"):
-        monkeypatch.setattr(logger, setting, getattr(logger, setting))
-    level = logger.level
-
-    def run(*words):
-        monkeypatch.setattr(sys, "argv", ["bnb", *map(str, words)])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        return ending.value.code, *capsys.readouterr()
-
-    yield run
-    logger.setLevel(level)
 
 
 def test_submit_and_wait_shows_the_live_table(bnb, tmp_path):

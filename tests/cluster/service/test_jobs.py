@@ -3,8 +3,6 @@
 import gzip
 import json
 import math
-import os
-import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -16,10 +14,9 @@ from prometheus_client.parser import text_string_to_metric_families
 import bnb
 from bnb.model.formats import read_bytes
 from cluster.service import Client, JobFailed, ServerError
-from tests.support.service import endless, knapsack, until
+from tests.support.service import INFEASIBLE, endless, knapsack, until
 from tests.support.tree_models import dense_model
 
-INFEASIBLE = b"Minimize\n x\nSubject To\n low: x + y >= 3\n high: x + y <= 2\nEnd\n"
 UNBOUNDED = b"Maximize\n x + y\nSubject To\n c: x - y <= 1\nEnd\n"
 LP = b"Maximize\n 3 x + 2 y\nSubject To\n a: x + y <= 4\n b: x + 3 y <= 9\nBounds\n x <= 3\nEnd\n"
 
@@ -139,9 +136,7 @@ def test_a_long_job_shares_its_workers_and_gives_way_to_a_higher_priority(client
 def test_a_crash_fails_only_its_job(client, server):
     victim, bystander = (client.submit(endless(), workers=1) for _ in range(2))
     searching(client, victim)
-    log = str(server.folder / "jobs" / victim.id / "log.txt")
-    runner = next(child for child in server.descendants() if log in [file.path for file in child.open_files()])
-    os.kill(runner.pid, signal.SIGKILL)
+    server.runner_of(victim).kill()
     with pytest.raises(JobFailed, match="ended with signal 9"):
         client.result(victim.id)
     assert client.best(victim.id).solution is not None

@@ -1,7 +1,10 @@
+import math
 import random
+from collections import Counter
 from types import SimpleNamespace
 
-from cluster.service.policy import Claim, level, share, width
+from cluster.service.policy import Claim, RecentUse, level, share, width
+from cluster.service.pulse import Pulse
 from cluster.service.turn import Turn
 
 
@@ -39,6 +42,61 @@ def test_shares_never_pass_the_capacity_and_leave_none_idle_beside_a_flexible_jo
         assert 0 < sum(shares.values()) <= capacity
         assert all(shares[claim.id] == claim.width for claim in running if claim.width)
         assert sum(shares.values()) == capacity or all(claim.width for claim in running)
+
+
+def of(owner, count, wide=None, priority=0):
+    return [Claim(f"{owner}{k}", priority, 0, k, wide, owner) for k in range(count)]
+
+
+def by_owner(shares):
+    held = Counter()
+    for job, workers in shares.items():
+        held[job[0]] += workers
+    return held
+
+
+def test_users_get_equal_parts_whatever_their_jobs_and_priorities():
+    assert by_owner(share(of("a", 100, 1, priority=1000) + of("b", 1) + of("c", 2, 1), 10, 10)) == {
+        "a": 4,
+        "b": 4,
+        "c": 2,
+    }
+    assert by_owner(share(of("a", 100) + of("b", 1), 1, 1, {"a": 0.2, "b": 0.1})) == {"b": 1}
+
+
+def test_a_quota_holds_and_leaves_the_rest_to_others():
+    assert by_owner(share(of("a", 9) + of("b", 1), 8, 8, quotas={"a": 2})) == {"a": 2, "b": 6}
+    assert by_owner(share(of("a", 1), 8, 8, quotas={"a": 2})) == {"a": 2}
+
+
+def test_users_who_cannot_all_run_take_turns_evenly_and_seldom():
+    for wanted, capacity in ((of("a", 100) + of("b", 1) + of("c", 5), 1), (of("a", 1, 4) + of("b", 50, 1), 4)):
+        use, held, totals, swaps = RecentUse(0), {}, Counter(), 0
+        for second in range(1, 3600):
+            use.advance(second, held)
+            before, held = held, by_owner(share(wanted, capacity, capacity, use.standing(held)))
+            totals, swaps = totals + held, swaps + (held != before)
+        assert len(totals) == len({claim.owner for claim in wanted})
+        assert min(totals.values()) > 0.9 * max(totals.values())
+        assert swaps < 150
+
+
+def hangs_after(share_of_a_core, time_left=math.inf, heard_until=1):
+    pulse = Pulse(0, time_left)
+    for now in range(1, 5000):
+        if now <= heard_until:
+            pulse.hear(now)
+        if pulse.is_hung(now, 1, None if share_of_a_core is None else share_of_a_core * now, timeout=20):
+            return now
+    return None
+
+
+def test_a_silent_runner_is_hung_if_it_idles_or_passes_its_limit():
+    assert hangs_after(0) == hangs_after(0.005) == 22
+    assert hangs_after(1, time_left=5) == 21
+    assert hangs_after(1, time_left=100) == 102
+    assert hangs_after(0.1) == hangs_after(None) == 2001
+    assert hangs_after(0, time_left=5, heard_until=5000) is None
 
 
 def steered(shares_by_time, quick=False, **options):

@@ -39,7 +39,9 @@ def test_every_route_but_the_open_ones_needs_the_token(server, client, http):
     job = client.wait(client.submit(MODEL).id)
     routes = {("get", "/openapi.json"), ("get", "/static/missing.js"), ("get", "/docs")}
     for path, methods in http.get("/openapi.json").json()["paths"].items():
-        routes |= {(method, path.format(job_id=job.id, name=name)) for method in methods for name in job.downloads}
+        routes |= {
+            (method, path.format(job_id=job.id, name=name, tag="t")) for method in methods for name in job.downloads
+        }
     routes.remove(("get", "/healthz"))
     assert len(routes) >= 16
     wrong = [None, "Bearer", "Bearer wrong", f"Bearer {server.token[:-1]}", f"Basic {server.token}", b"Bearer \xe9"]
