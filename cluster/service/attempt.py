@@ -11,7 +11,6 @@ from typing import Any
 
 from bnb.core.result import Result, SolveAborted
 from bnb.errors import InputError, SolveError
-from bnb.model import Model
 from bnb.model.diagnostics import range_warnings
 from bnb.runtime.machine import usable_cores
 from bnb.runtime.records import read_records
@@ -75,7 +74,7 @@ def _solve(assignment: Assignment, files: JobFiles, log: JobLog, channel: Channe
         logger.warning("%s", warning)
     log.setLevel(logging.INFO)
 
-    linear = assignment.options.get("relax") or _is_linear(model)
+    linear = assignment.options.get("relax") or model.is_lp
     if assignment.options.get("address") and linear:
         # An LP's workers are threads on this machine, however large the cluster is.
         assignment.options["workers"] = min(assignment.options["workers"], usable_cores())
@@ -83,6 +82,8 @@ def _solve(assignment: Assignment, files: JobFiles, log: JobLog, channel: Channe
     journal = Journal(files, model, assignment, objectives is not None, log, channel)
     stop.between = journal.catch_up
     stop.may_yield = lambda: journal.in_tree and _keeps_checkpoint(assignment, files)
+    if assignment.options.get("solution_limit") and journal.earlier and journal.earlier.solution:
+        assignment.options["solution_limit"] += 1  # the solver counts the one that it is handed
     checkpoint = files.folder / CHECKPOINT
     while True:
         # With no checkpoint, the best solution is all that is left of earlier turns.
@@ -112,10 +113,6 @@ def _solve(assignment: Assignment, files: JobFiles, log: JobLog, channel: Channe
     log.write(f"\nstopped after {result.seconds:.2f} s")
     stop.with_room(lambda: journal.save(BEST, result))
     return result
-
-
-def _is_linear(model: Model) -> bool:
-    return not (model.integer.any() or model.semicontinuous.any() or model.sos)
 
 
 def _keeps_checkpoint(assignment: Assignment, files: JobFiles) -> bool:

@@ -20,7 +20,7 @@ from bnb.core.result import Progress, Result
 from bnb.errors import InputError, SolveError
 from cluster.service.batches import models_in, new_tag
 from cluster.service.connection import LONGEST_PAUSE, Connection, ServerError, check_token
-from cluster.service.payload import ModelSource, objectives_content, opened, options_text, start_content, with_own_names
+from cluster.service.payload import ModelSource, opened, options_text, side_files, with_own_names
 from cluster.service.results import progress_from, result_from
 from cluster.service.schemas import (
     ENDED,
@@ -127,13 +127,8 @@ class Client:
                 data["name"] = name
             files: dict[str, Any] = {"model": (name, content)}
             size = content.seek(0, os.SEEK_END)
-            for part, given, encode in (
-                ("start", start, start_content),
-                ("objectives", objectives, objectives_content),
-            ):
-                if given is not None:
-                    files[part] = (part, encoded := encode(given, model))
-                    size += len(encoded)
+            for part, encoded in side_files(model, start, objectives).items():
+                files[part], size = (part, encoded), size + len(encoded)
             # A refusal in the middle of an upload may look like a lost connection.
             if size > LARGE_UPLOAD and size > (limit := self.info().limits.upload_bytes):
                 raise InputError(f"{name}: the upload is larger than the server's limit of {limit:,} bytes")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from bnb.model import Model
+from bnb.model.parts import LOGICAL
 from bnb.solving.infeasibility import iis, least_violation
 from cluster.display.infeasibility import conflict_with_terms
 from cluster.service.channel import Assignment
@@ -35,8 +36,9 @@ def explain(assignment: Assignment, stop: StopOrders) -> tuple[str, dict[str, An
 
 
 def _relaxed(model: Model) -> Model:
-    """Indicators stay, since a relaxation of them has rows that the user never wrote."""
-    switches = np.isin(np.arange(model.num_cols), [indicator.column for indicator in model.indicators])
+    """Indicators and general constraints stay, since their relaxation has rows that the user never wrote."""
+    logical = [column for general in model.generals if general.kind in LOGICAL for column in general.columns]
+    switches = np.isin(np.arange(model.num_cols), logical + [indicator.column for indicator in model.indicators])
     return replace(
         model,
         integer=switches,

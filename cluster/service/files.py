@@ -11,6 +11,7 @@ from typing import NamedTuple
 MODEL = "model"
 START = "start"
 OBJECTIVES = "objectives"
+BRANCHING = "branching"  # the columns' priorities, which no model file holds
 LOG = "log.txt"
 CHECKPOINT = "checkpoint"
 SPILL = "spill"
@@ -39,6 +40,7 @@ DOWNLOADS = {
     "model": Download(MODEL, (MODEL,), "application/octet-stream", ""),
     "start": Download(START, (START,), "application/octet-stream", "start"),
     "objectives": Download(OBJECTIVES, (OBJECTIVES,), "application/json", "objectives.json"),
+    "branching": Download(BRANCHING, (BRANCHING,), "application/json", "branching.json"),
 }
 
 
@@ -83,7 +85,10 @@ class JobFiles:
     def hand_on(self, heir: "JobFiles") -> None:
         """Give a new job what it needs to go on. These files are never changed in place, so both can share them."""
         present = os.listdir(self.folder)
-        for name in (MODEL, *(name for name in (START, OBJECTIVES, CHECKPOINT, SOLUTION) if name in present)):
+        for name in (
+            MODEL,
+            *(name for name in (START, OBJECTIVES, BRANCHING, CHECKPOINT, SOLUTION) if name in present),
+        ):
             try:
                 os.link(self.folder / name, heir.folder / name)
             except OSError:  # not every file system has links

@@ -1,6 +1,7 @@
-"""The files of a job as its runner reads them: the model, a start and objectives."""
+"""The files of a job as its runner reads them: the model with its priorities, a start and objectives."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,7 +13,7 @@ from bnb.model import Model
 from bnb.model.formats import read_bytes, read_solution, read_text
 from bnb.solving.rounds.objectives import Objective
 from cluster.service.channel import Assignment
-from cluster.service.files import MODEL, OBJECTIVES, START
+from cluster.service.files import BRANCHING, MODEL, OBJECTIVES, START
 
 Number = Annotated[FiniteFloat, Field(strict=True)]
 
@@ -34,7 +35,11 @@ _BY_PLACE = TypeAdapter(list[Number | None])
 
 def read_model(assignment: Assignment) -> Model:
     content, exact = Path(assignment.folder, MODEL).read_bytes(), bool(assignment.options.get("proof"))
-    return read_bytes(content, assignment.name, size_limit=assignment.size_limit, exact=exact)
+    model = read_bytes(content, assignment.name, size_limit=assignment.size_limit, exact=exact)
+    if not (path := Path(assignment.folder, BRANCHING)).exists():
+        return model
+    priorities = _by_name(_parsed(read_text(path, assignment.size_limit), BRANCHING), model, BRANCHING)
+    return replace(model, priority=_in_order(priorities, model)).checked()
 
 
 def read_start(assignment: Assignment, model: Model) -> dict[str, float] | None:
@@ -57,8 +62,8 @@ def read_objectives(assignment: Assignment, model: Model) -> list[Objective] | N
         return None
     objectives = []
     for entry in _checked(_OBJECTIVES, _parsed(read_text(path, assignment.size_limit), OBJECTIVES), OBJECTIVES):
-        named = _by_name(entry.costs, model, "an objective's costs")
-        expression = np.array([named.get(name, 0.0) for name in model.col_names]) @ model.variables + entry.constant
+        costs = _in_order(_by_name(entry.costs, model, "an objective's costs"), model)
+        expression = costs @ model.variables + entry.constant
         objectives.append(Objective(expression, **entry.model_dump(include={"maximize", "absolute", "relative"})))
     return objectives
 
@@ -73,6 +78,10 @@ def _by_name(given: Any, model: Model, what: str) -> dict[str, float]:
     if unknown := values.keys() - model.col_names:
         raise InputError(f"{what}: the model has no column {min(unknown)[:60]!r}")
     return {name: value for name, value in values.items() if value is not None}
+
+
+def _in_order(values: dict[str, float], model: Model) -> Any:
+    return np.array([values.get(name, 0.0) for name in model.col_names])
 
 
 def _parsed(text: str, what: str) -> Any:

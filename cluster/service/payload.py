@@ -51,26 +51,38 @@ def options_text(options: Options | Mapping[str, Any] | None, settings: Mapping[
     return json.dumps(merged, default=lambda value: value.item() if hasattr(value, "item") else str(value))
 
 
-def start_content(start: Any, model: Any) -> bytes:
+def side_files(model: Any, start: Any, objectives: Any) -> dict[str, bytes]:
+    """What travels beside the model, by its part of the form."""
+    files = {}
+    if start is not None:
+        files["start"] = _start(start, model)
+    if objectives is not None:
+        files["objectives"] = _objectives(objectives, model)
+    if not is_file(model) and any(model.priority):
+        files["branching"] = _json(list(model.priority), "the priorities")
+    return files
+
+
+def _start(start: Any, model: Any) -> bytes:
     """For a `Model` the values go by place, since MPS may have to change its names."""
-    if not is_file(model) and (isinstance(start, Mapping | Result | str | os.PathLike) or hasattr(start, "x")):
+    values = start._by_name() if hasattr(start, "_by_name") else start  # a Solution
+    if not is_file(model) and isinstance(values, Mapping | Result | str | os.PathLike):
         from bnb.solving.starts import read_start
 
-        start = read_start(start, model, model.checked()).values
-    if is_file(start):
-        with opened(start) as (_, content):
+        values = read_start(values, model).values
+    if is_file(values):
+        with opened(values) as (_, content):
             return content.read()
-    if isinstance(start, Result):
-        return _json({"status": start.status, "solution": start.solution}, "the start")
-    values = start.x if hasattr(start, "x") else start
-    if hasattr(values, "tolist"):
-        values = [None if math.isnan(value) else value for value in values.tolist()]
+    if isinstance(values, Result):
+        return _json({"status": values.status, "solution": values.solution}, "the start")
+    if hasattr(values, "tolist") and not hasattr(values, "keys"):  # an array, and not a labelled one
+        values = [None if math.isnan(value) else value for value in values.ravel().tolist()]
     if not isinstance(values, Mapping | list):
         raise InputError(f"a start is a dict of values, a result or a file's path, not {type(start).__name__}")
     return _json(values, "the start")
 
 
-def objectives_content(objectives: Any, model: Any) -> bytes:
+def _objectives(objectives: Any, model: Any) -> bytes:
     """From `bnb.Objective`s of a `Model`, from their JSON form, or from a file of that."""
     if is_file(objectives):
         with opened(objectives) as (_, content):

@@ -13,11 +13,11 @@ from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
-from cluster.service.files import MODEL, OBJECTIVES, START
+from cluster.service.files import BRANCHING, MODEL, OBJECTIVES, START
 from cluster.service.schemas import Limits
 from cluster.service.unpacked import UnpackedSize
 
-FILE_FIELDS = (MODEL, START, OBJECTIVES)  # each is kept under its own name
+FILE_FIELDS = (MODEL, START, OBJECTIVES, BRANCHING)  # each is kept under its own name
 TEXT_FIELDS = ("options", "priority", "name", "tags")
 LONGEST_FIELD = 2**16
 FORM_OVERHEAD = 4 * LONGEST_FIELD  # what a request may hold besides its files

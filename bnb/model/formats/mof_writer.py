@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from bnb.errors import InputError
 from bnb.model import Model
 from bnb.model.formats.naming import make_unique
 from bnb.model.formats.text import and_others, quote
@@ -18,6 +19,16 @@ NO_BOUND = 1e30  # JSON has no infinity, and a free row or a semi-continuous col
 
 
 def mof_lines(model: Model, warnings: list[str]) -> Iterator[str]:
+    """Refuses at once, before a line is asked for, so that no file and no pipe gets half a model."""
+    for general in model.generals:
+        cause = f"MathOptFormat has no linear form for the {general.kind} constraint {quote(general.name)}"
+        raise InputError(f"{cause}; write the model as MPS or LP")
+    if model.priority.any():
+        warnings.append("the branching priorities are left out, since MathOptFormat has no place for them")
+    return _lines(model, warnings)
+
+
+def _lines(model: Model, warnings: list[str]) -> Iterator[str]:
     columns = _distinct(model.col_names, "column", "x", warnings)
     rows = _distinct(model.row_names, "row", "c", warnings)
     used = np.flatnonzero(model.cost)

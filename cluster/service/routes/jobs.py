@@ -25,6 +25,7 @@ FORM = {
         "tags": {"type": "string", "description": "Words, parted by commas or spaces."},
         "start": FILE | {"description": "A solution file, or JSON: values by column name, or a list of them."},
         "objectives": FILE | {"description": "A JSON list of objectives, the most important first."},
+        "branching": FILE | {"description": "JSON: the columns' branching priorities by name, or a list of them."},
     },
 }
 

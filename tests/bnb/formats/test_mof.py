@@ -162,3 +162,15 @@ def test_any_value_in_any_place_gives_a_model_or_an_input_error():
         except bnb.InputError:
             refused += 1
     assert 300 < refused < 600
+
+
+def test_what_the_format_cannot_hold_is_refused_or_warned_of(tmp_path):
+    model, path = bnb.Model(), tmp_path / "m.mof.json"
+    x, y = model.add_variable("x", integer=True), model.add_variable("y")
+    x.priority = 3
+    assert "branching priorities are left out" in bnb.write(model, path)[0]
+    written = path.read_bytes()
+    model.add_abs(y, x, name="size")
+    with pytest.raises(bnb.InputError, match="no linear form for the abs constraint 'size'; write the model as MPS"):
+        bnb.write(model, path)
+    assert path.read_bytes() == written

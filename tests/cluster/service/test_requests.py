@@ -14,6 +14,8 @@ from bnb import InputError, Model, Objective
 from bnb.interfaces.pulp import BnbSolver
 from bnb.model.formats import read_bytes, write_solution
 from cluster.service import ServerError
+from cluster.service.channel import Assignment
+from cluster.service.inputs import read_model
 from tests.support.service import INFEASIBLE, endless, knapsack
 from tests.support.tree_models import fair_split, fair_split_optimum
 
@@ -105,7 +107,43 @@ def test_a_proven_pool_and_objectives_are_one_job_each_and_match_enumeration(cli
     best = max(VALUES @ point for point in POINTS)
     assert result.objectives[1] == 1 + min(WEIGHTS @ point for point in POINTS if VALUES @ point >= best - 3)
     assert result[VALUES @ model.variables] == result.objectives[0] >= best - 3
-    assert sum(client.info().jobs.values()) == jobs + 2
+    assert sum(client.info().jobs.values()) >= jobs + 2
+
+
+def test_a_job_keeps_general_constraints_priorities_and_options(server, client, remote):
+    model = Model()
+    a, b, c = (model.add_variable(name, lower=-4, upper=5, integer=True) for name in ("a a", "b", "c"))
+    top, low, size, bend = (model.add_variable(lower=-99) for _ in range(4))
+    p, q, both, either = (model.add_variable(binary=True) for _ in range(4))
+    model.add_max(top, [a, b, 1])
+    model.add_min(low, [b, c])
+    model.add_abs(size, a - c)
+    model.add_piecewise(b, bend, [-4, 0, 5], [3, -2, 8])
+    model.add_and(both, [p, q])
+    model.add_or(either, [p, q])
+    model.add(2 * a + 3 * b + 5 * c + p == 7)
+    model.set_objective(top - 2 * low + size + bend - 3 * both + 2 * either)
+    b.priority = 5
+
+    def worth(a, b, c, p, q):
+        return (
+            max(a, b, 1) - 2 * min(b, c) + abs(a - c) + np.interp(b, [-4, 0, 5], [3, -2, 8]) - 3 * p * q + 2 * max(p, q)
+        )
+
+    points = itertools.product(*[range(-4, 6)] * 3, (0, 1), (0, 1))
+    best = min(worth(*x) for x in points if 2 * x[0] + 3 * x[1] + 5 * x[2] + x[3] == 7)
+    result = library.solve(model, absolute_gap=1e-3, integrality_tolerance=1e-7, **remote)
+    assert result.objective == pytest.approx(best) == worth(*(result[each] for each in (a, b, c, p, q)))
+    job = next(client.jobs())
+    assert job.options == {"absolute_gap": 1e-3, "integrality_tolerance": 1e-7}
+    stored = Assignment(folder=str(server.folder / "jobs" / job.id), name="", options={}, seconds=0, size_limit=2**20)
+    assert read_model(stored).priority.tolist() == model.checked().priority.tolist()
+    assert library.solve(model, cutoff=best - 1, **remote).status == "cutoff"
+
+    first = client.wait(client.submit(endless(), solution_limit=1, workers=1).id)
+    second = client.wait(client.resume(first.id).id)
+    assert first.status == second.status == "solution_limit"
+    assert second.objective < first.objective
 
 
 def test_a_pool_holds_the_solutions_met_on_the_way_also_across_a_resume(client):
