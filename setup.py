@@ -14,6 +14,7 @@ from setuptools import Extension, setup
 PACKAGES = ("lpcore", "bnb")
 SHARED_UTILITY = "lpcore._cyutility"
 CHECKED = os.environ.get("BNB_CHECKED") == "1"
+HEADERS = [str(path) for path in Path("lpcore").rglob("*.h")]
 JOBS = os.cpu_count() or 1
 
 # No contraction into fused multiply-adds, so that unlike machines in one cluster compute the same numbers.
@@ -38,7 +39,7 @@ def extension(name: str, source: str) -> Extension:
         name,
         [source],
         include_dirs=["."],
-        depends=["lpcore/linalg/wide.h"] if name.startswith("lpcore.linalg.") else [],
+        depends=HEADERS if name.startswith(("lpcore.linalg.", "lpcore.simplex.")) else [],
         extra_compile_args=CHECKED_FLAGS if CHECKED else COMPILE_FLAGS,
         extra_link_args=["-fsanitize=address"] if CHECKED else [],
     )
