@@ -9,6 +9,7 @@ from bnb.core.result import Result
 from bnb.errors import InputError
 from bnb.model import Model
 from bnb.runtime.signals import catching
+from bnb.solving.remote import Remote
 from bnb.solving.rounds.lazy import LazyRows
 from bnb.solving.rounds.objectives import Objective, solve_in_order
 from bnb.solving.rounds.points import NODES_BETWEEN_POINTS, Points, ProposeCallback, RowCallback
@@ -56,6 +57,8 @@ def solve_series(
     rows = LazyRows(series, lazy, points)
     last = rows.solve if pool is None else partial(fill_pool, rows, size=pool, prove=prove_pool)
     with catching((signal.SIGINT,), series.halt.set):
+        if isinstance(series.once, Remote) and not any(steering.values()) and (pool or objectives is not None):
+            return series.once.solve_whole(series, model, start, pool, prove_pool, objectives)
         if objectives is None:
             return series.finish(last(model, start))
         return series.finish(solve_in_order(series, model, start, objectives, rows.solve, last))

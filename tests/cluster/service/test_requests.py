@@ -107,7 +107,7 @@ def test_a_proven_pool_and_objectives_are_one_job_each_and_match_enumeration(cli
     best = max(VALUES @ point for point in POINTS)
     assert result.objectives[1] == 1 + min(WEIGHTS @ point for point in POINTS if VALUES @ point >= best - 3)
     assert result[VALUES @ model.variables] == result.objectives[0] >= best - 3
-    assert sum(client.info().jobs.values()) >= jobs + 2
+    assert sum(client.info().jobs.values()) == jobs + 2
 
 
 def test_a_job_keeps_general_constraints_priorities_and_options(server, client, remote):
