@@ -1,6 +1,8 @@
-"""Run the solver tests that SciPy, PuLP and CVXPY ship, from their installed files, against bnb's adapters.
+"""Run the solver tests that SciPy, PuLP, Pyomo and CVXPY ship, from their installed files, against bnb's adapters.
 
-python -m benchmarks.library_suites [milp] [linprog] [pulp] [cvxpy]
+python -m benchmarks.library_suites [milp] [linprog] [pulp] [pyomo] [cvxpy]
+
+The PuLP that is installed is tested, 3 or 4. Pyomo's tests need the package `parameterized`.
 """
 
 import inspect
@@ -11,6 +13,8 @@ import unittest
 import warnings
 from collections import Counter
 from collections.abc import Callable
+from importlib import import_module, util
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -52,12 +56,35 @@ def called(test: Callable[[], object]) -> tuple[str, str]:
 
 
 def pulp_suite() -> Outcomes:
-    from pulp.tests.test_pulp import BaseSolverTest
+    import pulp
 
     from bnb.interfaces.pulp import BnbSolver
 
-    case: Any = type("Bnb", (BaseSolverTest.PuLPTest,), {"solveInst": BnbSolver})
-    return {name: called(case(name).debug) for name in unittest.TestLoader().getTestCaseNames(case)}
+    members: dict[str, Any] = {"solveInst": BnbSolver}
+    if not hasattr(pulp, "LpSolveStatus"):
+        return cases(type("Bnb", (import_module("pulp.tests.test_pulp").BaseSolverTest.PuLPTest,), members))
+    # Each solver declares what it can do, and ours can do what HiGHS does.
+    members["pulp_test_overrides"] = import_module("pulp.tests.test_highs").HiGHS_PYTest.pulp_test_overrides
+    return cases(type("Bnb", (import_module("pulp.tests.solver_common").BaseSolverTest.PuLPTest,), members))
+
+
+def cases(case: Any, wanted: Callable[[str], bool] = lambda name: True) -> Outcomes:
+    names = filter(wanted, unittest.TestLoader().getTestCaseNames(case))
+    return {f"{case.__name__}.{name}": called(case(name).debug) for name in names}
+
+
+def pyomo_suite() -> Outcomes:
+    """The tests of `pyomo.contrib.solver` for linear models, with bnb in the lists of the solvers that take them."""
+    from bnb.interfaces.pyomo import BnbPersistent
+
+    spec = util.find_spec("pyomo.contrib.solver.tests.solvers.test_solvers")
+    assert spec is not None and spec.origin is not None
+    lists = "".join(f"{name}_solvers = [('bnb', BNB)]\n" for name in ("all", "mip", "dual", "sos"))
+    source = Path(spec.origin).read_text().replace("def _load_tests(", f"{lists}def _load_tests(", 1)
+    module = {"__name__": spec.name, "BNB": BnbPersistent}
+    exec(compile(source, spec.origin, "exec"), module)
+    classes = [each for each in module.values() if isinstance(each, type) and issubclass(each, unittest.TestCase)]
+    return {name: outcome for each in classes for name, outcome in cases(each, lambda name: "bnb" in name).items()}
 
 
 def cvxpy_suite() -> Outcomes:
@@ -77,6 +104,7 @@ SUITES: dict[str, Callable[[], Outcomes]] = {
     "milp": lambda: scipy_suite("milp", "test_"),
     "linprog": lambda: scipy_suite("linprog", "TestLinprogHiGHS or test_unknown_solver or test_choose_solver"),
     "pulp": pulp_suite,
+    "pyomo": pyomo_suite,
     "cvxpy": cvxpy_suite,
 }
 
@@ -89,8 +117,8 @@ def main() -> None:
             outcomes = SUITES[suite]()
             print(suite, dict(Counter(outcome for outcome, _ in outcomes.values())), flush=True)
             for name, (outcome, why) in outcomes.items():
-                if outcome == "failed":
-                    print(f"  {name}: {' '.join(why.split())[:200]}", flush=True)
+                if outcome != "passed" and why:
+                    print(f"  {outcome} {name}: {' '.join(why.split())[:200]}", flush=True)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from bnb.core.options import Options
     from bnb.core.result import Progress, Result, SolveAborted
     from bnb.errors import InputError, SolveError, Stop
+    from bnb.interfaces.conflicts import iis, least_violation
     from bnb.model import Model
     from bnb.model.basis import Basis
     from bnb.model.checker import Verification, verify
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from bnb.modelling.lookup import Solution
     from bnb.solving.api import solve
     from bnb.solving.batch import solve_many
-    from bnb.solving.infeasibility import Conflict, Limit, Violation, iis, least_violation
+    from bnb.solving.infeasibility import Conflict, Limit, Violation
     from bnb.solving.rounds.objectives import Objective
     from bnb.textbook import explain
     from lpcore.program import BasisStatus
@@ -53,8 +54,8 @@ _HOMES = {
     "Conflict": "bnb.solving.infeasibility",
     "Limit": "bnb.solving.infeasibility",
     "Violation": "bnb.solving.infeasibility",
-    "iis": "bnb.solving.infeasibility",
-    "least_violation": "bnb.solving.infeasibility",
+    "iis": "bnb.interfaces.conflicts",
+    "least_violation": "bnb.interfaces.conflicts",
     "Verification": "bnb.model.checker",
     "verify": "bnb.model.checker",
     "InputError": "bnb.errors",

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csgraph
 
 from tests.support.service import Server
@@ -145,3 +146,88 @@ def test_cluster_job(run, tmp_path, monkeypatch):
     plans = [list(plan) for size in range(1, 11) for plan in itertools.combinations(range(10), size)]
     cost, plan = min((found.rent[plan].sum() + found.distance[plan].min(axis=0).sum(), plan) for plan in plans)
     assert f"Open the depots {plan}, at a cost of {cost:.2f}." in found.printed
+
+
+def test_cutting_stock(run):
+    found = run()
+    widths, wanted = list(found.orders), np.array(list(found.orders.values()))
+    every = [
+        p for p in itertools.product(*(range(found.roll // w + 1) for w in widths)) if np.dot(p, widths) <= found.roll
+    ]
+    prices = found.relaxed.dual(found.filled)[widths].to_numpy()
+    # No pattern is worth more than a roll, so the orders' worth bounds the rolls from below.
+    assert (prices >= 0).all() and (np.array(every) @ prices).max() <= 1 + 1e-8
+    assert prices @ wanted == pytest.approx(found.relaxed.objective)
+    assert sum(count for count, _ in found.plan) == found.result.objective == np.ceil(prices @ wanted - 1e-6)
+    cut = [(count, tuple(pattern.get(width, 0) for width in widths)) for count, pattern in found.plan]
+    assert all(pattern in every for _, pattern in cut) and len(found.patterns) > len(widths)
+    assert (sum(count * np.array(pattern) for count, pattern in cut) >= wanted).all()
+
+
+def test_benders(run):
+    found = run()
+
+    def total(chosen):
+        """Shipping is an assignment of each unit of demand to a unit of room."""
+        costs = found.distance.repeat(found.room * chosen, axis=0).repeat(found.demand, axis=1)
+        return found.rent @ chosen + costs[linear_sum_assignment(costs)].sum()
+
+    choices = [np.array(each) for each in itertools.product((0, 1), repeat=found.depots)]
+    best = min(total(each) for each in choices if found.room @ each >= found.demand.sum())
+    assert found.result.objective == pytest.approx(best) == total(found.result[found.is_open].astype(int))
+    assert 1 < len(found.cuts) < len(choices)
+
+
+def test_routing(run):
+    found = run()
+
+    def far(a, b):
+        return found.length[min(a, b), max(a, b)]
+
+    @cache
+    def home(here, left):
+        return min((far(here, stop) + home(stop, left - {stop}) for stop in left), default=far(here, 0) if here else 0)
+
+    @cache
+    def serve(left):
+        first, *others = sorted(left) or [None]
+        tours = (frozenset((first, *more)) for count in range(6) for more in itertools.combinations(others, count))
+        return (
+            min(home(0, t) + serve(left - t) for t in tours if sum(map(found.load.get, t)) <= found.van) if left else 0
+        )
+
+    assert found.result.objective == serve(frozenset(found.stops)) and found.cuts > 0
+    assert sorted(stop for route in found.routes for stop in route[1:-1]) == list(found.stops)
+    assert all(sum(found.load[stop] for stop in route[1:-1]) <= found.van for route in found.routes)
+
+
+@pytest.mark.slow  # most of it is the import of PyPSA
+def test_unit_commitment(run):
+    pytest.importorskip("pypsa")
+    found = run()
+    plants, hours = list(found.plants.values()), len(found.demand)
+
+    @cache
+    def dispatch(hour, running):
+        """Each running plant makes its least, and the cheapest ones the rest."""
+        chosen = list(itertools.compress(plants, running))
+        cost = sum(plant["marginal_cost"] * plant["p_nom"] * plant["p_min_pu"] for plant in chosen)
+        left = found.demand[hour] - sum(plant["p_nom"] * plant["p_min_pu"] for plant in chosen)
+        for plant in chosen:
+            more = np.clip(left, 0, plant["p_nom"] * (1 - plant["p_min_pu"]))
+            cost, left = cost + more * plant["marginal_cost"], left - more
+        return cost if abs(left) < 1e-9 else np.inf
+
+    def schedules(plant):
+        for on in itertools.product((0, 1), repeat=hours):
+            starts = [hour for hour in range(hours) if on[hour] and not (hour and on[hour - 1])]
+            if all(all(on[hour : hour + plant["min_up_time"]]) for hour in starts):
+                yield on, plant["start_up_cost"] * len(starts)
+
+    best = min(
+        sum(cost for _, cost in day) + sum(dispatch(hour, tuple(on[hour] for on, _ in day)) for hour in range(hours))
+        for day in itertools.product(*map(schedules, plants))
+    )
+    assert (found.condition, found.network.objective) == ("optimal", pytest.approx(best))
+    assert found.table[list(found.plants)].sum(axis=1).tolist() == pytest.approx(found.demand)
+    assert set(found.table["price"]) <= {plant["marginal_cost"] for plant in plants}

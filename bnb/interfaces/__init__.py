@@ -1,1 +1,1 @@
-"""Adapters for SciPy, PuLP, Pyomo and CVXPY. Each module imports its own library."""
+"""Adapters for SciPy, PuLP, Pyomo, CVXPY and linopy. Each module imports its own library."""

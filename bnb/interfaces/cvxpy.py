@@ -12,13 +12,19 @@ from scipy import sparse
 
 from bnb.core.result import Result
 from bnb.errors import SolveError
-from bnb.interfaces.common import LIMITS, go_on_from, has_duals, limits, run
+from bnb.interfaces.common import LIMITS, Layout, distinct, has_duals, limits, run
 from bnb.model import Model
 from lpcore.arrays import FloatArray
 
-__all__ = ["BnbSolver"]
+__all__ = ["BnbSolver", "to_model"]
 
-_STATUSES = {"optimal": keys.OPTIMAL, "infeasible": keys.INFEASIBLE, "unbounded": keys.UNBOUNDED}
+_VALUES = "init_value"
+_STATUSES = {
+    "optimal": keys.OPTIMAL,
+    "infeasible": keys.INFEASIBLE,
+    "cutoff": keys.INFEASIBLE,
+    "unbounded": keys.UNBOUNDED,
+}
 
 
 class BnbSolver(ConicSolver):  # type: ignore[misc]
@@ -45,6 +51,7 @@ class BnbSolver(ConicSolver):  # type: ignore[misc]
         data, inverse = super().apply(problem)
         data[keys.BOOL_IDX] = [int(place[0]) for place in problem.x.boolean_idx]
         data[keys.INT_IDX] = [int(place[0]) for place in problem.x.integer_idx]
+        data[_VALUES] = np.asarray(utilities.stack_vals(problem.variables, np.nan), dtype=np.float64)
         return data, inverse
 
     def solve_via_data(
@@ -53,11 +60,13 @@ class BnbSolver(ConicSolver):  # type: ignore[misc]
         model = _model(data, data[self.DIMS].zero)
         if solver_cache is not None:
             if warm_start and (kept := solver_cache.get(self.name())) is not None:
-                model = go_on_from(kept, model)
+                _layout(model).carry(_layout(kept), kept, model)
             solver_cache[self.name()] = model
+        if warm_start and not np.isnan(data[_VALUES]).all():
+            model._point = data[_VALUES]
         own = {key: value for key, value in solver_opts.items() if key != "use_quad_obj"}
         try:
-            return model, run(model, self.settings | own, verbose)
+            return model, run(model, self.settings | own, print if verbose else None)
         except SolveError as error:
             raise SolverError(f"bnb: {error}") from error
 
@@ -80,6 +89,32 @@ class BnbSolver(ConicSolver):  # type: ignore[misc]
             farkas = np.fromiter(result.certificate["rows"].values(), np.float64)
             return failure_solution(status, facts, by_constraint(farkas))
         return failure_solution(status, facts)
+
+
+def to_model(problem: Any) -> Model:
+    """A CVXPY problem as a `bnb.Model`. A row is named by its constraint's label, or else by its text."""
+    data, _, inverses = problem.get_problem_data(solver=BnbSolver())
+    model, cone = _model(data, data[BnbSolver.DIMS].zero), data[keys.PARAM_PROB]
+    given = {each.id: each for each in (*problem.variables(), *problem.constraints)}
+    for inverse in inverses:  # a reduction may put a new constraint in the place of one
+        renamed = getattr(inverse, "cons_id_map", None) or {}
+        given |= {new: given[old] for old, new in renamed.items() if old in given}
+    variables = sorted(cone.variables, key=lambda each: cone.var_id_to_col[each.id])
+    constraints = inverses[-1][BnbSolver.EQ_CONSTR] + inverses[-1][BnbSolver.NEQ_CONSTR]
+    model.col_names = distinct([name for each in variables for name in _names(given.get(each.id), each)])
+    model.row_names = distinct([name for each in constraints for name in _names(given.get(each.id), each)])
+    return model
+
+
+def _names(original: Any, reduced: Any) -> list[str]:
+    """One for each entry, in CVXPY's order, which is by columns."""
+    name = f"auxiliary{reduced.id}" if original is None else getattr(original, "label", None) or str(original)
+    shape = original.shape if original is not None and original.size == reduced.size else reduced.shape
+    return [f"{name}[{','.join(map(str, place[::-1]))}]" if place else name for place in np.ndindex(shape[::-1])]
+
+
+def _layout(model: Model) -> Layout:
+    return Layout(range(model.num_cols), range(model.num_rows))
 
 
 def _model(data: dict[str, Any], equalities: int) -> Model:

@@ -21,18 +21,32 @@ from lpcore.arrays import FloatArray
 
 __all__ = ["linprog", "milp"]
 
-_CODES = {"optimal": 0, **dict.fromkeys(LIMITS, 1), "infeasible": 2, "unbounded": 3, "numerical_trouble": 4}
+_CODES = {
+    "optimal": 0,
+    **dict.fromkeys(LIMITS, 1),
+    "infeasible": 2,
+    "cutoff": 2,
+    "unbounded": 3,
+    "numerical_trouble": 4,
+}
 _MESSAGES = {
     "optimal": "The solution is optimal.",
     "infeasible": "No point meets all constraints: the problem is infeasible.",
     "unbounded": "The objective falls without end: the problem is unbounded.",
     "time_limit": "The solve ended at its time limit.",
     "node_limit": "The solve ended at its node limit.",
+    "cutoff": "No solution is as good as the cutoff.",
+    "solution_limit": "The solve ended at its limit on solutions.",
     "memory_limit": "The solve ended at its memory limit.",
     "interrupted": "The solve was interrupted.",
     "numerical_trouble": "Numerical trouble kept the solver from proving an answer.",
 }
-_RENAMED = {"presolve": "presolve.enabled", "mip_rel_gap": "gap", "mip_max_nodes": "node_limit"}
+_RENAMED = {
+    "presolve": "presolve.enabled",
+    "mip_rel_gap": "gap",
+    "mip_abs_gap": "absolute_gap",
+    "mip_max_nodes": "node_limit",
+}
 _METHODS = {
     "highs": "auto",
     "highs-ds": "dual",
@@ -221,7 +235,7 @@ def _solve(model: Model, options: Mapping[str, Any] | None, settings: dict[str, 
     lowers, uppers = np.append(model.col_lower, model.row_lower), np.append(model.col_upper, model.row_upper)
     if (lowers == np.inf).any() or (uppers == -np.inf).any():
         return Result(status="infeasible")
-    return run(model, known | settings, verbose)
+    return run(model, known | settings, print if verbose else None)
 
 
 def _outcome(result: Result) -> dict[str, Any]:

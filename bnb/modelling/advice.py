@@ -22,9 +22,9 @@ _SPELLINGS = {
     "crossover": "runcrossover",
     "workers": "threads numthreads nthreads njobs cores numworkers numsearchworkers",
     "log_file": "logpath",
-    **dict.fromkeys(
-        ("relax", "sensitivity", "backend", "address", "deterministic", "checkpoint", "resume", "proof"), ""
-    ),
+    **dict.fromkeys(("relax", "sensitivity", "backend", "address", "deterministic", "racing", "nodes_per_task"), ""),
+    **dict.fromkeys(("worker_timeout", "cluster_timeout", "checkpoint", "checkpoint_every", "resume", "proof"), ""),
+    **dict.fromkeys(("spill_dir", "debug_solution"), ""),
 }
 _OURS = {other: ours for ours, others in _SPELLINGS.items() for other in (ours.replace("_", ""), *others.split())}
 _SENSE = "write `model.maximize = True`, or pass `maximize=True` to set_objective"
