@@ -26,7 +26,7 @@ from bnb.plugins.toolkit import Toolkit
 from lpcore.clock import Clock
 from lpcore.simplex.solver import Simplex
 
-SEPARATORS = [name for name in CutSwitches.model_fields if name not in ("enabled", "flow_cover")]
+SEPARATORS = [name for name in CutSwitches.model_fields if name not in ("enabled", "flow_cover", "tree")]
 
 
 def presolved_models(folder: Path) -> Iterator[tuple[str, Problem, float]]:

@@ -44,6 +44,7 @@ class CutSwitches(Switches):
     mir: bool = True
     zero_half: bool = True
     gomory: bool = True
+    tree: bool = True
 
 
 class HeuristicSwitches(Switches):

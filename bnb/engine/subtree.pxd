@@ -18,11 +18,12 @@ cdef class Subtree:
     cdef Child* waiting
     cdef int* priority
     cdef Child current
-    cdef int waiting_count, waiting_capacity, ending, tightenings
+    cdef int waiting_count, waiting_capacity, tightenings
+    cdef public int ending
     cdef bint rounds
     cdef list open_nodes
     cdef readonly long long nodes
-    cdef readonly double abandoned_bound
+    cdef readonly double abandoned_bound, usual_gain
     cdef public bint split_requested, paused
     cdef long long node_budget, work_limit, pivots
     cdef double top_bound

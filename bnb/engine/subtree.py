@@ -59,7 +59,10 @@ PAUSE_WORK = cython.declare(cython.longlong, 200_000_000)
 
 
 class Subtree:
-    """`current` describes the node in hand; its split is the one that made it."""
+    """`current` describes the node in hand; its split is the one that made it.
+
+    `usual_gain` is the recent mean rise of the bound from a node to its child.
+    """
 
     current: Child
 
@@ -78,6 +81,7 @@ class Subtree:
         self.open_nodes: list[Node] = []
         self.nodes = self.node_budget = self.work_limit = self.pivots = 0
         self.abandoned_bound = self.top_bound = INFINITY
+        self.usual_gain = 0.0
         self.split_requested = self.paused = False
 
     def enter(self, node: Node) -> int | None:
@@ -159,6 +163,9 @@ class Subtree:
             if ending in (OPTIMAL, CUTOFF) and self.current.parent_objective > -INFINITY:
                 part = split.value - floor(split.value)
                 gain = self.lp.simplex.objective - self.current.parent_objective
+                self.usual_gain += 0.02 * (
+                    min(gain, self.lp.solutions.cutoff - self.current.parent_objective) - self.usual_gain
+                )
                 self.pseudocosts.observe(split.column, self.current.up, 1.0 - part if self.current.up else part, gain)
         return ending
 

@@ -1,10 +1,14 @@
 """What a worker keeps between the tasks that begin at a node: the LP, its conflicts, and the plug-ins' records."""
 
 import math
+from functools import partial
 
 from bnb.core.node import pack_bounds
+from bnb.core.rows import Rows
 from bnb.core.vectors import packed
 from bnb.engine.cost_fixing import ObjectiveProof
+from bnb.engine.cuts.at_nodes import NodeCuts
+from bnb.engine.cuts.loop import CutLoop
 from bnb.engine.node_lp import NodeLp
 from bnb.engine.solutions import Solutions
 from bnb.engine.subtree import Subtree
@@ -53,6 +57,16 @@ class NodeWorker:
         self.heuristics = Heuristics(
             self.context, toolkit.heuristics(), weight * EMPHASIS[self.options.emphasis] ** 0.5
         )
+        self.cuts: NodeCuts | None = None
+        if (
+            self.options.cuts.tree
+            and toolkit.separators()
+            and not (toolkit.profile.nested or self.instance.has_lazy_rows)
+        ):
+            problem, lp, known = self.instance.problem, self.lp, self.instance.known
+            self.cuts = NodeCuts(
+                lp, partial(CutLoop, problem, lp.relaxation, toolkit.separators(), lp.clock, seed, known)
+            )
         self._root_proof: ObjectiveProof | None = None
         self._fixed_for = math.inf
 
@@ -68,7 +82,9 @@ class NodeWorker:
         if news.pseudocosts is not None:
             self.brancher.pseudocosts.load(news.pseudocosts)
         if news.rows is not None:
-            lp.relaxation.pool.add(news.rows)
+            new = lp.relaxation.pool.add(news.rows)
+            if self.cuts is not None:
+                self.cuts.hear(new)
         if news.conflicts:
             lp.propagator.adopt_conflicts(news.conflicts)
         self.return_to_root(outcome, news.bounds)
@@ -93,9 +109,18 @@ class NodeWorker:
         if self.options.search.reduced_cost_fixing:
             self._root_proof = ObjectiveProof(*self.lp.objective_proof())
 
+    def cut(self, outcome: Outcome) -> None:
+        """Give the node just entered, whose LP is optimal, a round of cuts if one is due."""
+        if (cuts := self.cuts) is not None and cuts.is_due():
+            work = cuts.work
+            self.subtree.ending = cuts.round(self.subtree.usual_gain, outcome.statistics)
+            self.context.spend(cuts.work - work)
+
     def finish(self, outcome: Outcome) -> None:
         """Add what was found, learnt and spent since `begin`."""
         tell_finds(self.lp, outcome.news)
+        if self.cuts is not None and self.cuts.new:
+            outcome.news.rows, self.cuts.new = Rows.stacked(self.cuts.new), []
         outcome.news.pseudocosts = self.brancher.pseudocosts.take_news()
         outcome.work += self.context.work
         outcome.iterations += self.lp.simplex.iterations

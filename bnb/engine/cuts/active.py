@@ -42,7 +42,10 @@ class ActiveCuts:
 
     def enter(self, added: int) -> None:
         """Give the simplex the relaxation's newest cuts."""
-        self.relaxation.add_rows(self._rows_from(self.lp.rows.count - added))
+        self.relaxation.add_rows(self.newest(added))
+
+    def newest(self, count: int) -> Rows:
+        return self._rows_from(self.lp.rows.count - count)
 
     def exchange(self, added: int) -> bool:
         """Give the simplex the relaxation's newest cuts in place of the aged ones, and solve.
@@ -50,7 +53,7 @@ class ActiveCuts:
         If the simplex cannot cope with them, go back to the LP without them and return False.
         """
         work = self.simplex.work
-        rows = self._rows_from(self.lp.rows.count - added)
+        rows = self.newest(added)
         self.relaxation.grow_older()
         self._drop(self.relaxation.ages >= MAX_AGE)
         basis, kept = self.simplex.basis(), len(self.relaxation.ages)

@@ -1,4 +1,4 @@
-"""Rounds of cuts at the root: separate, select, solve again."""
+"""Rounds of cuts: separate, select, solve again."""
 
 import math
 from collections.abc import Sequence
@@ -108,10 +108,29 @@ class CutLoop:
             self.progress = Perseverance(first, self.thorough) if self.thorough else quick
         if not self._exchange(self._select(self._separate())) and (self.added or not self.thorough):
             return False
-        work = SIMPLEX_WORK_PER_WORK * self.lp.work + self.active.work
+        work = self.separation_work + self.active.work
         growth = self.active.count_short_binding() - binding
         self.progress.record(before, simplex.objective, simplex.cutoff, work, growth, simplex.num_rows)
         return self.progress.goes_on()
+
+    def cuts_at_node(
+        self, col_lower: FloatArray, col_upper: FloatArray, known: Rows | None, most: int, entries: int, separates: bool
+    ) -> Rows:
+        """The best of the `known` cuts and of new ones, for a relaxation whose rows others add and drop."""
+        relaxation, first = self.active.relaxation, self.lp.model_rows
+        if first + len(relaxation.row_ids) + most > self.lp.max_rows:
+            return relaxation.pool.select(())
+        self.pool.forget_all()
+        self.seed(relaxation.pool.select(relaxation.row_ids.tolist()))
+        self.pool.enter_all()
+        self._look(col_lower, col_upper)
+        if known:
+            self.seed(known)
+        return self.active.newest(self._select(self._separate() if separates else [], most, entries))
+
+    @property
+    def separation_work(self) -> float:
+        return SIMPLEX_WORK_PER_WORK * self.lp.work
 
     def finish(self) -> Rows:
         """Drop the cuts that do not pay, and return the others in the simplex's order."""
@@ -146,10 +165,10 @@ class CutLoop:
             self._check_known(slot.name)
         return slots
 
-    def _select(self, ran: list[Slot]) -> int:
+    def _select(self, ran: list[Slot], most: int = MAX_NEW_CUTS, entries: int | None = None) -> int:
         """Choose the round's cuts, credit their separators, and return how many there are."""
         with self.statistics.measure("cuts.selection"):
-            added = self.selector.select(MAX_NEW_CUTS, SPARE_ENTRIES + self.size, SELECTION_BUDGETS * self.budget)
+            added = self.selector.select(most, entries or SPARE_ENTRIES + self.size, SELECTION_BUDGETS * self.budget)
         origins = self.lp.rows.origins(self.lp.rows.count - added)
         taken = np.bincount(origins[origins >= 0], minlength=len(self.schedule.slots)).tolist()
         for slot in self.schedule.slots:

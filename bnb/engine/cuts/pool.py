@@ -81,6 +81,10 @@ class CutPool:
             self.lp.add_cut(self.cuts, cut)
         self.cuts.count = 0
 
+    def forget_all(self) -> None:
+        """Drop the cuts here, and those of the LP."""
+        self.cuts.count, self.lp.rows.count = 0, self.lp.model_rows
+
     def take_back(self, leaving: BoolArray) -> None:
         """Move the marked cuts of the LP here."""
         marks = bytes_of(leaving)

@@ -115,6 +115,7 @@ class Tree(MainSubsolver):
 
     def absorb(self, task: TreeTask, outcome: TreeOutcome) -> bool:
         self.pacing.observe(task, outcome)
+        self.stores.rows.publish(outcome.news, None)  # its worker's later certificates use them, whatever this one does
         accepted = self.referee.accepts(task.node, outcome, self.queue.level)
         if accepted:
             self._suspects.pop(task.node.changes, None)

@@ -7,7 +7,7 @@ from scipy import sparse
 from bnb.core.techniques import CutSwitches
 from tests.support import cut_models as models
 
-SEPARATORS = [name for name in CutSwitches.model_fields if name not in ("enabled", "flow_cover")]
+SEPARATORS = [name for name in CutSwitches.model_fields if name not in ("enabled", "flow_cover", "tree")]
 FAMILIES = {
     "implied_bound": [models.facilities],
     "clique": [models.conflicts],
