@@ -12,7 +12,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.libc.math import INFINITY, fabs
+from cython.cimports.libc.math import INFINITY, copysign, fabs
 
 from lpcore import tolerances
 from lpcore.arrays import FloatArray, IntArray
@@ -100,9 +100,8 @@ class Pushes:
 
     def primal_room(self, variable: int, change: float) -> float:
         """How far the value may move in the direction of `change`."""
-        if fabs(change) <= PIVOT:
-            return INFINITY
-        return self.upper[variable] - self.x[variable] if change > 0.0 else self.x[variable] - self.lower[variable]
+        way, x = copysign(1.0, change), self.x[variable]  # a branch on the sign would be a toss of a coin
+        return max(way * (self.upper[variable] - x), way * (self.lower[variable] - x))
 
     def push_primal(self, variable: int) -> None:
         x, lower, upper = self.x, self.lower, self.upper
@@ -116,14 +115,14 @@ class Pushes:
         for k in range(self.tableau.column.count):
             i = index[k]
             room = self.primal_room(self.tableau.basic[i], sign * value[i]) + SLACK
-            if room < limit * fabs(value[i]):
+            if room < limit * fabs(value[i]) and fabs(value[i]) > PIVOT:
                 limit = room / fabs(value[i])
-        leaving, size = -1, 0.0
+        leaving, size = -1, PIVOT
         if limit < step:
             for k in range(self.tableau.column.count):
                 i = index[k]
                 room = self.primal_room(self.tableau.basic[i], sign * value[i])
-                if fabs(value[i]) > size and room <= limit * fabs(value[i]):
+                if room <= limit * fabs(value[i]) and fabs(value[i]) > size:
                     leaving, size = i, fabs(value[i])
                     step = room / size
         for k in range(self.tableau.column.count):

@@ -19,12 +19,14 @@ from lpcore import tolerances
 from lpcore.arrays import Ints
 
 if TYPE_CHECKING:
+    from lpcore.linalg.sweeps import locate, subtract_scaled
     from lpcore.clock import Clock
     from lpcore.linalg.buckets import Buckets
     from lpcore.linalg.lines import Lines
     from lpcore.linalg.triangular import Triangle
     from lpcore.memory import Arena
 else:
+    from cython.cimports.lpcore.linalg.sweeps import locate, subtract_scaled
     from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.linalg.buckets import Buckets
     from cython.cimports.lpcore.linalg.lines import Lines
@@ -150,10 +152,8 @@ class Markowitz:
                     column = self.rows.index[entry]
                     fill = (length - 1.0) * (end[column] - start[column] - 1)
                     if fill < best:
-                        slot = start[column]
-                        while index[slot] != row:
-                            slot += 1
-                        self.work += end[column] - start[column]
+                        slot = start[column] + locate(end[column] - start[column], index + start[column], row)
+                        self.work += (end[column] - start[column]) // 4 + 4
                         if fabs(value[slot]) >= max(self.threshold * self.largest(column), SINGULAR):
                             best = fill
                             self.chosen_row, self.chosen_column = row, column
@@ -292,7 +292,6 @@ class Markowitz:
                 target[best] = target[done]
                 if fabs(factor) > TINY:
                     self.record_upper(columns[later], row, factor)
-                    for i in range(done + 1, size):
-                        target[i] -= factor * current[i]
-                    self.work += (size - done) // 3 + 8
+                    subtract_scaled(size - done - 1, target + done + 1, factor, current + done + 1)
+                    self.work += (size - done) // 5 + 8
             done += 1
