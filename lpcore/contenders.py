@@ -18,8 +18,8 @@ from lpcore.simplex.solver import Ending, Simplex
 from lpcore.watch import Watch
 
 LEAST_SLICE, LONGEST_SLICE = 3e6, 5e8
-PIVOTS_PER_INFEASIBILITY = 2.0
-DUAL_STUBBORNNESS = 3.5  # it is held to need at least this many times what it has spent
+PIVOTS_PER_INFEASIBILITY = 8.0  # most pivots make new infeasibilities, and their price rises
+DUAL_STUBBORNNESS = 2.0  # it is held to need at least this many times what it has spent
 SIFTING_STUBBORNNESS = 1.5
 LEAST_INTERIOR_ITERATIONS = 6
 PLANNING_PATIENCE = 10.0  # a first plan may be far from the best, so it is finished once that is cheap beside the rest
@@ -79,7 +79,7 @@ class Contender:
 
 
 class DualContender(Contender):
-    """Each infeasible row takes a pivot or two, at the price that pivots have by now."""
+    """Each infeasible row takes several pivots, at the price that pivots have by now."""
 
     def __init__(self, lp: LinearProgram, setting: Setting, simplex: Simplex, growth: float = 0.3) -> None:
         super().__init__(lp, setting)
