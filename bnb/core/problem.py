@@ -68,6 +68,14 @@ class Problem:
         return None if self.priority is None else self.priority[columns]
 
 
+@dataclass(frozen=True, eq=False)
+class Symmetries:
+    """Each line of `images` is a symmetry: where it takes these integer `columns`. It leaves the other ones alone."""
+
+    columns: IntArray
+    images: IntArray
+
+
 class Thorough(NamedTuple):
     """The `work` that cuts may take, and the `bound` below which they are of no use."""
 
@@ -80,7 +88,7 @@ class Instance:
     """What each worker gets once: the presolved problem of an `epoch`, whose rows from `model_rows` on are cuts.
 
     Bases are stored against `reference`. `known` is the optimum that the debugging aid follows. A root to which
-    the search has returned from a large tree is `thorough`.
+    the search has returned from a large tree is `thorough`. The tree breaks the `symmetries`.
     """
 
     problem: Problem
@@ -90,6 +98,7 @@ class Instance:
     reference: bytes = b""
     known: FloatArray | None = None
     thorough: Thorough | None = None
+    symmetries: Symmetries | None = None
 
     def without_cuts(self) -> Problem:
         lp, rows = self.problem.lp, self.model_rows

@@ -2,6 +2,7 @@ cimport cython
 
 from bnb.engine.branching cimport BranchingRule
 from bnb.engine.node_lp cimport NodeLp
+from bnb.engine.ordering cimport Ordering
 from bnb.engine.path cimport Path
 from bnb.engine.pseudocosts cimport Pseudocosts
 from bnb.engine.records cimport Child, Mark, Split
@@ -15,6 +16,7 @@ cdef class Subtree:
     cdef readonly Pseudocosts pseudocosts
     cdef readonly BranchingRule brancher
     cdef Path path
+    cdef Ordering ordering
     cdef Child* waiting
     cdef int* priority
     cdef Child current
@@ -29,6 +31,7 @@ cdef class Subtree:
     cdef double top_bound
 
     cdef void search(self) noexcept nogil
+    cdef bint keep_order(self) noexcept nogil
     cdef int settle(self, int ending) noexcept nogil
     cdef int examine(self) noexcept nogil
     cdef void keep_most_urgent(self) noexcept nogil

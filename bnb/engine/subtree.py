@@ -26,6 +26,7 @@ from cython.cimports.libc.math import INFINITY, fabs, floor
 from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, OPTIMAL, STOPPED
 
 from bnb.core.node import Node
+from bnb.core.problem import Symmetries
 from bnb.core.statistics import Statistics
 from bnb.engine.completion import Completion, complete
 from lpcore import tolerances
@@ -34,12 +35,14 @@ from lpcore.arrays import Pointer
 if TYPE_CHECKING:
     from bnb.engine.branching import BranchingRule
     from bnb.engine.node_lp import NodeLp
+    from bnb.engine.ordering import Ordering
     from bnb.engine.path import Path
     from lpcore.memory import Arena, double_array
 
 else:
     from cython.cimports.bnb.engine.branching import BranchingRule
     from cython.cimports.bnb.engine.node_lp import NodeLp
+    from cython.cimports.bnb.engine.ordering import Ordering
     from cython.cimports.bnb.engine.path import Path
     from cython.cimports.lpcore.memory import Arena, double_array
 
@@ -66,12 +69,13 @@ class Subtree:
 
     current: Child
 
-    def __init__(self, lp: NodeLp, brancher: BranchingRule, rounds: bool) -> None:
+    def __init__(self, lp: NodeLp, brancher: BranchingRule, rounds: bool, symmetries: Symmetries | None = None) -> None:
         self.arena = Arena()
         self.lp = lp
         self.brancher = brancher
         self.pseudocosts = self.brancher.pseudocosts
         self.path = Path(self.lp.solutions)
+        self.ordering = None if symmetries is None else Ordering(symmetries, self.lp.propagator, self.path)
         self.waiting_count = self.waiting_capacity = self.ending = self.tightenings = 0
         self.waiting = cython.cast(cython.pointer(Child), self.arena.bytes(0))
         self.rounds = rounds
@@ -153,6 +157,7 @@ class Subtree:
         self.nodes += 1
         self.lp.propagate()
         self.lp.propagator.apply(self.path.change(first), self.path.length - first, DECIDED)
+        self.keep_order()
         ending = self.lp.solve()
         pivots = self.lp.simplex.total_iterations() - pivots
         self.pivots += pivots
@@ -168,6 +173,14 @@ class Subtree:
                 )
                 self.pseudocosts.observe(split.column, self.current.up, 1.0 - part if self.current.up else part, gain)
         return ending
+
+    def keep_order(self) -> bool:
+        """Whether the symmetries have tightened the node."""
+        tightened = False
+        while self.ordering is not None and self.lp.propagator.consistent and self.ordering.enforce():
+            tightened = True
+            self.lp.propagate()
+        return tightened
 
     def settle(self, ending: int) -> int:
         """Work on the node in hand, whose LP has this ending, until it is closed or split."""
@@ -191,7 +204,7 @@ class Subtree:
             self.lp.round_by_locks()
         if objective >= self.lp.solutions.cutoff:
             return CLOSED
-        if self.lp.fix_by_reduced_cost() > 0:
+        if self.lp.fix_by_reduced_cost() + self.keep_order() > 0:
             if not self.lp.propagate():
                 return CLOSED
             if self.lp.sync():
@@ -345,4 +358,7 @@ class Subtree:
         statistics.add("search.node_pivots", calls=self.nodes - 1, found=self.pivots)
         statistics.add("search.reduced_cost_fixing", calls=0, found=self.lp.fixings)
         self.lp.propagator.report(statistics)
+        if self.ordering is not None:
+            statistics.add("symmetry.fixing", calls=0, found=self.ordering.tightenings)
+            self.ordering.tightenings = 0
         self.pivots = self.lp.fixings = 0

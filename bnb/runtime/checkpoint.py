@@ -16,7 +16,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ import numpy as np
 from scipy import sparse
 
 from bnb.core.node import Node
-from bnb.core.problem import Cliques, Implications, Instance, OrderedSets, Problem
+from bnb.core.problem import Cliques, Implications, Instance, OrderedSets, Problem, Symmetries
 from bnb.core.vectors import packed
 from bnb.errors import InputError
 from bnb.plugins.presolve import Postsolve
@@ -138,6 +138,8 @@ class Checkpoints:
         conflicts, ends = known["conflicts"].tobytes(), known["conflict_ends"].tolist()
         reference = arrays["reference"].tobytes() if "reference" in arrays else b""
         instance = Instance(_problem(_under("problem", arrays)), int(arrays["model_rows"]), reference=reference)
+        if symmetries := _under("symmetries", arrays):
+            instance = replace(instance, symmetries=_checked(Symmetries(**symmetries), instance.problem.lp.num_cols))
         postsolve = Postsolve.from_arrays(_under("postsolve", arrays))
         if (x := self.incumbent.x) is not None:
             # A start lacks the selectors that the saved search gave to ordered sets. There it only guides.
@@ -181,6 +183,7 @@ def _tree_arrays(tree: Tree) -> Arrays:
     groups: dict[str, Arrays] = {
         "problem": _problem_arrays(tree.instance.problem) | {"priority": tree.instance.problem.priority},
         "postsolve": columns.to_arrays(),
+        "symmetries": {} if tree.instance.symmetries is None else vars(tree.instance.symmetries),
         "knowledge": {
             "observations": known.pseudocosts,
             "incumbent": known.solutions[0].dense() if known.solutions else None,
@@ -214,6 +217,13 @@ def _problem(arrays: Arrays) -> Problem:
     parts = {name: kind(**_under(name, arrays)) for name, kind in PARTS.items()}
     step, priority = float(arrays["objective_step"]), arrays.get("priority")
     return Problem(lp, arrays["integer"], objective_step=step, priority=priority, **parts)
+
+
+def _checked(symmetries: Symmetries, columns: int) -> Symmetries:
+    both = np.vstack((symmetries.columns, symmetries.images))
+    if both.min() < 0 or both.max() >= columns:
+        raise ValueError("a symmetry names a column that does not exist")
+    return symmetries
 
 
 def _under(group: str, arrays: Arrays) -> Arrays:

@@ -11,10 +11,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from bnb.core.gap import prune_level, round_bound
-from bnb.core.problem import Instance, Problem, Thorough
+from bnb.core.problem import Instance, Problem, Symmetries, Thorough
 from bnb.core.vectors import packed
 from bnb.engine.debugging import load_known
-from bnb.plugins.symmetry import break_symmetry
+from bnb.plugins.symmetry import break_symmetry, list_symmetries, spread_bounds
 from bnb.runtime.checkpoint import SavedTree
 from bnb.runtime.reporter import Standing
 from bnb.runtime.scheduler import Phase, Scheduler
@@ -75,7 +75,7 @@ class RootPhase:
         self._returns, self._work, self._cold_work = Returns(), 0, 0
         self._thorough: Thorough | None = None
         self._last: RootOutcome | None = None  # from which the tree was planted
-        self.has_outdated_sets = False
+        self.has_outdated_sets = self._is_symmetric = False
 
     @property
     def bound(self) -> float:
@@ -150,8 +150,16 @@ class RootPhase:
                 solve_small_parts(preparation.problem, run.toolkit, run.clock, run.statistics)
             )
         if not decided and not preparation.is_empty and switches.symmetry:
-            decided = preparation.restrict_to(break_symmetry(preparation.problem, run.clock, run.statistics))
+            broken, self._is_symmetric = break_symmetry(preparation.problem, run.clock, run.statistics)
+            decided = preparation.restrict_to(broken)
         return decided
+
+    def _symmetries(self) -> Symmetries | None:
+        """Those of the present epoch that are left to the tree."""
+        if not self._is_symmetric:
+            return None
+        with self.run.statistics.measure("symmetry.listing"):
+            return list_symmetries(self.preparation.problem, self.run.clock)
 
     def _epoch(self) -> RootEnd | None:
         """None after a restart."""
@@ -188,7 +196,10 @@ class RootPhase:
         legacy = Legacy(last.cuts, last.optimum, last.first_bound, known.pseudocosts, known.conflicts)
         if last.cuts is None and self.preparation.legacy.cuts:  # the pass ended before it took them up
             legacy = replace(legacy, cuts=self.preparation.legacy.cuts, optimum=None)
-        return self.preparation.restart(*stores.bounds.bounds(), stores.cutoff, legacy)
+        lower, upper = stores.bounds.bounds()
+        if (symmetries := self._symmetries()) is not None:
+            spread_bounds(symmetries, lower, upper)
+        return self.preparation.restart(lower, upper, stores.cutoff, legacy)
 
     def _level(self, stores: Stores) -> float:
         return prune_level(stores.best_value, self.preparation.problem, self.options.gap)
@@ -227,6 +238,8 @@ class RootPhase:
         if last.optimum is not None:  # without the cuts that were dropped, so that the first nodes' bounds differ
             lp = instance.problem.lp
             top = top._replace(bound=min(top.bound, float(lp.cost @ last.optimum.x) + lp.offset))
+        if (symmetries := self._symmetries()) is not None:
+            instance = replace(instance, symmetries=symmetries, known=None)  # the tree may keep another copy of it
         stores.move_to(instance.problem)
         tree = Tree(instance, stores, self.options)
         tree.closed_bound, tree.floor, tree.root_bound = self._closed_bound, self.bound, top.bound

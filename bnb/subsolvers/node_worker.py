@@ -51,7 +51,7 @@ class NodeWorker:
         self.brancher = rule(self.lp, parameters)
         if toolkit.profile.work_budget < math.inf:
             self.brancher.economise(toolkit.profile.work_budget)
-        self.subtree = Subtree(self.lp, self.brancher, switches.enabled and switches.rounding)
+        self.subtree = Subtree(self.lp, self.brancher, switches.enabled and switches.rounding, self.instance.symmetries)
         self.context = Context(self.lp, self.brancher.pseudocosts, seed)
         weight = QUICK_WEIGHT if toolkit.neighbourhoods() else 1.0
         self.heuristics = Heuristics(

@@ -1,5 +1,6 @@
-"""Symmetry: find the permutations of columns that leave a problem as it is, and keep few of each solution's copies."""
+"""Find a problem's symmetries, and break them by rows or list them for the tree."""
 
 from bnb.plugins.symmetry.breaking import break_symmetry
+from bnb.plugins.symmetry.listing import list_symmetries, spread_bounds
 
-__all__ = ["break_symmetry"]
+__all__ = ["break_symmetry", "list_symmetries", "spread_bounds"]

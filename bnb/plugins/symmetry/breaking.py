@@ -3,14 +3,17 @@
 Among the symmetric copies of a solution, keep the one that is greatest when its columns are read in some fixed order.
 Each factor of the group chooses its order, and gets a few linear consequences of it as rows and fixings. These are
 part of the problem from then on, so nodes, conflicts and global bounds need to know nothing of symmetry.
+A factor whose members are few enough to list is left to the tree, which breaks all of it.
 """
 
 from itertools import pairwise
+from typing import NamedTuple
 
 from bnb.core.problem import Problem
 from bnb.core.statistics import Statistics
 from bnb.plugins.symmetry.factors import Factor, factors_of, orbitope_lines
 from bnb.plugins.symmetry.group import Group, find_group
+from bnb.plugins.symmetry.listing import members_of
 from bnb.plugins.symmetry.restrictions import Restrictions
 from lpcore.clock import Clock
 
@@ -20,27 +23,34 @@ PACKING_NONZEROS = 0.1
 LONGEST_CHAIN = 100
 
 
-def break_symmetry(problem: Problem, clock: Clock, statistics: Statistics) -> Problem:
-    """A problem with the same columns that keeps a copy of every solution; `problem` itself if nothing was added."""
+class Broken(NamedTuple):
+    """`problem` has the same columns and keeps a copy of every solution; it is the given one if nothing was added."""
+
+    problem: Problem
+    leaves_some: bool  # for the tree
+
+
+def break_symmetry(problem: Problem, clock: Clock, statistics: Statistics) -> Broken:
     with statistics.measure("symmetry.detection") as tally:
         group = find_group(problem, clock)
         if group is None:
-            return problem
+            return Broken(problem, False)
         tally.found += len(group.generators)
     with statistics.measure("symmetry.breaking") as tally:
-        restrictions = Restrictions(problem)
+        restrictions, leaves_some = Restrictions(problem), False
         for factor in factors_of(group):
             if clock.expired():
                 break
             if not problem.integer[factor.orbits[0][0]]:
                 continue
-            lines = orbitope_lines(factor)
-            if lines is None:
+            if members_of(factor, problem) is not None:
+                leaves_some = True
+            elif (lines := orbitope_lines(factor)) is None:
                 _follow_leaders(factor, group, restrictions)
             else:
                 _order_blocks(lines, group, restrictions)
         tally.found += len(restrictions)
-        return restrictions.applied() if restrictions else problem
+        return Broken(restrictions.applied() if restrictions else problem, leaves_some)
 
 
 def _follow_leaders(factor: Factor, group: Group, restrictions: Restrictions) -> None:

@@ -9,12 +9,17 @@ import pytest
 import bnb
 from bnb.core.problem import OrderedSets
 from bnb.core.statistics import Statistics
-from bnb.plugins.symmetry import break_symmetry
+from bnb.plugins.symmetry import break_symmetry, listing
 from bnb.plugins.symmetry.factors import factors_of, orbitope_lines
 from bnb.plugins.symmetry.group import find_group
 from lpcore.clock import Clock
 from tests.support.cut_models import INF, make_problem
 from tests.support.random_milps import as_model
+
+
+@pytest.fixture
+def by_rows(monkeypatch):
+    monkeypatch.setattr(listing, "MOST_MEMBERS", 0)
 
 
 def closure(generators, size):
@@ -112,13 +117,13 @@ def test_the_generators_give_exactly_the_symmetries(family):
 
 
 @pytest.mark.parametrize("family", [closed_rows, graph, bins])
-def test_a_copy_of_every_solution_is_kept(family):
+def test_a_copy_of_every_solution_is_kept(family, by_rows):
     before = after = 0
     for seed in range(80):
         problem = family(np.random.default_rng(seed))
         symmetries = np.array(list(found_symmetries(problem)))
         assert all(is_symmetry(problem, each) for each in symmetries[:10])
-        every, kept = solutions(problem), solutions(break_symmetry(problem, Clock(), Statistics()))
+        every, kept = solutions(problem), solutions(break_symmetry(problem, Clock(), Statistics()).problem)
         digits = 4 ** np.arange(problem.lp.num_cols)
         assert np.array_equal(np.unique(kept[:, symmetries] @ digits), np.unique(every @ digits))
         before, after = before + len(every), after + len(kept)
@@ -135,10 +140,10 @@ def test_identical_bins_are_an_orbitope():
     assert is_symmetry(problem, permutation)
 
 
-def test_any_difference_between_columns_leaves_the_problem_alone():
+def test_any_difference_between_columns_leaves_the_problem_alone(by_rows):
     twins = {"cost": [1, 1], "rows": [[1, 1]], "row_lower": [1], "row_upper": [INF]}
     twins |= {"col_lower": [0, 0], "col_upper": [3, 3], "integer": [True, True]}
-    assert break_symmetry(make_problem(**twins), Clock(), Statistics()).lp.num_rows == 2
+    assert break_symmetry(make_problem(**twins), Clock(), Statistics()).problem.lp.num_rows == 2
     one_in_a_set = OrderedSets(np.int32([0, 1]), np.int32([0]), np.int8([1]))
     for change in (
         {"cost": [1, 1 + 1e-15]},
@@ -150,16 +155,16 @@ def test_any_difference_between_columns_leaves_the_problem_alone():
         {"sos": dataclasses.replace(one_in_a_set, start=np.int32([0, 2]), columns=np.int32([0, 1]))},
     ):
         problem = make_problem(**twins | change)
-        assert break_symmetry(problem, Clock(), Statistics()) is problem
+        assert break_symmetry(problem, Clock(), Statistics()).problem is problem
 
 
 def test_a_spent_clock_leaves_the_problem_alone():
     problem = bins(np.random.default_rng(0))
-    assert break_symmetry(problem, Clock(0), Statistics()) is problem
+    assert break_symmetry(problem, Clock(0), Statistics()).problem is problem
 
 
 @pytest.mark.parametrize("family", [closed_rows, bins])
-def test_the_root_keeps_the_optimum(family):
+def test_the_root_keeps_the_optimum(family, by_rows):
     broken = 0
     for seed in range(30):
         problem = family(np.random.default_rng(seed))
@@ -168,3 +173,37 @@ def test_the_root_keeps_the_optimum(family):
         assert (result.status, result.objective) == (("optimal", optimum) if optimum < INF else ("infeasible", None))
         broken += "symmetry.breaking" in result.statistics.tallies
     assert broken > 0
+
+
+OFF = {"enabled": False}
+BARE = {"gap": 0, "workers": 1, "presolve": OFF, "cuts": OFF, "heuristics": OFF}
+
+
+@pytest.mark.parametrize("family", [closed_rows, graph, bins])
+@pytest.mark.parametrize("nodes_per_task", [None, 1])
+def test_the_tree_keeps_the_optimum(family, nodes_per_task):
+    fixings = 0
+    for seed in range(60):
+        problem = family(np.random.default_rng(seed))
+        result = bnb.solve(as_model(problem), nodes_per_task=nodes_per_task, search={"strong_branching": False}, **BARE)
+        optimum = (solutions(problem) @ problem.lp.cost).min(initial=INF)
+        assert (result.status, result.objective) == (("optimal", optimum) if optimum < INF else ("infeasible", None))
+        fixings += getattr(result.statistics.tallies.get("symmetry.fixing"), "found", 0)
+    assert fixings > 0
+
+
+def test_a_tree_with_symmetries_is_smaller_and_resumes(tmp_path):
+    """Meet every line of the affine space of 27 points. One dearer line leaves few enough symmetries to list."""
+    points = np.array(list(itertools.product(range(3), repeat=3)))
+    lines = [line for line in itertools.combinations(range(27), 3) if not (points[list(line)].sum(axis=0) % 3).any()]
+    rows, cost = (
+        [np.isin(range(27), line) for line in lines],
+        np.where(points[:, :2].any(axis=1), 1.0, 1.25 + points[:, 2] // 2),
+    )
+    model = as_model(make_problem(cost, rows, [1] * 117, [INF] * 117, [0] * 27, [1] * 27, [True] * 27))
+    plain = bnb.solve(model, search={"symmetry": False}, **BARE)
+    path = tmp_path / "search.ckpt"
+    assert bnb.solve(model, node_limit=20, checkpoint=path, **BARE).status == "node_limit"
+    resumed = bnb.solve(model, resume=path, **BARE)
+    assert (resumed.status, resumed.objective) == ("optimal", pytest.approx(plain.objective))
+    assert resumed.statistics.tallies["symmetry.fixing"].found > 0 and resumed.nodes < plain.nodes / 3
