@@ -63,9 +63,13 @@ def pulp_suite() -> Outcomes:
     members: dict[str, Any] = {"solveInst": BnbSolver}
     if not hasattr(pulp, "LpSolveStatus"):
         return cases(type("Bnb", (import_module("pulp.tests.test_pulp").BaseSolverTest.PuLPTest,), members))
-    # Each solver declares what it can do, and ours can do what HiGHS does.
-    members["pulp_test_overrides"] = import_module("pulp.tests.test_highs").HiGHS_PYTest.pulp_test_overrides
-    return cases(type("Bnb", (import_module("pulp.tests.solver_common").BaseSolverTest.PuLPTest,), members))
+    # Each solver declares what it can do, and ours can do what HiGHS does, and two things more.
+    common, highs = import_module("pulp.tests.solver_common"), import_module("pulp.tests.test_highs").HiGHS_PYTest
+    more = dict.fromkeys(
+        ("test_dual_variables_reduced_costs", "test_sequential_solve"), common.PulpTestConfig(skip=False)
+    )
+    members["pulp_test_overrides"] = highs.pulp_test_overrides | more
+    return cases(type("Bnb", (common.BaseSolverTest.PuLPTest,), members))
 
 
 def cases(case: Any, wanted: Callable[[str], bool] = lambda name: True) -> Outcomes:

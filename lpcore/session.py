@@ -33,10 +33,17 @@ class Session:
         self.simplex = Simplex(lp, self.clock, seed)
         self.simplex.set_basis(basis)
         self.suited: str | None = "dual"
+        self.columns = lp.num_cols  # the simplex may have spare ones
+
+    def basis(self) -> tuple[ByteArray, ByteArray]:
+        """Of the columns, and of the rows."""
+        statuses = self.simplex.basis()
+        statuses.setflags(write=False)
+        return statuses[: self.columns], statuses[self.simplex.num_cols :]
 
     def follow(self, lp: LinearProgram) -> bool:
         """Take the program's present numbers. If that fails, the session must be dropped."""
-        self.suited = follow(self.simplex, lp)
+        self.suited, self.columns = follow(self.simplex, lp, self.columns), lp.num_cols
         return self.suited is not None
 
     def solve(self, lp: LinearProgram, method: Method, deadline: float) -> Optimum | None:
@@ -53,6 +60,7 @@ class Session:
             if ending != OPTIMAL:
                 return None
             x, y = vertex(simplex)
+            x = x[: self.columns]
             if (found := clear_optimum(lp, x, y)) is not None:
                 return Optimum(found[0], x, y, found[1], found[2])
         return None

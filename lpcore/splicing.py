@@ -9,7 +9,7 @@ import numpy as np
 from cython.cimports.libc.string import memcpy
 from scipy import sparse
 
-from lpcore.arrays import FloatArray
+from lpcore.arrays import FloatArray, Ints
 
 if TYPE_CHECKING:
     from lpcore.memory import doubles_of, ints_of
@@ -20,6 +20,13 @@ TEMPLATE = sparse.csc_array((0, 0))
 TEMPLATE.has_canonical_format = True
 
 
+def is_in_order(rows: Ints, columns: Ints, count: int) -> bool:
+    for k in range(1, count):
+        if columns[k] < columns[k - 1] or (columns[k] == columns[k - 1] and rows[k] < rows[k - 1]):
+            return False
+    return True
+
+
 @cython.locals(
     overwrite=cython.bint, old_width=cython.int, width=cython.int, count=cython.int, entries=cython.int,
     read=cython.int, written=cython.int, end=cython.int, run=cython.int, column=cython.int, k=cython.int,
@@ -28,12 +35,17 @@ def with_entries(
     matrix: Any, shape: tuple[int, int], rows: Any, columns: Any, values: FloatArray, overwrite: bool
 ) -> sparse.csc_array:
     """A copy of a sorted CSC matrix, grown to `shape`. The values are added to its entries, or `overwrite` them."""
-    order = np.lexsort((rows, columns))
-    rows, columns, values = rows[order].astype(np.int32), columns[order].astype(np.int32), values[order]
+    rows, columns = np.ascontiguousarray(rows, np.int32), np.ascontiguousarray(columns, np.int32)
+    values = np.ascontiguousarray(values, np.float64)
+    if not len(rows) == len(columns) == len(values):
+        raise ValueError("each entry needs a row, a column and a value")
+    if not is_in_order(ints_of(rows), ints_of(columns), len(values)):
+        order = np.lexsort((rows, columns))
+        rows, columns, values = rows[order], columns[order], values[order]
     old = np.ascontiguousarray(matrix.indptr, np.int32), np.ascontiguousarray(matrix.indices, np.int32)
     old_data = np.ascontiguousarray(matrix.data, np.float64)
     old_start, old_index, old_value = ints_of(old[0]), ints_of(old[1]), doubles_of(old_data)
-    old_width, width, count = len(old[0]) - 1, shape[1], len(order)
+    old_width, width, count = len(old[0]) - 1, shape[1], len(values)
     entries = old_start[old_width]
     if width < old_width or (count and not (columns[0] >= 0 and columns[count - 1] < width)):
         raise ValueError("an entry lies outside the matrix")

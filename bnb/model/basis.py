@@ -48,9 +48,13 @@ class Basis:
 
     @staticmethod
     def of(statuses: ByteArray, columns: int) -> "Basis":
-        """From a solver's own array, which needs no check."""
-        basis, statuses.flags.writeable = object.__new__(Basis), False
-        vars(basis).update(columns=statuses[:columns], rows=statuses[columns:])
+        return Basis(statuses[:columns], statuses[columns:])
+
+    @staticmethod
+    def trusted(columns: ByteArray, rows: ByteArray) -> "Basis":
+        """From a solver's own read-only arrays, which need no check."""
+        basis = object.__new__(Basis)
+        vars(basis).update(columns=columns, rows=rows)
         return basis
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,9 +12,20 @@ from bnb.model.basis import Basis
 from bnb.model.parts import Indicator
 from bnb.modelling import Constraint, Expression, ExpressionBlock, Rule, Variable, VariableBlock
 from bnb.modelling.draft import COLUMN_DEFAULTS, priorities
-from bnb.modelling.numbering import REMOVED
+from bnb.modelling.numbering import REMOVED, Numbering
 from bnb.modelling.terms import FOREIGN
 from lpcore.arrays import BoolArray
+from lpcore.program import BasisStatus
+
+
+class Removal(NamedTuple):
+    """For the next solve: the model, its numberings and its basis `before` a basic column or a tight row went."""
+
+    whole: Any
+    columns: Numbering
+    rows: Numbering
+    before: Basis
+    after: Basis
 
 
 def remove(model: Any, items: Any) -> None:
@@ -37,9 +48,9 @@ def remove(model: Any, items: Any) -> None:
     for column, user in (*users, *((each.column, "an indicator row") for each in indicators)):
         if not columns[column]:
             raise InputError(f"{model._name('col_names', column)!r} is needed by {user}; remove that with it")
-    sets = [each for each in model.sos if each.name not in rules["sos"]]
+    whole, sets = model.checked(), [each for each in model.sos if each.name not in rules["sos"]]
     column_at, row_at = np.cumsum(columns, dtype=np.int32) - 1, np.cumsum(rows) - 1
-    changes = _arrays(model, columns, rows) | {
+    changes = _arrays(whole, columns, rows) | {
         "sos": [
             replace(each, columns=column_at[each.columns[kept]], weights=each.weights[kept])
             for each in sets
@@ -58,7 +69,13 @@ def remove(model: Any, items: Any) -> None:
         "_rows": model._rows.without(np.flatnonzero(~rows)),
     }
     if (basis := model._basis) is not None:
-        changes["_basis"] = Basis(_kept(basis.columns, columns), _kept(basis.rows, rows))
+        after = changes["_basis"] = Basis(_kept(basis.columns, columns), _kept(basis.rows, rows))
+        if (earlier := vars(model).pop("_removal", None)) is not None and earlier.after is basis:
+            changes["_removal"] = earlier._replace(after=after)
+        elif (_kept(basis.columns, ~columns) == BasisStatus.BASIC).any() or (
+            _kept(basis.rows, ~rows) != BasisStatus.BASIC
+        ).any():
+            changes["_removal"] = Removal(whole, model._columns, model._rows, basis, after)
     if model._point is not None:
         changes["_point"] = _kept(model._point, columns)
     model.__dict__.update(changes)
@@ -79,8 +96,7 @@ def _handles(items: Any) -> Iterator[Any]:
         )
 
 
-def _arrays(model: Any, columns: BoolArray, rows: BoolArray) -> dict[str, Any]:
-    whole = model.checked()
+def _arrays(whole: Any, columns: BoolArray, rows: BoolArray) -> dict[str, Any]:
     matrix = whole.matrix if columns.all() else whole.matrix[:, columns]
     arrays = {field: _kept(getattr(whole, field), columns) for field in COLUMN_DEFAULTS}
     return arrays | {

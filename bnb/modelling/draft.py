@@ -61,7 +61,15 @@ class Draft:
 
     def view(self, name: str) -> FloatArray:
         """The vector cannot grow while this view lives."""
+        if name == "priority":
+            self.priorities(len(self.vectors["cost"]))
         return np.frombuffer(self.vectors[name])
+
+    def priorities(self, length: int) -> "array[float]":
+        """Most models have none, so the vector is filled up to its `length` only when it is needed."""
+        vector = self.vectors["priority"]
+        vector.extend(array("d", (0.0,)) * (length - len(vector)))
+        return vector
 
     def add_row(self, pairs: Sequence[float] | FloatArray, lower: float, upper: float) -> None:
         if isinstance(pairs, np.ndarray):
@@ -103,8 +111,13 @@ class Draft:
             self._pairs, self._ends = array("d"), []
 
     def _grown_matrix(self, rows: int, columns: int) -> sparse.csc_array:
-        self._close_single_rows()
         old, old_rows, parts = self.old["matrix"], len(self.old["row_lower"]), self._new_rows
+        if len(self._ends) == 1 and not (parts or self._entries) and old.shape == (old_rows, columns):
+            pairs = np.frombuffer(self._pairs)  # one cut, as between most solves
+            return with_entries(
+                _sorted(old), (rows, columns), [old_rows] * self._ends[0], pairs[::2], pairs[1::2], False
+            )
+        self._close_single_rows()
         if old.shape == (rows, columns) and not self._entries:
             return old
         count = sum(len(part.values) for part in parts) + sum(len(each[2]) for each in self._entries)

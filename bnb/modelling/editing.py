@@ -61,7 +61,8 @@ class Editable(Storage):
         vectors["col_upper"].append(min(upper, 1.0) if binary else upper)
         vectors["integer"].append(bool(integer or binary))
         vectors["semicontinuous"].append(bool(semicontinuous))
-        vectors["priority"].append(priority)
+        if priority or "priority" in vectors or len(draft.old["priority"]):
+            draft.priorities(index).append(priority)
         if entries is not None:
             draft.add_entries(entries[0], np.full(len(entries[0]), index), entries[1])
         return self._with_id(index + len(self._columns.gone))
@@ -101,6 +102,7 @@ class Editable(Storage):
         self._names("col_names").new.append((_text(name), shape if keys is None else keys))
         draft = self._edit()
         first = len(draft.vectors["cost"]) + len(self._columns.gone)
+        draft.priorities(len(draft.vectors["cost"]))
         for field, values in vectors.items():
             draft.extend(field, values)
         return VariableBlock(self, np.arange(first, first + math.prod(shape), dtype=np.int32).reshape(shape), keys)
@@ -195,7 +197,7 @@ class Editable(Storage):
                 continue
             if rows._keys is not None and isinstance(value, Mapping):  # a column is sparse, so keys may be left out
                 rows, value = rows[list(value)], list(value.values())
-            places += np.ravel(rows.index).tolist()
+            places += np.asarray(rows.index).ravel().tolist()
             values += spread(
                 value if rows._keys is None else rows._keys.aligned(value), rows.shape, "a coefficient"
             ).tolist()

@@ -30,7 +30,7 @@ class Stored:
     def __set__(self, handle: Any, given: Any) -> None:
         values, places = self.checked(given, handle.shape, handle._keys), handle.index
         if type(values) is tuple:
-            handle._model._edit().vectors[self.field][places] = values[0]
+            handle._model._set_one(self.field, places, values[0])
         else:
             self.write(handle._model._edit(), np.ravel(places), values)
 
@@ -55,7 +55,7 @@ class Side(Stored):
 
     def checked(self, given: Any, shape: tuple[int, ...], keys: Keys | None = None) -> Any:
         given = self.absent if given is None else given if keys is None else keys.aligned(given)
-        if not shape and isinstance(given, float | int) and (math.isfinite(given) or given == self.absent):
+        if not shape and isinstance(given, (float, int)) and (math.isfinite(given) or given == self.absent):
             return (given,)
         what = f"the {self.name} limit"
         values = spread(given, shape, what, infinite=True)

@@ -16,6 +16,8 @@ from bnb.modelling.numbering import Numbering
 
 NAMES = {"col_names": ("cost", "x"), "row_names": ("row_lower", "c")}  # a vector of their length, and their prefix
 
+SHORT_VECTOR = 2000  # copying one is quicker than a trip through a draft
+
 _settling = threading.RLock()  # threads may read one model at once
 
 
@@ -28,6 +30,15 @@ class Storage:
             with _settling:
                 state["_draft"] = Draft(state)
         return state["_draft"]
+
+    def _set_one(self, field: str, place: int, value: float) -> None:
+        state = self.__dict__
+        vector = state.get(field)
+        if type(vector) is np.ndarray and place < len(vector) <= SHORT_VECTOR and vector.dtype == np.float64:
+            vector = state[field] = vector.copy()
+            vector[place] = value
+        else:
+            self._edit().vectors[field][place] = value
 
     def _vector(self, field: str) -> Any:
         with _settling:

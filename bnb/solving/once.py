@@ -106,7 +106,7 @@ def _solve_linear(model: Model, problem: Problem, run: Run, memory: Memory | Non
             watch=watch,
         )
     if memory is not None and answer.basis is not None:
-        memory.basis = Basis.of(answer.basis.copy(), problem.lp.num_cols)
+        memory.basis = Basis.of(answer.basis, problem.lp.num_cols)
     run.totals.iterations += answer.iterations
     run.clock.check()
     stopped = run.limits.stopped()

@@ -2,6 +2,9 @@
 
 Scales are powers of two, so comparing scaled numbers is exact. What has changed is therefore found without a copy of
 the program, also if its arrays were edited in place.
+
+Once the program has gained a column, the simplex has *spare* ones after it, which are empty and fixed at zero. Later
+columns take their places, which leaves the basis's factors as they are.
 """
 
 from __future__ import annotations
@@ -20,47 +23,58 @@ from lpcore.arrays import Doubles, FloatArray
 from lpcore.program import LinearProgram
 
 if TYPE_CHECKING:
-    from lpcore.linalg.matrix import columns_of
+    from lpcore.linalg.matrix import SparseMatrix, compressed
     from lpcore.memory import Arena, doubles_of, ints_of
+    from lpcore.simplex.pivot_row import PivotRow
     from lpcore.simplex.reshaping import carry_over
-    from lpcore.simplex.scaling import nearest_power_of_two
+    from lpcore.simplex.scaling import nearest_power_of_two, scale_for_costs
     from lpcore.simplex.solver import Simplex
     from lpcore.simplex.state import SimplexState
 else:
-    from cython.cimports.lpcore.linalg.matrix import columns_of
+    from cython.cimports.lpcore.linalg.matrix import compressed
     from cython.cimports.lpcore.memory import Arena, doubles_of, ints_of
+    from cython.cimports.lpcore.simplex.pivot_row import PivotRow
     from cython.cimports.lpcore.simplex.reshaping import carry_over
-    from cython.cimports.lpcore.simplex.scaling import nearest_power_of_two
+    from cython.cimports.lpcore.simplex.scaling import nearest_power_of_two, scale_for_costs
     from cython.cimports.lpcore.simplex.solver import Simplex
 
+LEAST_SPARE = cython.declare(cython.int, 48)
+SPARE_SHARE = cython.declare(cython.int, 64)  # and one for this many columns
 ZOOM = cython.declare(cython.double, tolerances.LARGEST_ZOOM)
 
 
-@cython.locals(simplex=Simplex, columns=cython.int, rows=cython.int, old_columns=cython.int, repriced=cython.bint)
-def follow(simplex: Simplex, lp: LinearProgram) -> str | None:
+@cython.locals(simplex=Simplex, columns=cython.int, rows=cython.int, used=cython.int, repriced=cython.bint)
+def follow(simplex: Simplex, lp: LinearProgram, used: int) -> str | None:
     """Return the method that suits the change, or None if the program has shrunk or holds an unsound number.
 
-    Its arrays must be contiguous and of the right types and lengths. After None, the simplex is of no more use.
+    The program had `used` columns before. Its arrays must be contiguous and of the right types and lengths. After None,
+    the simplex is of no more use.
     """
-    columns, rows, old_columns, old_rows = lp.num_cols, lp.num_rows, simplex.num_cols, simplex.num_rows
-    if columns < old_columns or rows < old_rows:
+    columns, rows = lp.num_cols, lp.num_rows
+    if columns < used or rows < simplex.num_rows:
         return None
-    if not holds_matrix(simplex, lp.matrix) and not take_matrix(simplex, lp.matrix):
+    is_kept = rows == simplex.num_rows and holds_columns(simplex, lp.matrix, used)
+    if (columns > used or not is_kept) and not take_matrix(simplex, lp.matrix, used, is_kept):
         return None
     col_lower, col_upper = doubles_of(lp.col_lower), doubles_of(lp.col_upper)
-    moved = take_bounds(simplex, 0, old_columns, col_lower, col_upper)
-    added = take_bounds(simplex, old_columns, columns - old_columns, col_lower + old_columns, col_upper + old_columns)
-    sides = take_bounds(simplex, columns, rows, doubles_of(lp.row_lower), doubles_of(lp.row_upper))
-    cost, repriced = doubles_of(lp.cost), columns > old_columns
+    moved = take_bounds(simplex, 0, used, col_lower, col_upper)
+    added = take_bounds(simplex, used, columns - used, col_lower + used, col_upper + used)
+    sides = take_bounds(simplex, simplex.num_cols, rows, doubles_of(lp.row_lower), doubles_of(lp.row_upper))
+    cost, repriced, state = doubles_of(lp.cost), columns > used, simplex.state
     for column in range(columns):
-        if cost[column] * simplex.scale[column] * simplex.cost_scale != simplex.state.cost[column]:
+        if cost[column] * simplex.scale[column] * simplex.cost_scale != state.cost[column]:
             if not fabs(cost[column]) < INFINITY:
                 return None
             repriced = True
     if min(moved, added, sides) < 0:
         return None
     if repriced:
-        simplex.set_costs(lp.cost)
+        for column in range(columns):
+            state.cost[column] = cost[column] * simplex.scale[column]
+        simplex.cost_scale = scale_for_costs(state.cost, columns)
+        for column in range(columns):
+            state.work_cost[column] = state.cost[column] = state.cost[column] * simplex.cost_scale
+        state.dual_valid = False
     simplex.offset = lp.offset
     return "primal" if repriced and moved + sides == 0 else "dual"
 
@@ -113,64 +127,93 @@ def solve_magnified(state: SimplexState, transposed: bool) -> None:
         state.factor.ftran(state.scratch, False)
 
 
-def holds_matrix(simplex: Simplex, matrix: Any) -> bool:
-    own, columns = simplex.state.matrix, simplex.num_cols
-    if matrix.shape != (simplex.num_rows, columns) or min(len(matrix.data), len(matrix.indices)) < own.nonzeros():
-        return False
+def holds_columns(simplex: Simplex, matrix: Any, count: int) -> bool:
+    """Whether the first `count` columns are as they were."""
+    own = simplex.state.matrix
     start, index, value = ints_of(matrix.indptr), ints_of(matrix.indices), doubles_of(matrix.data)
-    if memcmp(start, own.start, (columns + 1) * cython.sizeof(cython.int)) != 0:
+    if memcmp(start, own.start, (count + 1) * cython.sizeof(cython.int)) != 0:
         return False
-    if memcmp(index, own.index, own.nonzeros() * cython.sizeof(cython.int)) != 0:
+    if min(len(matrix.data), len(matrix.indices)) < start[count]:
         return False
-    scale, row_scale, scaled = simplex.scale, simplex.inverse_scale + columns, own.value
-    for column in range(columns):
+    if memcmp(index, own.index, start[count] * cython.sizeof(cython.int)) != 0:
+        return False
+    scale, row_scale, scaled = simplex.scale, simplex.inverse_scale + own.lines, own.value
+    for column in range(count):
         for k in range(start[column], start[column + 1]):
             if value[k] * (scale[column] * row_scale[index[k]]) != scaled[k]:
                 return False
     return True
 
 
-def take_matrix(simplex: Simplex, matrix: Any) -> bool:
-    """Keep the scales and the basis. A new column is scaled by the old rows, and a new row by all columns."""
-    old, scaled, arena = simplex.state, columns_of(matrix), Arena()
-    columns, rows, start, index, value = scaled.lines, scaled.width, scaled.start, scaled.index, scaled.value
-    scale, inverse, source = arena.doubles(columns + rows), arena.doubles(columns + rows), arena.ints(columns + rows)
-    row_scale = inverse + columns
-    for row in range(rows):
-        source[columns + row] = old.columns + row if row < old.rows else -1
-        row_scale[row] = simplex.inverse_scale[old.columns + row] if row < old.rows else 0.0
-    for column in range(columns):
-        previous, largest = -1, 0.0
-        for k in range(start[column], start[column + 1]):
-            if not (previous < index[k] < rows and 0.0 < fabs(value[k]) < INFINITY):
+def take_matrix(simplex: Simplex, matrix: Any, used: int, is_kept: bool) -> bool:
+    """Keep the scales and the basis, and the factors too if the old part `is_kept` and spare columns take the rest."""
+    old, rows, columns = simplex.state, matrix.shape[0], matrix.shape[1]
+    width = old.columns if columns <= old.columns else columns + LEAST_SPARE + columns // SPARE_SHARE
+    scaled = compressed(matrix.indptr, matrix.indices, matrix.data, rows)
+    if not is_sound(scaled, used if is_kept else 0):
+        return False
+    scaled.start = scaled.arena.resize_ints(scaled.start, width + 2)
+    for column in range(columns, width):
+        scaled.start[column + 1] = scaled.start[columns]
+    scaled.lines, simplex.status = width, UNSOLVED
+    if is_kept and width == old.columns:
+        rescale(scaled, simplex.scale, simplex.inverse_scale, used, rows)
+        own = old.matrix  # which the factors hold too
+        own.arena, own.start, own.index, own.value = scaled.arena, scaled.start, scaled.index, scaled.value
+        old.row, old.dual_valid = PivotRow(own), False
+        return True
+    arena = Arena()
+    scale, inverse, source = arena.doubles(width + rows), arena.doubles(width + rows), arena.ints(width + rows)
+    for variable in range(width + rows):
+        source[variable] = -1
+        if variable < used or width <= variable < width + old.rows:
+            source[variable] = variable if variable < used else old.columns + variable - width
+            scale[variable], inverse[variable] = (
+                simplex.scale[source[variable]],
+                simplex.inverse_scale[source[variable]],
+            )
+    rescale(scaled, scale, inverse, used, old.rows)
+    simplex.install(scaled)
+    simplex.arena, simplex.scale, simplex.inverse_scale, new = arena, scale, inverse, simplex.state
+    for variable in range(width + rows):
+        if source[variable] < 0:  # fixed at zero until `follow` gives it its bounds
+            new.wanted[variable] = AT_LOWER if variable < width else BASIC
+    carry_over(old, new, source)
+    return True
+
+
+def is_sound(matrix: SparseMatrix, first: int) -> bool:
+    """Whether the columns from `first` on are sorted, and hold only finite numbers other than zero."""
+    for column in range(first, matrix.lines):
+        previous = -1
+        for k in range(matrix.start[column], matrix.start[column + 1]):
+            if not (previous < matrix.index[k] < matrix.width and 0.0 < fabs(matrix.value[k]) < INFINITY):
                 return False
-            previous = index[k]
-        if column < old.columns:
-            source[column], scale[column] = column, simplex.scale[column]
-        else:
-            for k in range(start[column], start[column + 1]):
-                largest = max(largest, fabs(value[k]) * row_scale[index[k]])
-            source[column], scale[column] = -1, 1.0 / nearest_power_of_two(largest) if largest > 0.0 else 1.0
-        inverse[column] = 1.0 / scale[column]
+            previous = matrix.index[k]
+    return True
+
+
+def rescale(matrix: SparseMatrix, scale: Doubles, inverse: Doubles, old_columns: int, old_rows: int) -> None:
+    """A new column's scale follows from the old rows, and a new row's, which is zero so far, from all columns."""
+    columns, start, index, value = matrix.lines, matrix.start, matrix.index, matrix.value
+    row_size, row_scale = scale + columns, inverse + columns
+    for column in range(old_columns, columns):
+        largest = 0.0
+        for k in range(start[column], start[column + 1]):
+            largest = max(largest, fabs(value[k]) * row_scale[index[k]])
+        inverse[column] = nearest_power_of_two(largest) if largest > 0.0 else 1.0
+        scale[column] = 1.0 / inverse[column]
+    for column in range(columns if matrix.width > old_rows else 0):
         k = start[column + 1] - 1
-        while k >= start[column] and index[k] >= old.rows:
-            scale[columns + index[k]] = max(scale[columns + index[k]], fabs(value[k]) * scale[column])
+        while k >= start[column] and index[k] >= old_rows:
+            row_size[index[k]] = max(row_size[index[k]], fabs(value[k]) * scale[column])
             k -= 1
-    for row in range(rows):
-        if row >= old.rows:
-            row_scale[row] = 1.0 / nearest_power_of_two(scale[columns + row]) if scale[columns + row] > 0.0 else 1.0
-        scale[columns + row] = 1.0 / row_scale[row]
+    for row in range(old_rows, matrix.width):
+        row_size[row] = nearest_power_of_two(row_size[row]) if row_size[row] > 0.0 else 1.0
+        row_scale[row] = 1.0 / row_size[row]
     for column in range(columns):
         for k in range(start[column], start[column + 1]):
             value[k] *= scale[column] * row_scale[index[k]]
-    simplex.install(scaled)
-    simplex.arena, simplex.scale, simplex.inverse_scale, simplex.status = arena, scale, inverse, UNSOLVED
-    new = simplex.state
-    for variable in range(columns + rows):
-        if source[variable] < 0:  # `follow` then gives it its bounds
-            new.wanted[variable] = AT_LOWER if variable < columns else BASIC
-    carry_over(old, new, source)
-    return True
 
 
 def take_bounds(simplex: Simplex, first: int, count: int, lower: Doubles, upper: Doubles) -> int:

@@ -48,7 +48,9 @@ def with_pulp(sign, integer, **where):
     rows = [2 * x + 2 * y <= 9, x - y <= 2, z >= 1, y == w]
     for row in rows:
         problem += row
-    assert problem.solve(BnbSolver(**where)) == pulp.LpStatusOptimal
+    outcome = problem.solve(BnbSolver(**where))
+    assert getattr(outcome, "status", outcome) == 1  # optimal
+    rows = problem.constraints() if hasattr(outcome, "status") else rows  # PuLP 4 keeps copies
     assert rows[0].slack == pytest.approx(1 if integer else 0)
     return problem.objective.value(), x.value(), None if integer else [row.pi for row in rows]
 

@@ -68,13 +68,29 @@ def in_pulp():
     return pulp, BnbSolver, problem, x
 
 
+def is_4(pulp):
+    return hasattr(pulp, "LpSolveStatus")
+
+
+def add_pulp_set(pulp, problem, kind, weights):
+    if is_4(pulp):
+        problem.add_sos_group(getattr(pulp._rustcore.SosKind, f"Sos{kind}"), "set", weights)
+    else:
+        getattr(problem, f"sos{kind}")["set"] = weights
+
+
 def test_pulp_at_a_limit():
     pulp, solver, problem, x = in_pulp()
-    problem.solve(solver(maxNodes=1, threads=1))
-    assert (problem.status, problem.sol_status) == (pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible)
+
+    def ending(**settings):
+        stats = problem.solve(solver(**settings))
+        return (stats.status.name, stats.has_solution) if is_4(pulp) else (problem.status, problem.sol_status)
+
+    feasible = ("NodeLimit", True) if is_4(pulp) else (pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible)
+    unsolved = ("TimeLimit", False) if is_4(pulp) else (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
+    assert ending(maxNodes=1, threads=1) == feasible
     assert fits([each.value() for each in x])
-    problem.solve(solver(timeLimit=0))
-    assert (problem.status, problem.sol_status) == (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
+    assert ending(timeLimit=0) == unsolved
     assert {each.value() for each in x} == {None}
 
 
@@ -93,8 +109,9 @@ def test_pulp_sets(kind):
     problem = pulp.LpProblem("p", pulp.LpMaximize)
     x = [problem.add_variable(f"x{j}", 0, 1) for j in range(5)]
     problem += pulp.lpDot(GAINS, x)
-    (problem.sos1 if kind == 1 else problem.sos2)["set"] = dict(zip(x, PLACES, strict=True))
-    assert problem.solve(solver()) == pulp.LpStatusOptimal
+    add_pulp_set(pulp, problem, kind, dict(zip(x, PLACES, strict=True)))
+    problem.solve(solver())
+    assert problem.solverModel.status == "optimal"
     assert problem.objective.value() == BEST_OF_SET[kind]
     problem.solve(solver(warmStart=True))
     assert problem.solverModel.start == "accepted"
@@ -105,7 +122,7 @@ def test_a_pulp_set_may_hold_a_variable_that_nothing_else_does():
     problem = pulp.LpProblem("p", pulp.LpMaximize)
     first, between, last = (problem.add_variable(name, 0, 1) for name in "abc")
     problem += first + 2 * last
-    problem.sos2["set"] = {first: 1, between: 2, last: 3}
+    add_pulp_set(pulp, problem, 2, {first: 1, between: 2, last: 3})
     problem.solve(solver())
     assert (first.value(), last.value()) == (0, 1)
 

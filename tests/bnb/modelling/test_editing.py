@@ -344,3 +344,20 @@ def test_priorities_steer_the_search():
         return bnb.solve(model, workers=1, presolve=off, cuts=off, heuristics=off, search=plain).nodes
 
     assert nodes(1) < nodes(-1)
+
+
+def test_many_columns_and_removals_cost_few_pivots():
+    (model, x, rows), random = packing(), np.random.default_rng(3)
+    cold = model.solve().iterations
+    for _ in range(120):  # more than the simplex has spare
+        model.add_variable(
+            cost=random.uniform(1, 9), column={rows: random.uniform(1, 9, 25) * (random.random(25) < 0.6)}
+        )
+        result = model.solve()
+        assert "lp.kept" in result.statistics.tallies
+    assert result.objective == pytest.approx(bnb.solve(model).objective)
+    basic = np.flatnonzero(model.basis.columns[:60] == bnb.BasisStatus.BASIC)
+    model.remove(x[basic[0]])
+    model.remove(x[np.flatnonzero(result[x] == 0)[:9]])
+    result = model.solve()
+    assert result.objective == pytest.approx(bnb.solve(model).objective) and result.iterations < cold / 3
