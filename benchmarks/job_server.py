@@ -133,7 +133,7 @@ def load(jobs: int = 1000, clients: int = 20, workers: int = 2) -> None:
 
 
 def stock(folder: Path, jobs: int, users: int) -> str:
-    """Write ended jobs straight into a database, each with an empty folder. Returns the token of `user0`."""
+    """Write ended jobs straight into a database, with no files. Returns the token of `user0`."""
     rng, rows = random.Random(0), []
     for number in range(1, jobs + 1):
         name = f"Plant_{rng.randrange(200)}_week_{rng.randrange(52)}_scenario_{number}.mps.gz"
@@ -146,9 +146,6 @@ def stock(folder: Path, jobs: int, users: int) -> str:
     with beside_the_server(folder) as database:
         tokens = [Accounts(database).add(f"user{number}") for number in range(users)]
         database.execute(insert(tables.jobs), rows)
-        database.execute(insert(tables.tags), [{"tag": t, "job_number": r["number"]} for r in rows for t in r["tags"]])
-    for row in rows:
-        (folder / "jobs" / row["id"]).mkdir()
     return tokens[0]
 
 

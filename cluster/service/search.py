@@ -1,11 +1,12 @@
 """Which jobs a list, a batch or an export holds. One narrow index has every column that is searched."""
 
+import json
 from typing import Any, NamedTuple
 
 from sqlalchemy import Select, func, select
 
 from cluster.service.schemas import STATES
-from cluster.service.tables import jobs, tags
+from cluster.service.tables import jobs
 
 
 class Search(NamedTuple):
@@ -28,7 +29,7 @@ class Search(NamedTuple):
         if self.name:
             query = query.where(func.instr(jobs.c.folded_name, self.name.casefold()) > 0)
         for tag in self.tags:
-            query = query.where(jobs.c.number.in_(select(tags.c.job_number).where(tags.c.tag == tag)))
+            query = query.where(func.instr(jobs.c.tags, json.dumps(tag)) > 0)  # with its quotes, so only as a whole
         return query
 
 

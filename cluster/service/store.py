@@ -23,7 +23,7 @@ from cluster.service.files import JobFiles, sync
 from cluster.service.folder import DataFolder
 from cluster.service.schemas import ENDED, STATES, Job, State, User, can_resume
 from cluster.service.search import Search
-from cluster.service.tables import events, jobs, tags, users
+from cluster.service.tables import events, jobs, users
 
 Record: TypeAlias = Row[*tuple[Any, ...]]
 T = TypeVar("T")
@@ -140,10 +140,7 @@ class JobStore:
         def write() -> tuple[Record, Job]:
             first = {"id": job_id, "name": name, "folded_name": name.casefold(), "submitted": time.time()}
             self._db.execute(_ADD, {"state": "queued", **first, **values})
-            record, job = self._announce(job_id)
-            if record.tags:
-                self._db.execute(insert(tags), [{"tag": tag, "job_number": record.number} for tag in record.tags])
-            return record, job
+            return self._announce(job_id)
 
         record, job = self._commit(job_id, write)
         self._tally(record, 1)

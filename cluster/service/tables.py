@@ -46,16 +46,7 @@ Index("jobs_by_state", jobs.c.state, jobs.c.number)
 Index("jobs_by_rank", jobs.c.state, jobs.c.owner, jobs.c.priority.desc(), jobs.c.level, jobs.c.number)
 Index("quick_jobs", jobs.c.state, jobs.c.owner, jobs.c.quick, jobs.c.priority.desc(), jobs.c.number)
 Index("jobs_by_end", jobs.c.ended)
-Index("jobs_to_search", jobs.c.explains, jobs.c.number, jobs.c.owner, jobs.c.state, jobs.c.status, jobs.c.folded_name)
-
-tags = Table(
-    "tags",
-    metadata,
-    Column("tag", Text, primary_key=True),
-    Column("job_number", Integer, ForeignKey("jobs.number", ondelete="CASCADE"), primary_key=True),
-    sqlite_with_rowid=False,
-)
-Index("tags_by_job", tags.c.job_number)
+Index("jobs_to_search", *jobs.c["explains", "number", "owner", "state", "status", "folded_name", "tags"])
 
 users = Table(
     "users",

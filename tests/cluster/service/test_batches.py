@@ -15,7 +15,11 @@ MODEL = knapsack(0)[0]
 def test_a_search_meets_all_that_it_is_given(server, client):
     owner, token = server.add_user()
     with server.client(token) as own, server.http(token) as http:
-        named = {"Größe_1": (MODEL, ["a", "b"]), "größe%2": (INFEASIBLE, ["a"]), "other": (b"nonsense", [])}
+        named = {
+            "Größe_1": (MODEL, ["a", "b"]),
+            "größe%2": (INFEASIBLE, ["a"]),
+            "other": (b"nonsense", ["aa", "A", "ä"]),
+        }
         for name, (text, tags) in named.items():
             own.wait(own.submit(text, name=name, tags=tags).id)
         for query, names in (
@@ -26,6 +30,7 @@ def test_a_search_meets_all_that_it_is_given(server, client):
             ("status=infeasible", ["größe%2"]),
             ("status=failed", ["other"]),
             ("tag=a", ["größe%2", "Größe_1"]),
+            ("tag=ä", ["other"]),
             ("tag=a&tag=b", ["Größe_1"]),
             (f"tag=a&state=finished&status=optimal&owner={owner}", ["Größe_1"]),
             ("name=&status=&tag=&owner=", list(named)[::-1]),

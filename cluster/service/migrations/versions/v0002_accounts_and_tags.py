@@ -22,13 +22,6 @@ def upgrade() -> None:
         *(sa.Column(name, sa.Integer) for name in ("max_workers", "max_queue", "max_disk")),
     )
     op.bulk_insert(users, [{"name": "admin", "admin": True, "created": time.time(), "core_seconds": 0.0}])
-    op.create_table(
-        "tags",
-        sa.Column("tag", sa.Text, primary_key=True),
-        sa.Column("job_number", sa.Integer, sa.ForeignKey("jobs.number", ondelete="CASCADE"), primary_key=True),
-        sqlite_with_rowid=False,
-    )
-    op.create_index("tags_by_job", "tags", ["job_number"])
     for name, kind, default in (
         ("owner", sa.Text, "admin"),
         ("folded_name", sa.Text, ""),
@@ -52,4 +45,4 @@ def upgrade() -> None:
     op.create_index("jobs_by_rank", "jobs", ["state", "owner", sa.text("priority DESC"), "level", "number"])
     op.create_index("quick_jobs", "jobs", ["state", "owner", "quick", sa.text("priority DESC"), "number"])
     op.create_index("jobs_by_end", "jobs", ["ended"])
-    op.create_index("jobs_to_search", "jobs", ["explains", "number", "owner", "state", "status", "folded_name"])
+    op.create_index("jobs_to_search", "jobs", ["explains", "number", "owner", "state", "status", "folded_name", "tags"])
