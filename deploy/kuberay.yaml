@@ -32,6 +32,7 @@ spec:
       num-cpus: "0" # the head's cores are for the server and the jobs' drivers
     template:
       spec:
+        shareProcessNamespace: true # the jobs' drivers are processes of the head's Ray node
         terminationGracePeriodSeconds: 60
         securityContext:
           runAsNonRoot: true

@@ -105,6 +105,9 @@ def _solve(assignment: Assignment, files: JobFiles, log: JobLog, channel: Channe
             checkpoint.unlink()
     if assignment.options.get("sensitivity") and result.solution and not result.sensitivity and stop.is_set():
         result = replace(result, status="interrupted")  # the stop fell into the analysis, which the next turn repeats
+    if result.status == "memory_limit" and not written(lambda: probe(files.folder)):
+        result = replace(result, status="interrupted")  # it could not spill its nodes, which a later turn may
+        stop.with_room(lambda: probe(files.folder))
     if result.status != "interrupted":
         log.write(f"\n{report.describe_result(result)}")
         if stop.with_room(lambda: journal.save(RESULT, result)):

@@ -2,7 +2,7 @@
 
 To the runner: `solve`, with the fields of `Assignment`; `pause`, to stop at once; and `yield`, to stop as soon as a
 checkpoint would keep the work done. From it: `ready` or `broken` at its start, and for each assignment any number
-of `alive`, `progress` and `log`, and then one of `finished`, `paused` and `failed`.
+of `alive`, `blocked`, `progress` and `log`, and then one of `finished`, `paused` and `failed`.
 While it idles on Ray, it sends `cluster` with the number of CPUs.
 """
 
@@ -53,7 +53,8 @@ class Channel:
 
     def has_order(self, seconds: float) -> bool:
         """Wait this long for one."""
-        return b"\n" in self._received or bool(select.select([self._end], [], [], seconds)[0])
+        (poller := select.poll()).register(self._end, select.POLLIN)  # `select` fails on a high descriptor
+        return b"\n" in self._received or bool(poller.poll(1000 * seconds))
 
     def receive(self, wait: bool) -> dict[str, Any] | None:
         while b"\n" not in self._received:

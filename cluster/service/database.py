@@ -38,11 +38,7 @@ def beside_the_server(root: Path) -> Iterator[Connection]:
     path = root / DATABASE
     with explained(path):
         if not _is_current(path):
-            folder = DataFolder(root)
-            try:
-                open_database(folder).close()
-            finally:
-                os.close(folder.lock)
+            _set_up(root)
         with closing(connect(path)) as connection:
             yield connection
             connection.commit()
@@ -59,6 +55,19 @@ def explained(path: Path) -> Iterator[None]:
 def lacks_room(error: exc.OperationalError) -> bool:
     """Past a quota, or while its shared memory grows, SQLite sees a full disk as an error of I/O."""
     return getattr(error.orig, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
+
+
+def _set_up(root: Path) -> None:
+    try:
+        folder = DataFolder(root)
+    except InputError:
+        if _is_current(root / DATABASE):  # a server that is just starting has done it
+            return
+        raise
+    try:
+        open_database(folder).close()
+    finally:
+        os.close(folder.lock)
 
 
 def _is_current(path: Path) -> bool:

@@ -53,6 +53,7 @@ class StopOrders(threading.Event):
             if not warned:
                 warned = True
                 logger.warning("the server's disk is full; the job waits for room")
+                self._channel.send("blocked")
             if self.paused():
                 return False
             time.sleep(RETRY_SECONDS)

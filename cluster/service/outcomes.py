@@ -6,6 +6,8 @@ import math
 from contextlib import suppress
 from typing import Any
 
+from sqlalchemy.exc import OperationalError
+
 from cluster.service import policy
 from cluster.service.channel import SUMMARY_KEYS
 from cluster.service.files import RESULT
@@ -54,10 +56,13 @@ class Outcomes:
 
     def end(self, job: Record, state: State, values: dict[str, Any]) -> None:
         self._hung_before.discard(job.id)
+        files = self.store.files(job)
         if job.explains:
             self.store.move(job, state, workers=0, **values)
+            with suppress(OperationalError):
+                if (explained := self.store.get(job.explains)) is not None:
+                    self.store.charge(explained, 0.0, files.size())
             return
-        files = self.store.files(job)
         with suppress(OSError):
             files.drop_search(keep_checkpoint=can_resume(state, values.get("status"), values.get("bad_input", False)))
         ended = self.store.move(job, state, workers=0, disk_bytes=files.size(), **values)

@@ -214,13 +214,16 @@ class Scheduler:
         if (cpus := message.pop("cpus", None)) is not None:
             self.capacity = self.settings.workers or max(1, cpus)
         turn, kind = self.turns.get(runner), message["kind"]
-        if turn is None or kind not in ("alive", "progress", "log"):
+        if turn is None or kind not in ("alive", "blocked", "progress", "log"):
             if turn is not None and kind != "cluster":
                 turn.ending = turn.ending or message
             self.wake()
             return
         turn.pulse.hear(time.monotonic())
-        if message.pop("kind") != "alive":
+        del message["kind"]
+        if kind == "blocked":
+            log.warning("job %s waits for room on the disk", turn.job.id)
+        elif kind != "alive":
             standing = {key: message[key] for key in SUMMARY_KEYS} if kind == "progress" else {}
             try:
                 self.store.note(turn.job.id, kind, message, **standing)

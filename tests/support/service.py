@@ -92,7 +92,12 @@ class Server:
         """A runner holds its job's log open, as do the workers that it forks."""
         log = str(self.folder / "jobs" / job.id / "log.txt")
         runners = psutil.Process(self.process.pid).children
-        return until(lambda: next((each for each in runners() if log in [f.path for f in each.open_files()]), None))
+
+        def holds_log(runner):
+            with suppress(OSError):
+                return log in map(os.readlink, Path(f"/proc/{runner.pid}/fd").iterdir())
+
+        return until(lambda: next(filter(holds_log, runners()), None))
 
     def client(self, token=None):
         return Client(self.url, token or self.token, patience=PATIENCE)

@@ -3,16 +3,17 @@
 import os
 import signal
 import socket
-import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import pytest
 
+import bnb
 from bnb.runtime.records import read_records
 from cluster.service import JobFailed
 from cluster.service.protocol import HEADER_SECONDS
 from tests.support.service import Server, endless, in_namespace, knapsack, until
+from tests.support.tree_models import fair_split, fair_split_optimum
 
 pytestmark = pytest.mark.slow
 
@@ -37,13 +38,16 @@ def fill(server):
             file.write(bytes(2**16))
 
 
+def waits(server, job):
+    return f"job {job.id} waits for room" in server.log.read_text()
+
+
 def test_jobs_outlast_a_full_disk_and_keep_their_checkpoints(cramped):
     with cramped.client() as client:
         long, short = client.submit(endless(1), workers=1), client.submit(endless(2), workers=1, time_limit=3)
         checkpoint = cramped.disk / "jobs" / long.id / "checkpoint"
         until(lambda: checkpoint.exists() and client.job(short.id).state == "running")
-        well_past_the_limit = time.monotonic() + 6
-        until(lambda: fill(cramped) or time.monotonic() > well_past_the_limit)
+        until(lambda: fill(cramped) or waits(cramped, short))
         assert [client.job(job.id).state for job in (long, short)] == ["running", "running"]
         assert list(read_records(checkpoint))
 
@@ -54,6 +58,22 @@ def test_jobs_outlast_a_full_disk_and_keep_their_checkpoints(cramped):
         until(lambda: checkpoint.stat().st_mtime_ns > saved)
         client.cancel(long.id)
         assert client.result(long.id).solution is not None
+
+
+def test_a_proof_that_the_disk_cuts_short_waits_and_is_then_written(cramped, tmp_path):
+    model = fair_split(15)
+    with cramped.client() as client:
+        job = client.submit(model, proof=True, workers=1, backend="process")
+        runner = cramped.runner_of(job)
+        runner.suspend()
+        fill(cramped)
+        runner.resume()
+        until(lambda: fill(cramped) or waits(cramped, job))
+        (cramped.disk / "filler").unlink()
+        assert client.result(job.id).objective == pytest.approx(fair_split_optimum(15))
+        assert client.job(job.id).turns > 1
+        (tmp_path / "p.vipr.gz").write_bytes(client.download(job.id, "proof"))
+    assert bnb.verify(model, tmp_path / "p.vipr.gz").valid
 
 
 def test_a_full_disk_refuses_new_jobs_but_lets_old_ones_be_cancelled_and_deleted(cramped):
