@@ -128,6 +128,7 @@ def test_a_running_job_by_keyboard_on_a_narrow_screen(page, server, client):
     expect(page.locator("#readout")).to_contain_text(f"{client.result(job.id).nodes:,} nodes")
 
 
+@pytest.mark.slow
 def test_search_filter_and_page_survive_a_reload_and_an_emptied_page_is_left(page, own):
     jobs = [own.wait(own.submit(INFEASIBLE, name=f"plan {k}", tags="plans").id) for k in range(13)]
     own.wait(own.submit(knapsack(0)[0], name="plan solved").id)
@@ -158,6 +159,7 @@ def test_search_filter_and_page_survive_a_reload_and_an_emptied_page_is_left(pag
     assert len(download.value.path().read_text().splitlines()) == 1 + 12
 
 
+@pytest.mark.slow
 def test_back_leaves_after_a_delete_and_a_job_that_is_gone_is_reported(page, own, server):
     first, second = (own.wait(own.submit(knapsack(0)[0], name=name).id) for name in ("first", "second"))
     show(page, first)
@@ -225,6 +227,7 @@ def test_an_infeasible_job_shows_its_conflict_and_least_violation(page, own):
     expect(page.locator("#violations td").last).to_have_text("1")
 
 
+@pytest.mark.slow
 def test_the_table_says_when_it_lags_and_the_log_follows_its_end(page, own):
     lines = ["a line"] * 100
     page.route("**/solution.sol", lambda route: route.fulfill(body="=obj= 987654\nx0 1\n"))
@@ -244,6 +247,7 @@ def test_the_table_says_when_it_lags_and_the_log_follows_its_end(page, own):
     expect(page.locator("#lag")).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_every_target_is_large_enough_on_a_phone(page, own):
     page.set_viewport_size({"width": 360, "height": 740})
     job = own.wait(own.submit(endless(), node_limit=20, tags="t", workers=1).id)
