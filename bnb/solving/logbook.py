@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TextIO, TypeAlias
 
@@ -90,7 +91,7 @@ def live_table() -> Iterator[Watcher]:
             keys = "objective", "bound", "gap", "nodes", "open_nodes", "workers", "seconds"
             table = {"text/plain": progress_line(moment), "text/html": display.row_html(display.facts(moment, keys))}
             if shown is None:
-                shown = sys.modules["IPython"].display.display(table, raw=True, display_id=True)
+                shown = import_module("IPython.display").display(table, raw=True, display_id=True)
             else:
                 shown.update(table, raw=True)
             due = moment.seconds + REDRAW_SECONDS

@@ -133,8 +133,8 @@ def test_a_notebook_shows_progress_and_tables(monkeypatch):
         shown.append(table["text/html"])
         return SimpleNamespace(update=display)
 
-    shell = SimpleNamespace(get_ipython=lambda: SimpleNamespace(kernel=1), display=SimpleNamespace(display=display))
-    monkeypatch.setitem(sys.modules, "IPython", shell)
+    monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: SimpleNamespace(kernel=1)))
+    monkeypatch.setitem(sys.modules, "IPython.display", SimpleNamespace(display=display))
     monkeypatch.setattr(logbook, "QUIET_SECONDS", 0)
     model = knapsack(1)[0]
     model.solve(workers=1, progress=lambda moment: None)
