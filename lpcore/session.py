@@ -33,24 +33,25 @@ class Session:
         self.simplex = Simplex(lp, self.clock, seed)
         self.simplex.set_basis(basis)
         self.suited: str | None = "dual"
-        self.columns = lp.num_cols  # the simplex may have spare ones
+        self.rows, self.columns = lp.matrix.shape  # the simplex may have spare ones
 
     def basis(self) -> tuple[ByteArray, ByteArray]:
         """Of the columns, and of the rows."""
         statuses = self.simplex.basis()
         statuses.setflags(write=False)
-        return statuses[: self.columns], statuses[self.simplex.num_cols :]
+        return statuses[: self.columns], statuses[self.simplex.num_cols : self.simplex.num_cols + self.rows]
 
     def follow(self, lp: LinearProgram) -> bool:
         """Take the program's present numbers. If that fails, the session must be dropped."""
-        self.suited, self.columns = follow(self.simplex, lp, self.columns), lp.num_cols
+        self.suited = follow(self.simplex, lp, self.columns, self.rows)
+        self.rows, self.columns = lp.matrix.shape
         return self.suited is not None
 
     def solve(self, lp: LinearProgram, method: Method, deadline: float) -> Optimum | None:
         """`lp` is the program that it last followed. Raises what interrupted the run."""
         simplex, entries = self.simplex, len(lp.matrix.data)
         self.clock.deadline, simplex.work_limit = deadline, LEAST_WORK + WORK_PER_ENTRY * entries
-        if entries + lp.num_rows + lp.num_cols <= SMALL and doubts.delicacy(lp) >= tolerances.DELICATE:
+        if entries + self.rows + self.columns <= SMALL and doubts.delicacy(lp) >= tolerances.DELICATE:
             return None
         chosen = method if method in ("dual", "primal") else self.suited
         # Updated factors mostly pass the audit, and fresh ones may cost more than all the pivots.
@@ -60,7 +61,7 @@ class Session:
             if ending != OPTIMAL:
                 return None
             x, y = vertex(simplex)
-            x = x[: self.columns]
+            x, y = x[: self.columns], y[: self.rows]
             if (found := clear_optimum(lp, x, y)) is not None:
                 return Optimum(found[0], x, y, found[1], found[2])
         return None

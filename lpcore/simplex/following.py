@@ -3,8 +3,8 @@
 Scales are powers of two, so comparing scaled numbers is exact. What has changed is therefore found without a copy of
 the program, also if its arrays were edited in place.
 
-Once the program has gained a column, the simplex has *spare* ones after it, which are empty and fixed at zero. Later
-columns take their places, which leaves the basis's factors as they are.
+Once the program has gained a column or a row, the simplex has *spare* ones after it: empty columns fixed at zero, and
+empty free rows. Later ones take their places, so that little is allocated, and a column leaves the factors as they are.
 """
 
 from __future__ import annotations
@@ -39,22 +39,24 @@ else:
     from cython.cimports.lpcore.simplex.solver import Simplex
 
 LEAST_SPARE = cython.declare(cython.int, 48)
-SPARE_SHARE = cython.declare(cython.int, 64)  # and one for this many columns
+SPARE_SHARE = cython.declare(cython.int, 64)  # and one for this many in use
 ZOOM = cython.declare(cython.double, tolerances.LARGEST_ZOOM)
 
 
-@cython.locals(simplex=Simplex, columns=cython.int, rows=cython.int, used=cython.int, repriced=cython.bint)
-def follow(simplex: Simplex, lp: LinearProgram, used: int) -> str | None:
+@cython.locals(
+    simplex=Simplex, columns=cython.int, rows=cython.int, used=cython.int, used_rows=cython.int, repriced=cython.bint
+)
+def follow(simplex: Simplex, lp: LinearProgram, used: int, used_rows: int) -> str | None:
     """Return the method that suits the change, or None if the program has shrunk or holds an unsound number.
 
-    The program had `used` columns before. Its arrays must be contiguous and of the right types and lengths. After None,
-    the simplex is of no more use.
+    The program had `used` columns and `used_rows` before. Its arrays must be contiguous and of the right types and
+    lengths. After None, the simplex is of no more use.
     """
     columns, rows = lp.num_cols, lp.num_rows
-    if columns < used or rows < simplex.num_rows:
+    if columns < used or rows < used_rows:
         return None
-    is_kept = rows == simplex.num_rows and holds_columns(simplex, lp.matrix, used)
-    if (columns > used or not is_kept) and not take_matrix(simplex, lp.matrix, used, is_kept):
+    is_kept = rows == used_rows and holds_columns(simplex, lp.matrix, used)
+    if (columns > used or not is_kept) and not take_matrix(simplex, lp.matrix, used, used_rows, is_kept):
         return None
     col_lower, col_upper = doubles_of(lp.col_lower), doubles_of(lp.col_upper)
     moved = take_bounds(simplex, 0, used, col_lower, col_upper)
@@ -145,39 +147,41 @@ def holds_columns(simplex: Simplex, matrix: Any, count: int) -> bool:
     return True
 
 
-def take_matrix(simplex: Simplex, matrix: Any, used: int, is_kept: bool) -> bool:
+def take_matrix(simplex: Simplex, matrix: Any, used: int, used_rows: int, is_kept: bool) -> bool:
     """Keep the scales and the basis, and the factors too if the old part `is_kept` and spare columns take the rest."""
     old, rows, columns = simplex.state, matrix.shape[0], matrix.shape[1]
     width = old.columns if columns <= old.columns else columns + LEAST_SPARE + columns // SPARE_SHARE
+    height = old.rows if rows <= old.rows else rows + LEAST_SPARE + rows // SPARE_SHARE
     scaled = compressed(matrix.indptr, matrix.indices, matrix.data, rows)
     if not is_sound(scaled, used if is_kept else 0):
         return False
     scaled.start = scaled.arena.resize_ints(scaled.start, width + 2)
     for column in range(columns, width):
         scaled.start[column + 1] = scaled.start[columns]
-    scaled.lines, simplex.status = width, UNSOLVED
-    if is_kept and width == old.columns:
-        rescale(scaled, simplex.scale, simplex.inverse_scale, used, rows)
+    scaled.lines, scaled.width, simplex.status = width, height, UNSOLVED
+    if width == old.columns and height == old.rows:
+        rescale(scaled, simplex.scale, simplex.inverse_scale, used, used_rows)
         own = old.matrix  # which the factors hold too
         own.arena, own.start, own.index, own.value = scaled.arena, scaled.start, scaled.index, scaled.value
         old.row, old.dual_valid = PivotRow(own), False
+        if not is_kept:
+            old.factored = old.primal_valid = False
         return True
-    arena = Arena()
-    scale, inverse, source = arena.doubles(width + rows), arena.doubles(width + rows), arena.ints(width + rows)
-    for variable in range(width + rows):
+    arena, count = Arena(), width + height
+    scale, inverse, source = arena.doubles(count), arena.doubles(count), arena.ints(count)
+    for variable in range(count):
         source[variable] = -1
-        if variable < used or width <= variable < width + old.rows:
-            source[variable] = variable if variable < used else old.columns + variable - width
-            scale[variable], inverse[variable] = (
-                simplex.scale[source[variable]],
-                simplex.inverse_scale[source[variable]],
-            )
-    rescale(scaled, scale, inverse, used, old.rows)
+        if variable < used or width <= variable < width + used_rows:
+            source[variable] = before = variable if variable < used else old.columns + variable - width
+            scale[variable], inverse[variable] = simplex.scale[before], simplex.inverse_scale[before]
+    rescale(scaled, scale, inverse, used, used_rows)
     simplex.install(scaled)
     simplex.arena, simplex.scale, simplex.inverse_scale, new = arena, scale, inverse, simplex.state
-    for variable in range(width + rows):
-        if source[variable] < 0:  # fixed at zero until `follow` gives it its bounds
+    for variable in range(count):
+        if source[variable] < 0:  # spare, until `follow` gives it its bounds
             new.wanted[variable] = AT_LOWER if variable < width else BASIC
+            if variable >= width:
+                new.lower[variable], new.upper[variable] = -INFINITY, INFINITY
     carry_over(old, new, source)
     return True
 
@@ -194,9 +198,11 @@ def is_sound(matrix: SparseMatrix, first: int) -> bool:
 
 
 def rescale(matrix: SparseMatrix, scale: Doubles, inverse: Doubles, old_columns: int, old_rows: int) -> None:
-    """A new column's scale follows from the old rows, and a new row's, which is zero so far, from all columns."""
+    """A new column's scale follows from the old rows, and a new row's from all columns."""
     columns, start, index, value = matrix.lines, matrix.start, matrix.index, matrix.value
     row_size, row_scale = scale + columns, inverse + columns
+    for row in range(old_rows, matrix.width):
+        row_size[row] = row_scale[row] = 0.0
     for column in range(old_columns, columns):
         largest = 0.0
         for k in range(start[column], start[column + 1]):

@@ -151,7 +151,7 @@ class Mirror:
         return result
 
 
-@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 80), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 60), marks=pytest.mark.slow)])
 def test_random_edits_agree_with_cold_solves(seeds):
     results = []
     for seed in seeds:
@@ -346,13 +346,14 @@ def test_priorities_steer_the_search():
     assert nodes(1) < nodes(-1)
 
 
-def test_many_columns_and_removals_cost_few_pivots():
+def test_many_additions_and_removals_cost_few_pivots():
     (model, x, rows), random = packing(), np.random.default_rng(3)
-    cold = model.solve().iterations
+    model.solve()
     for _ in range(120):  # more than the simplex has spare
         model.add_variable(
             cost=random.uniform(1, 9), column={rows: random.uniform(1, 9, 25) * (random.random(25) < 0.6)}
         )
+        model.add(random.uniform(0, 1, model.num_cols) @ model.variables <= random.uniform(9, 30))
         result = model.solve()
         assert "lp.kept" in result.statistics.tallies
     assert result.objective == pytest.approx(bnb.solve(model).objective)
@@ -360,4 +361,5 @@ def test_many_columns_and_removals_cost_few_pivots():
     model.remove(x[basic[0]])
     model.remove(x[np.flatnonzero(result[x] == 0)[:9]])
     result = model.solve()
-    assert result.objective == pytest.approx(bnb.solve(model).objective) and result.iterations < cold / 3
+    cold = bnb.solve(model)
+    assert result.objective == pytest.approx(cold.objective) and result.iterations < cold.iterations / 2

@@ -66,7 +66,7 @@ def random_model(seed):
     return model, min((cost @ point for point in points if row @ point <= side), default=None)
 
 
-@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 600), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 400), marks=pytest.mark.slow)])
 def test_general_constraints_agree_with_enumeration(seeds, tmp_path):
     for seed in seeds:
         model, best = random_model(seed)

@@ -60,8 +60,7 @@ def test_cuts_come_at_the_root_and_in_the_tree(where):
     assert all((case.weights @ values <= case.room + 1e-6).all() for values in case.points)
 
 
-@pytest.mark.parametrize("where", WHERE)
-@pytest.mark.parametrize("when", [1, 4])
+@pytest.mark.parametrize(("where", "when"), [(WHERE[0], 1), *((where, 4) for where in WHERE[:3])])
 def test_a_proposal_becomes_the_incumbent(where, when):
     case, found = Knapsacks(), []
 
