@@ -39,6 +39,10 @@ def solve(
     node_limit: Annotated[str | None, _flag("N", "Stop after this many nodes.")] = None,
     memory_limit: Annotated[str | None, _flag("SIZE", "Stay within this memory, such as 500MB or 8GB.")] = None,
     gap: Annotated[str | None, _flag("REL", "The relative gap that counts as optimal. Default: 1e-4.")] = None,
+    absolute_gap: Annotated[str | None, _flag("ABS", "The absolute gap that counts as optimal.")] = None,
+    cutoff: Annotated[str | None, _flag("VALUE", "Seek only solutions at least this good.")] = None,
+    solution_limit: Annotated[str | None, _flag("N", "Stop after this many better solutions.")] = None,
+    log_file: Annotated[str | None, _flag("FILE", "Append an account of the solve here.")] = None,
     seed: Annotated[str | None, _flag("N", "The seed of all random choices.")] = None,
     deterministic: Annotated[bool, Option("--deterministic", help="Repeat a parallel search exactly.")] = False,
     relax: Annotated[bool, Option("--relax", help="Solve the linear relaxation.")] = False,
@@ -47,7 +51,7 @@ def solve(
     settings: Annotated[
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set any option; see `bnb options`. Repeatable.")
     ] = None,
-    start: Annotated[Path | None, _flag("FILE", "Begin from this solution file, whole or partial.")] = None,
+    start: Annotated[Path | None, _flag("FILE", "Begin from this solution, whole or partial, or *.bas basis.")] = None,
     solution: Annotated[Path | None, _flag("FILE", "Write the best solution here.")] = None,
     proof: Annotated[str | None, _flag("FILE", "Write an exact proof here (VIPR; *.gz is packed).")] = None,
     checkpoint: Annotated[str | None, _flag("FILE", "Save the search here, now and then and at the end.")] = None,

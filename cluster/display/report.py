@@ -29,7 +29,15 @@ def describe_model(model: Model, fallback_name: str) -> str:
         f"{model.num_rows:,} rows",
         f"{model.num_cols:,} columns" + (f" ({detail})" if detail else ""),
         f"{model.matrix.nnz:,} nonzeros",
-        *(f"{len(items):,} {kind}" for kind, items in (("sets", model.sos), ("indicators", model.indicators)) if items),
+        *(
+            f"{len(items):,} {kind}"
+            for kind, items in (
+                ("sets", model.sos),
+                ("indicators", model.indicators),
+                ("general constraints", model.generals),
+            )
+            if items
+        ),
     ]
     return (
         f"{printable(model.name or fallback_name)}: {'maximise' if model.maximize else 'minimise'}; {', '.join(parts)}"
