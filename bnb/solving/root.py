@@ -30,7 +30,7 @@ from bnb.subsolvers.parts import solve_small_parts
 from bnb.subsolvers.preparation import Decided, Preparation
 from bnb.subsolvers.root.first_lp import LpPlan
 from bnb.subsolvers.root.state import Root
-from bnb.subsolvers.root.warm_start import RootBasis, RootMemory, WarmStart, original_columns
+from bnb.subsolvers.root.warm_start import COLD_WORK_SHARE, RootBasis, RootMemory, WarmStart, original_columns
 from bnb.subsolvers.root.worker import RootOutcome
 from bnb.subsolvers.tree.state import Tree
 
@@ -209,7 +209,7 @@ class RootPhase:
         columns, before = original_columns(self.preparation.postsolve), None if memory is None else memory.basis
         start = None if before is None else before.start_for(columns, matrix)
         if (legacy := self.preparation.legacy).optimum is not None and self._may_keep_basis:
-            start = WarmStart(legacy.optimum, LEAST_WARM_WORK + self._cold_work, legacy.cuts)
+            start = WarmStart(legacy.optimum, LEAST_WARM_WORK + int(COLD_WORK_SHARE * self._cold_work), legacy.cuts)
         helpers = self.search.helpers.for_phase(instance, stores, at_root=True)
         plan = LpPlan(self.options.lp_method, run.staffing.root_threads, start, legacy.first_bound)
         ripens = instance.thorough is None and any(helper.waits_at_root for helper in helpers)
@@ -217,7 +217,9 @@ class RootPhase:
         root = self._root = Root(stores, plan, ripens, lambda: self._level(stores), bound)
         scheduler = Scheduler(Phase(instance, stores, root, helpers), run, self.search.ids)
         self.search.finish(scheduler, lambda: "interrupted" if self.lazy and self.lazy.gives_up() else None)
-        self._work, self._cold_work = self._work + root.work, max(self._cold_work, root.work)
+        self._work += root.work
+        if root.first_lp is not None and not self._cold_work:
+            self._cold_work = root.first_lp.work
         if root.won_by_racer:
             run.statistics.add("driver.roots_from_racers")
         if memory is not None and (first := root.first_lp) is not None and first.statuses is not None:

@@ -40,15 +40,15 @@ class FirstLp(NamedTuple):
     bound: float  # that was proven, if the LP was stopped
 
 
-def solve_first_lp(context: Context, plan: LpPlan, statistics: Statistics, add_cuts: Callable[[Rows], None]) -> FirstLp:
+def solve_first_lp(context: Context, plan: LpPlan, statistics: Statistics, add_cuts: Callable[[Rows], Rows]) -> FirstLp:
+    """`add_cuts` puts those of the start into the LP, and returns them as they stand there."""
     node, simplex, basis, iterations = context.node, context.node.simplex, None, 0
     watch = Watch(node.clock)
     node.pass_bounds()
     if plan.start is not None:
         basis, iterations = _start_from(plan.start, context, statistics)
+    cuts = add_cuts(plan.start.cuts) if plan.start is not None and plan.start.cuts else None
     if basis is not None:
-        if plan.start is not None and plan.start.cuts:
-            add_cuts(plan.start.cuts)
         simplex.set_basis(basis)
         simplex.solve_dual()
     elif plan.method == "dual":
@@ -56,7 +56,7 @@ def solve_first_lp(context: Context, plan: LpPlan, statistics: Statistics, add_c
         simplex.solve_dual()
     else:
         setting = Setting(node.clock, plan.threads, context.seed, watch=watch)
-        run_method(simplex, _tightened(context), plan.method, setting)
+        run_method(simplex, with_rows(_tightened(context), cuts), plan.method, setting)
         iterations += setting.iterations
         context.spend(int(setting.work))
     simplex.careful = False

@@ -126,9 +126,10 @@ class RootStage:
                 yield from self._run_heuristics(When.BETWEEN_CUTS, 0)
         yield from self._settle()
 
-    def _begin_with(self, cuts: Rows) -> None:
-        self._cut_loop(len(cuts)).install(cuts)
+    def _begin_with(self, cuts: Rows) -> Rows:
+        (loop := self._cut_loop(len(cuts))).install(cuts)
         self.heard.rows = None
+        return loop.active.rows()
 
     def _may_cut(self) -> bool:
         return self.context.work < CUT_SHARE * self.toolkit.profile.work_budget
