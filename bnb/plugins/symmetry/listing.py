@@ -9,13 +9,15 @@ from lpcore.arrays import FloatArray, IntArray
 from lpcore.clock import Clock
 
 MOST_MEMBERS, MOST_IMAGES = 1000, 2_000_000
+# The tree of a larger LP stays shallow, and rows serve presolve and the learning search too.
+MOST_ENTRIES = 50_000
 
 
 def members_of(factor: Factor, problem: Problem) -> tuple[IntArray, IntArray] | None:
     """The factor's integer columns, and their images under each member but the identity; None if there are too many."""
     columns = np.array([col for cols in factor.orbits for col in cols if problem.integer[col]], np.int32)
     is_large = max(len(factor.orbits[0]), 2 ** len(factor.generators)) > MOST_MEMBERS
-    if is_large or not len(columns) or len(problem.sos.kinds):
+    if is_large or problem.lp.matrix.nnz > MOST_ENTRIES or not len(columns) or len(problem.sos.kinds):
         return None
     generators = np.tile(np.arange(problem.lp.num_cols, dtype=np.int32), (len(factor.generators), 1))
     for line, generator in zip(generators, factor.generators, strict=True):
