@@ -75,6 +75,11 @@ class Helper(Subsolver):
     def usefulness(self) -> float:
         return self.fitness
 
+    @property
+    def urgency(self) -> float:
+        """From one down to zero, as the tree nears its end."""
+        return 1 - NEAR_END / (NEAR_END + self.weight * self.stores.work_ahead)
+
     def earns(self, work: int) -> float:
         self.age += work
         if self.stores.has_exact_point and not self._had_exact_point:
@@ -82,9 +87,7 @@ class Helper(Subsolver):
             self.merit.note(0, NEW_POINT_REWARD)
         (least, most), youth = (self.seeking, YOUTH_WHILE_SEEKING) if self.is_seeking else (self.improving, YOUTH)
         share = self.usefulness * (least + (most - least) * self.merit.heat)
-        share *= (
-            LAZY_FACTOR if self.stores.is_lazy else 1 - NEAR_END / (NEAR_END + self.weight * self.stores.work_ahead)
-        )
+        share *= LAZY_FACTOR if self.stores.is_lazy else self.urgency
         return work * self.weight * share * self.age / (self.age + youth / self.weight)
 
     def can_afford(self, budget: Budget, work: float) -> bool:

@@ -5,6 +5,7 @@ from bnb.plugins.toolkit import Toolkit
 from bnb.stores.shared import Stores
 from bnb.subsolvers.helper import Helper
 from bnb.subsolvers.lattice import Lattice
+from bnb.subsolvers.learning.refutation import Refutation
 from bnb.subsolvers.learning.state import Learning
 from bnb.subsolvers.local_search.state import LocalSearch
 from bnb.subsolvers.neighbourhoods.state import Neighbourhoods
@@ -18,6 +19,7 @@ class Helpers:
         options, switches = toolkit.options, toolkit.options.heuristics
         wanted = {
             Learning: toolkit.may_learn(),
+            Refutation: toolkit.may_learn(),
             LocalSearch: switches.local_search,
             Rough: switches.rough_point,
             Neighbourhoods: bool(toolkit.neighbourhoods()),

@@ -29,7 +29,8 @@ cdef class LearningSearch:
     cdef readonly long long conflicts
     cdef long long next_restart, next_cleaning, next_switch
     cdef int restarts, cleanings, switches, told
-    cdef double applied_cutoff, recent_levels, usual_levels
+    cdef double applied_cutoff, usual_levels
+    cdef readonly double recent_levels
 
     cdef int search(self, long long work_limit) noexcept nogil
     cdef int step(self) noexcept nogil

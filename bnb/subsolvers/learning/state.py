@@ -13,22 +13,10 @@ BY_POINT = "point", "need_by_point"
 GOING_ON = 8.0  # the prior of going on grows to this with the tasks so far
 TASKS_TO_GROW = 20  # a task may take this part of the work that has gone unrewarded
 MOST_SET_PAIRS = 1_000_000
-# Many models with a slow root are refuted in a few thousand conflicts. Such a root pays this share for so much work,
-# of which a task that fixes a column gets a part back.
-PROVING_SHARE, PROVING_WORK, SLOW_ROOT, REFUND = 0.5, 300_000_000, 150_000_000, 0.8
 
 
 class Learning(Helper):
     seeking, improving = Shares(0.1, 1.0), Shares(0.005, 0.25)
-
-    _proving_work = 0.0
-
-    def earns(self, work: int) -> float:
-        earned = super().earns(work)
-        if self.at_root and self.age > SLOW_ROOT and not self.is_seeking:
-            extra = min(PROVING_SHARE * self.fitness * work, PROVING_WORK - self._proving_work)
-            earned, self._proving_work = earned + extra, self._proving_work + extra
-        return earned
 
     def begin(self, instance: Instance, stores: Stores, at_root: bool) -> bool:
         problem, self._tasks, self._given_up = instance.problem, 0, False
@@ -44,7 +32,7 @@ class Learning(Helper):
             return None
         guides = [guide for guide in GUIDES if guide not in BY_POINT or self.stores.point is not None]
         priors: dict[str | None, float] = dict.fromkeys(guides, 1.0)
-        priors[None] = min(0.5 + self._tasks / 2, GOING_ON) * (1 if self.is_seeking else GOING_ON)
+        priors[None] = min(0.5 + self._tasks / 2, GOING_ON)
         guide, self._tasks = self.bandit.pick(priors), self._tasks + 1
         point = self.stores.point if guide in BY_POINT else None
         is_bounded = bool(self._is_bounded or self.stores.has_exact_point)
@@ -52,7 +40,5 @@ class Learning(Helper):
 
     def absorb(self, task: LearningTask, outcome: LearningOutcome) -> bool:
         self._given_up |= outcome.given_up
-        if outcome.news.bounds:
-            self._proving_work = max(self._proving_work - REFUND * outcome.work, 0.0)
         self.settle(task, outcome)
         return True

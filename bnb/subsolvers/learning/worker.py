@@ -20,12 +20,18 @@ CACHED_SIZE, MOST_SLOWDOWN = 300_000, 2.5  # each step takes longer in a problem
 
 @dataclass(eq=False)
 class LearningOutcome(Outcome):
-    """A search that has `given_up` has run out of choices without a proof."""
+    """A search that has `given_up` has run out of choices without a proof.
+
+    `levels` is the mean number of decisions that its recent clauses span.
+    """
 
     given_up: bool = False
+    levels: float = 0.0
 
 
 class LearningRunner(Runner):
+    tally = "heuristics.learning"
+
     def __init__(self, workshop: Workshop) -> None:
         self.worker, self.known = workshop.tool(GroundWorker), workshop.instance.known
         self.ground, self.solutions = self.worker.ground, self.worker.ground.solutions
@@ -38,7 +44,7 @@ class LearningRunner(Runner):
 
     def run(self, task: "LearningTask") -> LearningOutcome:
         outcome, random = LearningOutcome(task.id), self.worker.begin(task)
-        with outcome.statistics.measure("heuristics.learning") as tally:
+        with outcome.statistics.measure(self.tally) as tally:
             is_new = task.fresh or self._search is None or self._problem.lp.matrix is not self.ground.problem.lp.matrix
             work, conflicts = (0, 0) if is_new or self._search is None else (self._search.work, self._search.conflicts)
             search = self._renewed(task) if is_new else self._updated()
@@ -48,7 +54,7 @@ class LearningRunner(Runner):
             tally.found += self.solutions.finds > finds
         outcome.work += int((search.work - work) * min(1 + self.ground.size / CACHED_SIZE, MOST_SLOWDOWN))
         outcome.statistics.add("search.learnt_clauses", calls=search.conflicts - conflicts)
-        outcome.given_up = search.is_exhausted and not search.is_exact
+        outcome.given_up, outcome.levels = search.is_exhausted and not search.is_exact, search.recent_levels
         if search.is_exact and (task.is_bounded or self.solutions.cutoff == math.inf):
             self._tell(search, outcome)
         self.worker.finish(outcome)
