@@ -45,7 +45,7 @@ def with_pulp(sign, integer, **where):
     x, y = (problem.add_variable(name, 0, cat="Integer" if integer else "Continuous") for name in "xy")
     z, w = (problem.add_variable(name) for name in "zw")
     problem += sign * (3 * x + 2 * y - z)
-    rows = [2 * x + 2 * y <= 9, x - y <= 2, z >= 1, y == w]
+    rows = [2 * x + 2 * y <= 9, x - y <= 2, z >= 1, y - w == 0]
     for row in rows:
         problem += row
     outcome = problem.solve(BnbSolver(**where))
