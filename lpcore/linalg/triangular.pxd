@@ -24,12 +24,8 @@ cdef class Triangle:
     cdef long forward(self, Lines lines, SparseVector vector) noexcept nogil
     cdef long backward(self, Lines lines, SparseVector vector) noexcept nogil
     cdef long sweep(self, Lines lines, SparseVector vector, int first, int count, int stride) noexcept nogil
-    cdef long forward_sparse(self, Lines lines, SparseVector vector) noexcept nogil
-    cdef long backward_sparse(self, Lines lines, SparseVector vector) noexcept nogil
+    cdef long track(self, Lines lines, SparseVector vector, bint forwards) noexcept nogil
     cdef long forward_pair(self, double* pair) noexcept nogil
     cdef long backward_pair(self, double* pair, SparseVector first, SparseVector second) noexcept nogil
     cdef long visit_pair(self, double* pair, int first, int count, int stride) noexcept nogil
     cdef void transfer(self, SnapshotRing ring) noexcept nogil
-
-
-cdef bint eliminate(Triangle triangle, Lines lines, int row, double* dense) noexcept nogil

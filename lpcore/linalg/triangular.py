@@ -38,21 +38,6 @@ TRACKING_WORK = cython.declare(cython.double, 12.0)
 SWEEP_WORK = cython.declare(cython.double, 0.4)
 
 
-def eliminate(triangle: Triangle, lines: Lines, row: int, dense: Doubles) -> bool:
-    """One step of a sparse solve; false if the entry is zero. The pivots that it reaches become pending."""
-    entry = dense[row]
-    if not fabs(entry) > TINY:
-        dense[row] = 0.0
-        return False
-    entry *= triangle.inverse[row]
-    dense[row] = entry
-    index, value, position, pending = lines.index, lines.value, triangle.position, triangle.pending
-    for slot in range(lines.start[row], lines.end[row]):
-        dense[index[slot]] -= entry * value[slot]
-        add_member(pending, position[index[slot]])
-    return True
-
-
 class Triangle:
     """The off-diagonal entries are held by columns and by rows.
 
@@ -107,7 +92,7 @@ class Triangle:
     def forward(self, lines: Lines, vector: SparseVector) -> int:
         """Solve from the first pivot to the last; return the work. No line may reach a leading pivot."""
         if self.is_sparse_for(vector):
-            return self.forward_sparse(lines, vector)
+            return self.track(lines, vector, True)
         dense, first, work = vector.value, self.count, 0
         for k in range(vector.count if self.leading > 0 else 0):
             row = vector.index[k]
@@ -123,7 +108,7 @@ class Triangle:
     def backward(self, lines: Lines, vector: SparseVector) -> int:
         """Solve from the last pivot to the first; return the work. The leading pivots' lines must be empty."""
         if self.is_sparse_for(vector):
-            return self.backward_sparse(lines, vector)
+            return self.track(lines, vector, False)
         return self.sweep(lines, vector, self.count - 1, self.count - self.leading, -1)
 
     def sweep(self, lines: Lines, vector: SparseVector, first: int, count: int, stride: int) -> int:
@@ -147,34 +132,35 @@ class Triangle:
         vector.count = list_nonzeros(self.size, dense, inverse, TINY, vector.index)
         return work + self.size // 4
 
-    def forward_sparse(self, lines: Lines, vector: SparseVector) -> int:
-        order, pending, dense, listed = self.order, self.pending, vector.value, vector.index
-        count = self.set_aside(vector)
-        work = 0
-        for word in range((self.count + 63) >> 6):
+    def track(self, lines: Lines, vector: SparseVector, forwards: bool) -> int:
+        """Solve with only the pivots that the nonzeros reach, and return the work."""
+        start, end, index, value = lines.start, lines.end, lines.index, lines.value
+        order, position, inverse, pending = self.order, self.position, self.inverse, self.pending
+        dense, listed, tiny, words = vector.value, vector.index, TINY, (self.count + 63) >> 6
+        empty = 0 if forwards else self.leading
+        count, work = self.set_aside(vector), 0
+        for k in range(words):
+            word = k if forwards else words - 1 - k
             while pending[word] != 0:
-                row = order[64 * word + lowest_bit(pending[word])]
-                pending[word] &= pending[word] - 1
-                if eliminate(self, lines, row, dense):
-                    listed[count] = row
-                    count += 1
-                    work += lines.end[row] - lines.start[row]
-        vector.count = count
-        return 2 * work + 6 * count + (self.count >> 6)
-
-    def backward_sparse(self, lines: Lines, vector: SparseVector) -> int:
-        order, pending, dense, listed = self.order, self.pending, vector.value, vector.index
-        count = self.set_aside(vector)
-        work = 0
-        for word in range((self.count - 1) >> 6, -1, -1):
-            while pending[word] != 0:
-                bit = highest_bit(pending[word])
+                bit = lowest_bit(pending[word]) if forwards else highest_bit(pending[word])
                 pending[word] ^= single_bit(bit)
                 row = order[64 * word + bit]
-                if eliminate(self, lines, row, dense):
-                    listed[count] = row
-                    count += 1
-                    work += lines.end[row] - lines.start[row]
+                entry = dense[row]
+                if not fabs(entry) > tiny:
+                    dense[row] = 0.0
+                    continue
+                listed[count] = row
+                count += 1
+                if 64 * word + bit < empty:
+                    dense[row] = -entry
+                    continue
+                entry *= inverse[row]
+                dense[row] = entry
+                first, last = start[row], end[row]
+                for slot in range(first, last):
+                    dense[index[slot]] -= entry * value[slot]
+                    add_member(pending, position[index[slot]])
+                work += last - first
         vector.count = count
         return 2 * work + 6 * count + (self.count >> 6)
 
