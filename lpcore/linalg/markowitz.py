@@ -19,17 +19,17 @@ from lpcore import tolerances
 from lpcore.arrays import Ints
 
 if TYPE_CHECKING:
-    from lpcore.linalg.sweeps import locate, subtract_scaled
     from lpcore.clock import Clock
     from lpcore.linalg.buckets import Buckets
     from lpcore.linalg.lines import Lines
+    from lpcore.linalg.sweeps import locate, subtract_scaled
     from lpcore.linalg.triangular import Triangle
     from lpcore.memory import Arena
 else:
-    from cython.cimports.lpcore.linalg.sweeps import locate, subtract_scaled
     from cython.cimports.lpcore.clock import Clock
     from cython.cimports.lpcore.linalg.buckets import Buckets
     from cython.cimports.lpcore.linalg.lines import Lines
+    from cython.cimports.lpcore.linalg.sweeps import locate, subtract_scaled
     from cython.cimports.lpcore.linalg.triangular import Triangle
     from cython.cimports.lpcore.memory import Arena
 
