@@ -131,7 +131,7 @@ def test_the_files_agree_with_each_other_and_with_the_command():
 
 
 @pytest.mark.slow
-def test_the_dashboard_on_ray_as_the_compose_file_starts_it(request):
+def test_the_dashboard_on_ray_as_the_compose_file_starts_its_head(request):
     """A Ray head listens on every interface, so the test runs itself again in a network that has only loopback."""
     if "BNB_TEST_ISOLATED" not in os.environ:
         with chromium():
@@ -141,7 +141,7 @@ def test_the_dashboard_on_ray_as_the_compose_file_starts_it(request):
             command, cwd=ROOT, env=os.environ | {"BNB_TEST_ISOLATED": "1"}, stdout=subprocess.PIPE, text=True
         ) as inner:
             report = inner.communicate(timeout=5 * PATIENCE)[0]
-        assert "1 passed" in report, report
+        assert (inner.returncode, report.splitlines()[-1][:8]) == (0, "1 passed"), report
         return
 
     addresses = [each.address for of in psutil.net_if_addrs().values() for each in of if each.family == socket.AF_INET]
@@ -162,19 +162,15 @@ def test_the_dashboard_on_ray_as_the_compose_file_starts_it(request):
                 "RAY_AUTH_TOKEN": secrets.token_hex(32),
                 "RAY_USAGE_STATS_ENABLED": "0",
                 "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9",
+                # A second node needs Ray's cluster mode, in which it looks for a route to the outside.
                 "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+                "BNB_HEAD_CPUS": "2",
             }
         )
-        here = {"/data": str(home / "data"), "head:6379": "127.0.0.1:6379", "${BNB_WORKER_CPUS:-2}": "2"}
-
-        def start(service):
-            command = [here.get(word, word) for word in COMPOSE[service]["command"]]
-            return stack.enter_context(running(command, env=environment))
-
-        head = start("head")
+        command = [str(home / "data") if word == "/data" else word for word in COMPOSE["head"]["command"]]
+        head = stack.enter_context(running(command, env=environment))
         until(lambda: listens(head, 8642))
         assert httpx.get(COMPOSE["head"]["healthcheck"]["test"][-1], timeout=PATIENCE, trust_env=False).is_success
-        start("worker")
         client = stack.enter_context(Client("127.0.0.1:8642", TOKEN))
         until(lambda: client.info().workers == 2)
 
