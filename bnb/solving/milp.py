@@ -61,15 +61,15 @@ def _search(
     try:
         search = Search(run)
         root = (phase := RootPhase(problem, incumbent, search, lazy, memory)).solve()
-        while root.tree is not None:
-            if (verdict := search_tree(root.tree, search, checkpoints, lazy, phase.is_outdated)) is not None:
+        while (saved := root.tree) is not None:
+            if (verdict := search_tree(saved, search, checkpoints, lazy, phase.is_outdated)) is not None:
                 return verdict
             if phase.has_outdated_sets:
                 run.statistics.add("search.restarts")
-                root.tree.tree.queue.close()
+                saved.tree.queue.close()
                 root = (phase := RootPhase(problem, incumbent, search, lazy, memory)).solve()
             else:
-                root = phase.revisit(root.tree.tree)
+                root = phase.revisit(saved.tree)
         stopped = run.limits.stopped()
     finally:
         run.staffing.dismiss()

@@ -34,7 +34,7 @@ from bnb.subsolvers.root.warm_start import COLD_WORK_SHARE, RootBasis, RootMemor
 from bnb.subsolvers.root.worker import RootOutcome
 from bnb.subsolvers.tree.state import Tree
 
-LEAST_WARM_WORK = 1_000_000
+CHEAP_LP = 3_000_000  # of work; such an LP is solved again from nothing sooner than crossed over
 
 
 class RootEnd(NamedTuple):
@@ -209,7 +209,8 @@ class RootPhase:
         columns, before = original_columns(self.preparation.postsolve), None if memory is None else memory.basis
         start = None if before is None else before.start_for(columns, matrix)
         if (legacy := self.preparation.legacy).optimum is not None and self._may_keep_basis:
-            start = WarmStart(legacy.optimum, LEAST_WARM_WORK + int(COLD_WORK_SHARE * self._cold_work), legacy.cuts)
+            work = int(COLD_WORK_SHARE * self._cold_work) if self._cold_work > CHEAP_LP else 0
+            start = WarmStart(legacy.optimum, work, legacy.cuts)
         helpers = self.search.helpers.for_phase(instance, stores, at_root=True)
         plan = LpPlan(self.options.lp_method, run.staffing.root_threads, start, legacy.first_bound)
         ripens = instance.thorough is None and any(helper.waits_at_root for helper in helpers)

@@ -57,7 +57,7 @@ class Reduction:
             # The first sweep cancels the largest numbers, and a new triangle is rid of their rounding errors.
             for deep in range(2):
                 self.triangulate()
-                self.sweep(True, deep, limit)
+                self.sweep(True, deep > 0, limit)
             self.triangulate()
 
     def distances(self) -> FloatArray:

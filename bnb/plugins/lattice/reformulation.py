@@ -53,7 +53,7 @@ def reformulate(problem: Problem, cutoff: float, clock: Clock) -> Reformulation:
     lp, integer = problem.lp, problem.integer
     if (shape := shape_of(_below(lp, cutoff), clock)) is None:
         return Reformulation(0)
-    reduction = Reduction(shape.metric[:, np.argsort(integer, kind="stable")], np.count_nonzero(~integer))
+    reduction = Reduction(shape.metric[:, np.argsort(integer, kind="stable")], int((~integer).sum()))
     reduction.sort(REDUCTION_WORK // 10)
     before = _log_nodes(reduction.distances(), shape)
     reduction.reduce(REDUCTION_WORK)

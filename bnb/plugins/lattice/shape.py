@@ -46,5 +46,5 @@ def shape_of(lp: LinearProgram, clock: Clock) -> Shape | None:
     counted = (widths > tolerances.LATTICE_THINNEST * finest) & np.isfinite(widths)
     widest = tolerances.LATTICE_WIDEST * np.maximum(np.abs(forms).max(axis=1), 1.0)
     weights = 1 / np.clip(widths, tolerances.LATTICE_THINNEST * finest, widest)
-    centre, radius = np.mean(points, axis=0)[: lp.num_cols], 0.5 * np.sqrt(max(np.count_nonzero(counted), 1))
+    centre, radius = np.mean(points, axis=0)[: lp.num_cols], 0.5 * max(int(counted.sum()), 1) ** 0.5
     return Shape(weights[:, None] * forms, centre, radius, simplex.work + SOLVE_WORK * len(points))

@@ -10,6 +10,7 @@ import numpy as np
 from bnb.core.problem import Problem
 from bnb.plugins.lattice.reformulation import MOST_INTEGERS
 from lpcore import tolerances
+from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
 from lpcore.simplex.solver import Ending, Simplex
 
@@ -26,7 +27,8 @@ def has_few_equations(problem: Problem, rows: int) -> bool:
 def random_support(problem: Problem, random: np.random.Generator, clock: Clock) -> tuple[Problem | None, int]:
     """The problem with the other columns fixed, or None if its LP has no answer; and the work."""
     lp = problem.lp
-    simplex, vertices, is_free = Simplex(lp, clock), [], np.zeros(lp.num_cols, bool)
+    simplex, is_free = Simplex(lp, clock), np.zeros(lp.num_cols, bool)
+    vertices: list[FloatArray] = []
     direction = np.isfinite(lp.col_lower) * 1.0 - (np.isinf(lp.col_lower) & np.isfinite(lp.col_upper))
     while is_free.sum() < lp.num_rows + SPARE_COLUMNS and len(vertices) < SPARE_COLUMNS:
         simplex.set_costs(direction * random.random(lp.num_cols))

@@ -20,7 +20,11 @@ def exclusive_pairs(problem: Problem) -> tuple[Places, Places, FloatArray]:
     lp, columns = problem.lp, problem.lp.num_cols
     is_binary = problem.integer & (lp.col_lower == 0) & (lp.col_upper == 1)
     nothing = np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros((0, 2))
-    if np.count_nonzero(~is_binary) < 2:
+    of_binaries = np.repeat(is_binary, np.diff(lp.matrix.indptr))
+    switches, times = (
+        np.bincount(lp.matrix.indices[each], minlength=lp.num_rows) for each in (of_binaries, ~of_binaries)
+    )
+    if not ((switches == 1) & (times == 2)).any():
         return nothing
     earlier, later, literal, gap = _precedences(problem, lp.matrix[:, ~is_binary].tocsr(), is_binary)
     names = (earlier * columns + later).astype(np.complex128) + 1j * literal

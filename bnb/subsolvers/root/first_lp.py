@@ -45,7 +45,7 @@ def solve_first_lp(context: Context, plan: LpPlan, statistics: Statistics, add_c
     node, simplex, basis, iterations = context.node, context.node.simplex, None, 0
     watch = Watch(node.clock)
     node.pass_bounds()
-    if plan.start is not None:
+    if plan.start is not None and plan.start.work_budget:
         basis, iterations = _start_from(plan.start, context, statistics)
     cuts = add_cuts(plan.start.cuts) if plan.start is not None and plan.start.cuts else None
     if basis is not None:
