@@ -6,13 +6,12 @@ its end, the root is tried again with more effort; and likewise when the tree ha
 
 import math
 
-import numpy as np
-
 from bnb.core.problem import Problem
 from bnb.subsolvers.tree.state import Tree
 
 FIRST_WORK = 400_000_000  # of a tree, before any return for cuts
 GROWTH, GROWTH_AFTER_FAILURE = 3.0, 12.0  # of all work, from one such return to the next
+STUCK_DELAY = 5.0  # a bound that branching does not move is often the optimum
 ALLOWANCE = 2.0  # times all work so far
 AHEAD_FOR_CUTS, AHEAD_FOR_FIXINGS = 12.0, 2.0  # the least work that the tree must have left, over that done
 FIXED_SHARE = 0.2  # of the integer columns
@@ -37,7 +36,8 @@ class Returns:
 
     def is_due(self, tree: Tree) -> bool:
         work = self._earlier_work + tree.pacing.work
-        is_time = work >= self._next_for_cuts and tree.stores.work_ahead >= AHEAD_FOR_CUTS
+        delay = STUCK_DELAY if tree.stores.is_stuck else 1.0
+        is_time = work >= delay * self._next_for_cuts and tree.stores.work_ahead >= AHEAD_FOR_CUTS
         has_news = tree.stores.bounds.version > self._fixings_seen and tree.stores.work_ahead >= AHEAD_FOR_FIXINGS
         if not (is_time or has_news) or tree.pacing.work < FIXING_WORK * self._root_work:
             return False
@@ -68,4 +68,4 @@ def bound_to_beat(tree: Tree) -> float:
 
 def _fixed_share(tree: Tree) -> float:
     (lower, upper), problem = tree.stores.bounds.bounds(), tree.instance.problem
-    return np.count_nonzero((lower == upper) & problem.integer) / max(np.count_nonzero(problem.integer), 1)
+    return int(((lower == upper) & problem.integer).sum()) / max(int(problem.integer.sum()), 1)

@@ -14,6 +14,7 @@ DEPOSIT = 0.3  # of a task's budget must be earned before it starts
 # Most solves are short, and the root and the tree serve those best. After this much work, helpers get half their due.
 YOUTH, YOUTH_WHILE_SEEKING = 1.5e9, 1e8
 NEAR_END = 6.0  # a tree with this much work ahead, in units of its work so far, halves their due
+STUCK_FACTOR = 2.5
 PATIENCE_IN_TASKS = 4
 LEAST_FITNESS = 0.1
 REJECTION_REWARD = 0.1  # a candidate that breaks a lazy row brings that row to light
@@ -77,7 +78,9 @@ class Helper(Subsolver):
 
     @property
     def urgency(self) -> float:
-        """From one down to zero, as the tree nears its end."""
+        """From one down to zero, as the tree nears its end. More where only a better solution can narrow the gap."""
+        if self.stores.is_stuck and not self.is_seeking:
+            return STUCK_FACTOR
         return 1 - NEAR_END / (NEAR_END + self.weight * self.stores.work_ahead)
 
     def earns(self, work: int) -> float:

@@ -55,9 +55,8 @@ class Refutation(Learning):
             self._value, self._settled_at = value, max(SETTLING * self.age, YOUTH)
         if self.age < self._settled_at:
             return 0.0
-        is_stuck = not self.at_root and self.stores.work_ahead == math.inf
-        share = max(self._share, TRUSTING_SHARE if is_stuck or self._judged_for != value else 0.0)
-        return work * self.fitness * self.urgency * share / (1 + self._spent / (PATIENCE * self.least_work))
+        share = max(self._share, TRUSTING_SHARE if self.stores.is_stuck or self._judged_for != value else 0.0)
+        return work * self.fitness * min(self.urgency, 1.0) * share / (1 + self._spent / (PATIENCE * self.least_work))
 
     def next_task(self, budget: Budget) -> RefutationTask | None:
         if self._given_up or self._is_busy or not self.can_afford(budget, work := 2 * self.least_work):

@@ -7,14 +7,16 @@ latter half of the work is carried on to the cutoff.
 import math
 from collections import deque
 
+from lpcore import tolerances
+
 SPACING = 1.1  # between the work at two samples
 
 
 class Forecast:
-    """`ahead` is the work that is left, as a multiple of that done."""
+    """`ahead` is the work that is left, as a multiple of that done. The tree `is_stuck` if its bound does not move."""
 
     def __init__(self) -> None:
-        self.ahead = math.inf
+        self.ahead, self.is_stuck = math.inf, False
         self._samples: deque[tuple[float, float]] = deque()
 
     def is_due(self, work: float) -> bool:
@@ -27,4 +29,6 @@ class Forecast:
             samples.popleft()
         earlier_work, earlier_bound = samples[0]
         rise = bound - earlier_bound
-        self.ahead = max(cutoff - bound, 0.0) / rise * (1 - earlier_work / work) if 0 < rise < math.inf else math.inf
+        rises = tolerances.CERTIFICATE * (1 + abs(bound)) < rise < math.inf
+        self.ahead = max(cutoff - bound, 0.0) / rise * (1 - earlier_work / work) if rises else math.inf
+        self.is_stuck = not rises and earlier_work <= work / 2

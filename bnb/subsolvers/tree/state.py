@@ -130,7 +130,7 @@ class Tree(MainSubsolver):
         self._land(task)
         if self._forecast.is_due(self.pacing.work):
             self._forecast.note(self.pacing.work, self.frontier, self.queue.level)
-            self.stores.work_ahead = self._forecast.ahead
+            self.stores.work_ahead, self.stores.is_stuck = self._forecast.ahead, self._forecast.is_stuck
         self.gives_way = self.gives_way or (not self.finished and self.is_outdated(self))
         return accepted
 

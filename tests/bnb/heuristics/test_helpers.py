@@ -9,6 +9,8 @@ from bnb.plugins.neighbourhoods.base import AtSolution
 from bnb.runtime import search
 from bnb.solving.confirmation import steps
 from bnb.subsolvers import helper
+from bnb.subsolvers.lattice import Lattice
+from bnb.subsolvers.learning.refutation import Refutation
 from cluster.experiments.generators import Dice, Knapsack
 from tests.support.hard_numbers import FAMILIES, judge, tiny_case
 from tests.support.pools import calls
@@ -22,7 +24,8 @@ BARE = {"presolve": OFF, "cuts": OFF, "nodes_per_task": 1}
 
 @pytest.fixture
 def eager(monkeypatch):
-    monkeypatch.setattr(helper.Helper, "earns", lambda self, work: 300_000.0 + work)
+    for kind in (helper.Helper, Refutation, Lattice):
+        monkeypatch.setattr(kind, "earns", lambda self, work: 300_000.0 + work)
     monkeypatch.setattr(helper, "LEAST_WORK", 100_000)
     monkeypatch.setattr(search, "PAUSE_WORK", 1000)
     monkeypatch.setattr(steps, "confirm", lambda *_: None)
@@ -37,7 +40,7 @@ def test_optima_agree_with_the_peer(eager, settings):
         assert result.status in ("optimal", "infeasible")
         ours = np.inf if result.objective is None else result.objective
         assert ours == pytest.approx(highs_optimum(problem), abs=1e-4), seed
-        learnt += calls(result, "search.learnt_clauses") > 0
+        learnt += calls(result, "heuristics.learning") > 0 and calls(result, "search.refutation") > 0
     assert learnt >= 5
 
 
@@ -75,8 +78,10 @@ def test_a_deterministic_search_with_helpers_repeats(eager):
 
 
 def test_emphasis_moves_work_between_the_helpers_and_the_tree():
+    model = Knapsack(kind="knapsack", items=150, constraints=20).build(Dice(1))
+
     def tasks(emphasis):
-        result = bnb.solve(KNAPSACK, workers=1, node_limit=8000, emphasis=emphasis)
+        result = bnb.solve(model, workers=1, node_limit=8000, emphasis=emphasis)
         return sum(calls(result, f"heuristics.{name}") for name in NAMES)
 
     assert tasks("bound") < tasks("balanced") < tasks("solutions")
