@@ -18,6 +18,7 @@ from lpcore.ipm.normal_factor import NormalFactor
 from lpcore.ipm.predictor_corrector import PredictorCorrector
 
 MAX_ITERATIONS = 300
+MOST_CORRECTORS, SOLVES_PER_CORRECTOR = 6, 5
 PATIENCE = 25
 PATIENCE_NEAR_OPTIMUM = 4
 # With a preconditioner: its flops for each entry of the matrix, and the steps of conjugate gradients.
@@ -62,7 +63,7 @@ class Barrier:
         if self._is_iterative:
             self.system.max_steps, self.system.patience = MOST_STEPS, STEP_PATIENCE
         elif puts_off:
-            self.system.max_steps = self.system.patience = steps_saved // 3
+            self.system.max_steps = self.system.patience = steps_saved // 4
         iterate = Iterate(plan.form, self.system)
         self.method = PredictorCorrector(iterate, 0 if self._is_iterative or puts_off else _affordable_correctors(plan))
         self.best, self.error = iterate.values(), math.inf
@@ -128,4 +129,4 @@ class Barrier:
 def _affordable_correctors(plan: Plan) -> int:
     """More correctors pay where a factorisation costs many solves."""
     solve = 1.5 * plan.shape.entries + 3 * plan.form.matrix.nnz + 15 * plan.form.matrix.shape[1] + 1
-    return 1 + sum(plan.factor_work > ratio * solve for ratio in (5, 12, 30))
+    return min(1 + int(plan.factor_work / (SOLVES_PER_CORRECTOR * solve)), MOST_CORRECTORS)

@@ -17,7 +17,7 @@ else:
     from cython.cimports.lpcore.ipm.iterate import Iterate, Vectors
 
 STEP_AMBITION = cython.declare(cython.double, 0.2)
-REQUIRED_GAIN = cython.declare(cython.double, 0.04)
+REQUIRED_GAIN = cython.declare(cython.double, 0.02)
 LONG_ENOUGH = cython.declare(cython.double, 0.9)
 CENTRAL_SPREAD = cython.declare(cython.double, 10.0)
 SHORTEST_SHARE = cython.declare(cython.double, 0.9)
