@@ -20,6 +20,7 @@ from lpcore.simplex.solver import Ending
 
 FIRST_WORK = 100_000_000  # of a worker, before its first round
 LEAST_SHARE, MOST_SHARE, MEMORY = 0.01, 0.4, 0.9
+MOST_CREDIT = 50_000_000
 LEAST_WORTH = 0.3
 ROUND_WORK = 2_000_000  # what a round costs in Python
 MOST_CUTS, MOST_RECALLED = 30, 60  # in a round
@@ -46,7 +47,7 @@ class NodeCuts:
     def is_due(self) -> bool:
         if (work := self.lp.work()) > self._counted:
             share = LEAST_SHARE + MOST_SHARE * self._worth**2
-            self._credit += (share - self._burden()) * (work - self._counted)
+            self._credit = min(self._credit + (share - self._burden()) * (work - self._counted), MOST_CREDIT)
             self._counted = work
         return self._credit > 0 and self.lp.read_point() > 0
 

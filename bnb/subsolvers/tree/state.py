@@ -20,6 +20,8 @@ from bnb.subsolvers.tree.pacing import Pacing, Portion
 from bnb.subsolvers.tree.referee import Referee
 from bnb.subsolvers.tree.worker import TreeOutcome, TreeTask
 
+AHEAD_FOR_CUTS = 10.0  # a tree that is nearer its end would not earn back their cost
+
 
 class Tree(MainSubsolver):
     """Once it `is_outdated`, it `gives_way` to the root, and may `go_on` later. An earlier tree has proven `floor`."""
@@ -150,6 +152,7 @@ class Tree(MainSubsolver):
             spares=spares,
             slice_work=portion.slice_work,
             fresh=node.changes in self._suspects,
+            may_cut=self._forecast.ahead >= AHEAD_FOR_CUTS,
         )
 
     def _land(self, task: TreeTask) -> None:

@@ -120,7 +120,7 @@ class TreeRunner(Runner):
             # After a fresh start the heuristics do not know what they have cost, and would run at every node.
             if is_first or not task.fresh:
                 worker.heuristics.run_in_tree(outcome.statistics, task.turn if task.fresh else None)
-            if not task.fresh and self.lp.simplex.status == Ending.OPTIMAL:
+            if task.may_cut and not task.fresh and self.lp.simplex.status == Ending.OPTIMAL:
                 worker.cut(outcome)
         opened = subtree.explore(work, task.node_budget - outcome.nodes)
         subtree.report(outcome.statistics)
@@ -158,6 +158,7 @@ class TreeTask(Task):
     spares: tuple[Node, ...] = ()
     slice_work: int | None = None
     turn: int = 0
+    may_cut: bool = False
 
     @property
     def key(self) -> bytes:

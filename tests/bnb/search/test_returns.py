@@ -25,6 +25,7 @@ def found(result, name):
 def eager_cuts(monkeypatch):
     monkeypatch.setattr(at_nodes.NodeCuts, "is_due", lambda self: self.lp.read_point() > 0)
     monkeypatch.setattr(at_nodes, "LEAST_WORTH", 0.0)
+    monkeypatch.setattr("bnb.subsolvers.tree.state.AHEAD_FOR_CUTS", 0.0)
 
 
 @pytest.fixture
