@@ -31,7 +31,12 @@ def dissection_work(pattern: sparse.csc_array) -> float:
 
 def fill_reducing_order(pattern: sparse.csc_array, clock: Clock) -> IntArray | None:
     """The rows of a symmetric `pattern`, in the order in which to eliminate them; None if the clock expires."""
-    from lpcore.linalg import dissection  # few solves need to load METIS
+    try:
+        from lpcore.linalg import dissection  # few solves need to load METIS
+    except ImportError as error:
+        if "failed to map segment" in str(error):  # how the loader says that memory is short
+            raise MemoryError from error
+        raise
 
     size = pattern.nnz + ENTRIES_PER_ROW * pattern.shape[0]
     if size > MOST_ENTRIES_IN_PLACE and _can_start_python():
