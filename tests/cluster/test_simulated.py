@@ -11,7 +11,8 @@ FAULTS = {"crash": 0.01, "lose": 0.02, "delay": 0.05, "repeat": 0.1}
 
 
 def simulate(model, **settings):
-    return bnb.solve(model, backend="simulated", gap=0, worker_timeout=1, **settings)
+    """A lattice would end these searches before their trees are large."""
+    return bnb.solve(model, backend="simulated", gap=0, worker_timeout=1, search={"lattice": False}, **settings)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -56,7 +57,7 @@ def test_the_first_dives_run_one_at_a_time(monkeypatch):
 
     monkeypatch.setattr(Scheduler, "deliver", watched)
     monkeypatch.setattr("bnb.subsolvers.tree.pacing.WARM_UP_NODES", 500)
-    simulate(fair_split(20), workers=8, heuristics={"enabled": False})
+    simulate(fair_split(24), workers=8, heuristics={"enabled": False})
     early = [tasks for nodes, tasks in seen if nodes < 500]
     assert len(early) > 1 and set(early) == {1}
     assert max(tasks for _, tasks in seen) >= 8

@@ -31,4 +31,4 @@ class Forecast:
         rise = bound - earlier_bound
         rises = tolerances.CERTIFICATE * (1 + abs(bound)) < rise < math.inf
         self.ahead = max(cutoff - bound, 0.0) / rise * (1 - earlier_work / work) if rises else math.inf
-        self.is_stuck = not rises and earlier_work <= work / 2
+        self.is_stuck = not rises

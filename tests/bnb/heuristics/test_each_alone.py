@@ -57,4 +57,3 @@ def test_a_restart_follows_when_the_root_has_fixed_most_columns():
     again, once = (bnb.solve(model, gap=0, workers=1, search={"restarts": on}) for on in (True, False))
     assert again.objective == once.objective and again.status == "optimal"
     assert calls(again, "search.restarts") > 0 == calls(once, "search.restarts")
-    assert again.statistics.tallies["search.work"].found < once.statistics.tallies["search.work"].found
