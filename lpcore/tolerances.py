@@ -148,7 +148,9 @@ IPM_SOLVE_FLOOR = 1e-9
 IPM_VALUE_SHARE = 1e-4
 """Row residuals are relative to the largest side, or to this share of the largest value."""
 IPM_OPTIMALITY = 1e-9
-"""The method stops once the relative gap and residuals are this small."""
+"""The method stops once the relative gap and residuals are this small..."""
+IPM_BEFORE_CROSSOVER = 1e-8
+"""...or this small, if crossover follows. A rougher point costs that more than the iterations save."""
 IPM_NEAR_OPTIMUM = 1e-5
 """From here on a few iterations without progress end the method."""
 IPM_USABLE = 1e-2
