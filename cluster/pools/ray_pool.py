@@ -58,7 +58,11 @@ def _actor_class() -> type:
 
 
 def _cause(error: Exception) -> str:
-    """Ray's account of a death ends with its cause, and then general advice."""
+    """Ray's account of a death ends with its cause, and then general advice. That of a kill for memory begins so."""
+    import ray
+
+    if isinstance(error, ray.exceptions.OutOfMemoryError):
+        return " ".join(str(error).strip().splitlines()[:2])[:300] or "out of memory"
     return str(error).strip().rpartition("\n")[2].partition(" Some common causes")[0][:300] or type(error).__name__
 
 
@@ -83,6 +87,11 @@ class RayPool:
 
         self._ray: Any = ray
         self._class = self._ray.remote(_actor_class())
+        self._group = self._ray.util.get_current_placement_group()
+        bundles = [] if self._group is None else self._group.bundle_specs
+        self._seats = [place for place, bundle in enumerate(bundles) for _ in range(int(bundle.get("CPU", 0)))] or [-1]
+        if self._group is not None:
+            workers = workers or len(self._seats)
         self._wanted = workers or (usable_cores() if self._private else None)
         self._timeout = options.cluster_timeout
         self._actors: dict[int, Actor] = {}
@@ -217,7 +226,12 @@ class RayPool:
         placement: dict[str, Any] = (
             {"num_cpus": 0} if self._private else {"num_cpus": 1, "scheduling_strategy": "SPREAD"}
         )
-        if self._refused:
+        if self._group is not None:
+            # The group's CPUs are the caller's, which may hold them all itself, as a trial of Ray Tune does.
+            seat = self._seats[number % len(self._seats)]
+            inside = self._ray.util.scheduling_strategies.PlacementGroupSchedulingStrategy(self._group, seat)
+            placement = {"num_cpus": 0, "scheduling_strategy": inside}
+        elif self._refused:
             placement["label_selector"] = {"ray.io/node-id": f"!in({','.join(self._refused)})"}
         handle = self._class.options(max_concurrency=2, max_restarts=0, enable_task_events=False, **placement).remote()
         actor = self._actors[number] = Actor(handle, handle.hello.remote(number, build_id()))

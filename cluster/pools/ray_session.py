@@ -24,6 +24,7 @@ from typing import Any
 import psutil
 
 from bnb.errors import InputError, SolveError
+from bnb.runtime import machine
 from cluster.pools.child import ONE_THREAD
 
 CONNECT_SECONDS = 10.0
@@ -44,8 +45,10 @@ def ray_session(address: str | None, workers: int) -> Iterator[bool]:
     with _lock:
         if _users == 0:
             with ExitStack() as stack:
-                _private = _connect(address or os.environ.get("RAY_ADDRESS"), workers, stack)
+                _private = _connect(address, workers, stack)
                 _cleanup.push(stack.pop_all())
+        elif address is not None:
+            _check_connected_to(address)
         _users += 1
     try:
         yield _private
@@ -61,7 +64,10 @@ def _connect(address: str | None, workers: int, stack: ExitStack) -> bool:
     import ray
 
     if ray.is_initialized():
+        _check_connected_to(address or "auto")
         return False
+    if address in (None, "auto"):
+        address = os.environ.get("RAY_ADDRESS") or address  # as Ray itself reads it
     # Ray would print each worker's death to standard output; the pool reports those through the log.
     stack.enter_context(_environment({"RAY_IGNORE_UNHANDLED_ERRORS": "1"}))
     _override(ray._private.worker, "_worker_logs_enabled", False, stack)
@@ -75,6 +81,32 @@ def _connect(address: str | None, workers: int, stack: ExitStack) -> bool:
             return True
         _join(address, stack)
         return False
+
+
+def _check_connected_to(address: str) -> None:
+    """A process has one connection to Ray, so another address cannot be served."""
+    import ray
+
+    if ray.util.client.ray.is_connected():  # type: ignore[no-untyped-call]
+        raise InputError("this program is connected by Ray Client, which is too slow; run bnb on a cluster node")
+    present = ray.get_runtime_context().gcs_address
+    if address not in ("auto", "local", present) and not _is_the_same_head(address, present):
+        raise InputError(f"address {address!r}: this program is already connected to the Ray at {present}")
+
+
+def _is_the_same_head(first: str, second: str) -> bool:
+    """By the port, and by any name of the host."""
+    (host, _, port), (other_host, _, other_port) = first.rpartition(":"), second.rpartition(":")
+    if port != other_port:
+        return False
+    own = {address.address for card in psutil.net_if_addrs().values() for address in card}
+    try:
+        one, other = (
+            {str(found[4][0]) for found in socket.getaddrinfo(name.strip("[]"), None)} for name in (host, other_host)
+        )
+    except (OSError, UnicodeError):
+        return False
+    return bool(one & other or (one & own and other & own))
 
 
 def _join(address: str, stack: ExitStack) -> None:
@@ -110,7 +142,7 @@ def _start_private(workers: int, stack: ExitStack) -> None:
     tokens = AuthenticationTokenLoader.instance()
     tokens.reset_cache()
     stack.callback(tokens.reset_cache)
-    stack.enter_context(_environment({"RAY_AUTH_TOKEN": secrets.token_hex(32)}))
+    stack.enter_context(_environment({"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}))
     _override(ray_constants, "ENABLE_RAY_CLUSTER", False, stack)
     stack.callback(_shut_down, home)
     for_children = {
@@ -119,7 +151,7 @@ def _start_private(workers: int, stack: ExitStack) -> None:
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
         **ONE_THREAD,
     }
-    store = max(100 * 2**20, min(2**31, int(OBJECT_STORE_SHARE * psutil.virtual_memory().available)))
+    store = object_store_bytes()
     try:
         with _environment(for_children):
             ray.init(
@@ -133,6 +165,12 @@ def _start_private(workers: int, stack: ExitStack) -> None:
             )
     except Exception as error:
         raise SolveError(f"cannot start a local Ray: {error}") from None
+
+
+def object_store_bytes() -> int:
+    """Ray refuses a store that is large for the container, whatever the host has."""
+    memory = min(psutil.virtual_memory().available, machine.usable_memory())
+    return max(100 * 2**20, min(2**31, int(OBJECT_STORE_SHARE * memory)))
 
 
 def _shut_down(home: Path) -> None:
