@@ -132,7 +132,7 @@ def _join(address: str, stack: ExitStack) -> None:
 def _start_private(workers: int, stack: ExitStack) -> None:
     import ray
     from ray._private import ray_constants
-    from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
+    from ray._raylet import AuthenticationTokenLoader, Config  # type: ignore[attr-defined]
 
     short = len(tempfile.gettempdir()) <= LONGEST_TEMP_PATH
     home = Path(tempfile.mkdtemp(prefix="bnb-", dir=None if short else "/tmp"))
@@ -142,7 +142,9 @@ def _start_private(workers: int, stack: ExitStack) -> None:
     tokens = AuthenticationTokenLoader.instance()
     tokens.reset_cache()
     stack.callback(tokens.reset_cache)
+    stack.callback(Config.initialize, "")
     stack.enter_context(_environment({"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}))
+    Config.initialize("")  # Ray has read the mode at its import
     _override(ray_constants, "ENABLE_RAY_CLUSTER", False, stack)
     stack.callback(_shut_down, home)
     for_children = {
