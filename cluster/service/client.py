@@ -315,8 +315,10 @@ class Client:
     def _cancel_on(self, job_id: str, stop: threading.Event, over: threading.Event) -> None:
         while not over.is_set():
             if stop.wait(STOP_SECONDS):
-                with suppress(ServerError):  # the waiting thread meets the same fault
-                    self.cancel(job_id)
+                # The waiting thread meets the same fault, or has its result and has closed the client.
+                with suppress(ServerError, RuntimeError):
+                    if not over.is_set():
+                        self.cancel(job_id)
                 return
 
 
