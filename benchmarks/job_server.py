@@ -4,7 +4,7 @@
     python benchmarks/job_server.py load
     python benchmarks/job_server.py list
     unshare --net sh -c 'ip link set lo up && python benchmarks/job_server.py ray'
-    python benchmarks/job_server.py screenshot mas74.mps.gz p0201.mps.gz --out docs/dashboard.png
+    python benchmarks/job_server.py screenshot mas74.mps.gz p0201.mps.gz --out docs/images/dashboard.png
 
 Timings need an otherwise idle machine. The server and the models are those of the tests.
 """

@@ -5,7 +5,7 @@
     python benchmarks/parallel.py deterministic stein45.mps.gz
     python benchmarks/parallel.py memory markshare2.mps.gz
     python benchmarks/parallel.py predict mas76.mps.gz
-    python benchmarks/parallel.py simulate mas74.mps.gz --plot docs/scaling.svg
+    python benchmarks/parallel.py simulate mas74.mps.gz --plot docs/images/scaling.svg
     python benchmarks/parallel.py overhead mas74.mps.gz
 
 Timings need an otherwise idle machine with two cores or more. The plot needs matplotlib.

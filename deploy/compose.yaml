@@ -1,4 +1,4 @@
-# The job server on a Ray head, and two Ray workers. docs/deployment.md tells how to use it.
+# The job server on a Ray head, and two Ray workers. docs/server/deployment.md tells how to use it.
 name: bnb
 
 x-node: &node

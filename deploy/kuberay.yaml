@@ -1,4 +1,4 @@
-# A Ray cluster for the KubeRay operator, with the job server in its head pod. docs/deployment.md tells how to use it.
+# A Ray cluster for the KubeRay operator, with the job server in its head pod. See docs/server/deployment.md.
 apiVersion: v1
 kind: PersistentVolumeClaim
 metadata:

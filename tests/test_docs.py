@@ -24,7 +24,7 @@ from cluster.experiments.known import read_known
 from tests.support.service import Server, knapsack
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SHELL = ("sh", "console", "")
 FILES = ("toml", "csv", "lp", "sol")
 NOT_FOR_BNB = ("text", "nginx", "js")  # output and diagrams; what the tests of the job server run

@@ -32,7 +32,7 @@ class Simulation(Switches):
 
 
 class Options(BaseModel):
-    """The options of one solve; `docs/solving.md` describes each."""
+    """The options of one solve; `docs/guide/solving.md` describes each."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 

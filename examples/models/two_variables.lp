@@ -1,4 +1,4 @@
-\ The running example of docs/explain.md.
+\ The running example of docs/guide/explain.md.
 Minimize
  z: -4 x1 + 3 x2
 Subject To

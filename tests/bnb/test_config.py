@@ -73,5 +73,5 @@ def test_the_shipped_configs_are_valid_and_change_something():
 
 
 def test_the_docs_name_every_option():
-    documented = set(re.findall(r"`([\w.]+)", (ROOT / "docs" / "solving.md").read_text()))
+    documented = set(re.findall(r"`([\w.]+)", (ROOT / "docs/guide/solving.md").read_text()))
     assert {key.partition(".")[0] for key in defaults()} <= {name.partition(".")[0] for name in documented}

@@ -1,4 +1,4 @@
-"""Model and solution files. `docs/formats.md` describes them."""
+"""Model and solution files. `docs/reference/formats.md` describes them."""
 
 from bnb.model.formats.decoding import read_text
 from bnb.model.formats.files import read, read_bytes, write

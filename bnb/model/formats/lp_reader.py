@@ -1,4 +1,4 @@
-"""The meaning of an LP file's records. `docs/formats.md` lists the conventions."""
+"""The meaning of an LP file's records. `docs/reference/formats.md` lists the conventions."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The meaning of an MPS file's records. `docs/formats.md` lists the conventions."""
+"""The meaning of an MPS file's records. `docs/reference/formats.md` lists the conventions."""
 
 import math
 

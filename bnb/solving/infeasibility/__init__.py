@@ -1,4 +1,4 @@
-"""Why a model is infeasible, and what would make it feasible. See `docs/infeasibility.md`."""
+"""Why a model is infeasible, and what would make it feasible. See `docs/how-to/infeasible-model.md`."""
 
 from bnb.solving.infeasibility.conflict import Conflict, iis
 from bnb.solving.infeasibility.limits import Limit

@@ -56,7 +56,7 @@ def listens(process, port):
 
 
 def test_the_javascript_client_of_the_manual(server, client, tmp_path):
-    (script := tmp_path / "solve.mjs").write_text(sample("http.md", "js"))
+    (script := tmp_path / "solve.mjs").write_text(sample("server/http.md", "js"))
 
     def run(token):
         environment = {"BNB_SERVER": server.url, "BNB_TOKEN": token}
@@ -76,7 +76,7 @@ def test_the_nginx_sample_carries_uploads_and_live_events_over_tls(server, clien
     subprocess.run([program("openssl"), "req", "-x509", "-nodes", *curve, *subject], check=True, capture_output=True)
     with socket.create_server(("127.0.0.1", 0)) as vacant:
         port = vacant.getsockname()[1]
-    site = sample("deployment.md", "nginx")
+    site = sample("server/deployment.md", "nginx")
     for old, new in (
         ("listen 443", f"listen 127.0.0.1:{port}"),
         ("/etc/ssl/bnb.crt", certificate),
