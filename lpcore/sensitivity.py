@@ -44,8 +44,11 @@ class Sensitivity:
         )
 
 
-def analyse(lp: LinearProgram, solution: LpSolution) -> Sensitivity:
-    """The sensitivity of an optimal `solution`. It costs about one simplex iteration for each row."""
+def analyse(lp: LinearProgram, solution: LpSolution, clock: Clock | None = None) -> Sensitivity:
+    """The sensitivity of an optimal `solution`. It costs about one simplex iteration for each row.
+
+    Raises InterruptedError if the clock expires, since half of a range would be a false one.
+    """
     x, y, basis = solution.x, solution.row_duals, solution.basis
     if solution.status != LpStatus.OPTIMAL or x is None or y is None or basis is None:
         raise ValueError(f"sensitivity needs an optimal solution with its basis, and this one is {solution.status}")
@@ -54,10 +57,9 @@ def analyse(lp: LinearProgram, solution: LpSolution) -> Sensitivity:
     if len(basis) != cols + lp.num_rows or np.count_nonzero(is_basic) != lp.num_rows:
         raise ValueError("the solution's basis is not one of this program")
     scaled = scale(lp)
-    clock = Clock()
+    clock = clock or Clock()
     tableau = Tableau(columns_of(scaled.lp.matrix), np.flatnonzero(is_basic).astype(np.int32), clock)
-    if clock.error is not None:
-        raise clock.error
+    require_time(clock)
     if tableau.rejected:
         raise ValueError("the solution's basis is too close to singular for ranging")
     unit = np.concatenate((scaled.col_scale, 1.0 / scaled.row_scale))
@@ -77,8 +79,7 @@ def analyse(lp: LinearProgram, solution: LpSolution) -> Sensitivity:
     sides = np.where(on_upper, lp.row_upper, lp.row_lower)
     side_moves = np.tile([-INF, INF], (lp.num_rows, 1))
     narrow_side_moves(tableau, (lower - values) / unit, (upper - values) / unit, side_moves, clock)
-    if clock.error is not None:
-        raise clock.error
+    require_time(clock)
     side_ranges = activities[:, None] + side_moves * unit[cols:, None]
     _respect_own_row(side_ranges, lp, activities, on_upper, binds=~is_basic[cols:] & np.isfinite(sides))
 
@@ -93,6 +94,12 @@ def analyse(lp: LinearProgram, solution: LpSolution) -> Sensitivity:
         side_ranges=side_ranges,
         row_status=status,
     )
+
+
+def require_time(clock: Clock) -> None:
+    if clock.expired():
+        clock.check()
+        raise InterruptedError("the analysis was stopped")
 
 
 def _respect_own_row(

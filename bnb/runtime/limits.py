@@ -24,6 +24,7 @@ class Limits:
         self.solutions = options.solution_limit or math.inf
         self.memory, self.memory_used = 1e6 * (options.memory_limit or math.inf), 0
         self.halted: Status | None = None
+        self._was_interrupted = False
         self.listeners: list[Callable[[], None]] = []
         self._stop, self._processes = stop, processes
         self._next_memory_check = self.started if options.memory_limit else math.inf
@@ -35,6 +36,7 @@ class Limits:
     def halt(self, status: Status) -> None:
         """Stop every kernel soon. A signal handler may call this."""
         self.halted = self.halted or status
+        self._was_interrupted |= status == "interrupted"
         self.clock.interrupted = True
 
     def stopped(self) -> Status | None:
@@ -54,8 +56,10 @@ class Limits:
         self.nodes += nodes
 
     def lift(self) -> None:
-        """From now on only a new interrupt stops a kernel."""
+        """From now on only an interrupt stops a kernel."""
         self.clock.deadline, self.clock.interrupted, self.halted = math.inf, False, None
+        if self._was_interrupted:
+            self.halt("interrupted")
 
     @contextmanager
     def within(self, seconds: float = math.inf, nodes: float = math.inf) -> Iterator[None]:

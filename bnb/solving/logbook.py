@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
-from typing import Any, TextIO, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 
 from bnb.core.options import Options
 from bnb.core.result import Progress, Result
@@ -23,10 +23,14 @@ REDRAW_SECONDS = 0.2
 
 
 class LogFile(logging.Handler):
-    """Takes the warnings of the thread that solves, so that solves side by side keep their own logs."""
+    """Takes the warnings of the thread that solves, so that solves side by side keep their own logs.
 
-    def __init__(self, file: TextIO, progress: Watcher | None) -> None:
+    A line that cannot be written is left out: the search is worth more than its log.
+    """
+
+    def __init__(self, file: BinaryIO, progress: Watcher | None) -> None:
         super().__init__()
+        self.has_failed = False
         self.file, self.progress, self.thread = file, progress, threading.get_ident()
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -34,7 +38,14 @@ class LogFile(logging.Handler):
             self.write(f"{record.levelname.lower()}: {record.getMessage()}")
 
     def write(self, line: str) -> None:
-        print(line, file=self.file, flush=True)
+        data = f"{line}\n".encode(errors="replace")
+        try:
+            while data:
+                data = data[self.file.write(data) :]
+        except OSError as error:
+            if not self.has_failed:
+                self.has_failed = True
+                logging.getLogger("bnb").warning("%s: the log is incomplete: %s", self.file.name, error.strerror)
 
     def watch(self, moment: Progress) -> None:
         self.write(progress_line(moment))
@@ -47,7 +58,7 @@ def logged(
 ) -> Result:
     """Append an account of the solve to the file."""
     try:
-        file = path.open("a", encoding="utf-8", errors="replace")
+        file = path.open("ab", buffering=0)
     except OSError as error:
         raise InputError(f"{path}: cannot write the log there: {error.strerror}") from None
     with file:

@@ -13,15 +13,15 @@ from bnb.core.options import Options
 from bnb.core.problem import Problem
 from bnb.core.reformulate import row_factor, to_problem, with_tolerance
 from bnb.core.result import Certificate, Named, Progress, Result, SolveAborted
-from bnb.errors import SolveError
+from bnb.errors import SolveError, Stop
 from bnb.model import Model
 from bnb.model.basis import Basis
 from bnb.plugins.toolkit import Toolkit
 from bnb.runtime.checkpoint import Checkpoints
 from bnb.runtime.run import Run
-from bnb.runtime.signals import catching
+from bnb.runtime.signals import STOP_SIGNALS, catching
 from bnb.solving.milp import solve_milp
-from bnb.solving.results import conclude, cut_off, make_result, unbounded_result, with_sensitivity
+from bnb.solving.results import conclude, cut_off, make_result, unbounded_result, with_sensitivity, without_sensitivity
 from bnb.solving.rounds.lazy import with_rows_unknown
 from bnb.solving.starts import Memory, Start, offer_start
 from bnb.solving.verdict import Verdict
@@ -47,8 +47,20 @@ def solve_once(
     lazy: LazySource | None = None,
     plugins: tuple[type[Any], ...] = (),
 ) -> Result:
-    run = Run.begin(Toolkit(options if lazy is None else with_rows_unknown(options), plugins), progress, stop)
-    signals = (signal.SIGINT, signal.SIGTERM) if options.checkpoint else (signal.SIGINT,)
+    """With a checkpoint to write, SIGTERM, SIGHUP and a closed pipe in `progress` take effect only after that."""
+    closed_pipes: list[BrokenPipeError] = []
+
+    def watch(moment: Progress) -> None:
+        try:
+            if progress is not None and not closed_pipes:
+                progress(moment)
+        except BrokenPipeError as error:
+            closed_pipes.append(error)
+            raise Stop from None
+
+    toolkit = Toolkit(options if lazy is None else with_rows_unknown(options), plugins)
+    run = Run.begin(toolkit, watch if options.checkpoint and progress is not None else progress, stop)
+    signals = STOP_SIGNALS if options.checkpoint else (signal.SIGINT,)
     with catching(signals, lambda: run.limits.halt("interrupted")) as caught:
         if stop is not None and stop.is_set():
             run.limits.halt("interrupted")
@@ -56,8 +68,11 @@ def solve_once(
             result = _solve_by_kind(model, run, start, memory, lazy)
         except MemoryError:
             result = make_result(model, run, "memory_limit")
-    if signal.SIGTERM in caught:
-        signal.raise_signal(signal.SIGTERM)  # it was put off only for the checkpoint
+    for number in caught:
+        if number != signal.SIGINT:
+            signal.raise_signal(number)
+    if closed_pipes:
+        raise closed_pipes[0]
     return result
 
 
@@ -170,6 +185,8 @@ def _analysed(model: Model, run: Run, incumbent: Incumbent, verdict: Verdict) ->
     run.limits.lift()
     fixed = incumbent.check.fixed_program(incumbent.x[: model.num_cols])
     answer = solve_program(fixed, clock=run.clock, seed=run.options.seed)
+    if run.limits.stopped():
+        return without_sensitivity(conclude(model, run, incumbent, verdict), run)
     # The LP may have several optima, and the table describes the one that it found.
     if answer.x is not None and not incumbent.exchange_for(answer.x):
         log.warning("no sensitivity can be given: with the discrete choices fixed, the LP has another solution")

@@ -17,13 +17,23 @@ log = logging.getLogger("bnb")
 
 
 def with_sensitivity(result: Result, model: Model, run: Run, lp: LinearProgram, answer: LpSolution) -> Result:
+    """It is found even after a limit, since the user has asked for it; only an interrupt stops it."""
+    run.limits.lift()
     try:
         with run.statistics.measure("lp.sensitivity"):
-            sensitivity = named_sensitivity(model, lp, answer)
+            sensitivity = named_sensitivity(model, lp, answer, run.clock)
+    except InterruptedError:
+        return without_sensitivity(result, run)
     except ValueError as error:
         log.warning("no sensitivity can be given: %s", error)
         return result
     return result._with(sensitivity=sensitivity, seconds=run.limits.seconds)
+
+
+def without_sensitivity(result: Result, run: Run) -> Result:
+    """The status tells of the stop, so that a program that solves in a loop can end. The answer stays."""
+    log.warning("the solve ended as %s, but its sensitivity analysis was stopped", result.status)
+    return result._with(status=run.limits.stopped() or "interrupted", seconds=run.limits.seconds)
 
 
 def conclude(model: Model, run: Run, incumbent: Incumbent, verdict: Verdict) -> Result:

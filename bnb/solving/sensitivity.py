@@ -2,45 +2,60 @@
 
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from bnb.model import Model
-from lpcore.arrays import BoolArray, ByteArray, FloatArray
+from lpcore.arrays import BoolArray, ByteArray
+from lpcore.clock import Clock
 from lpcore.program import BasisStatus, LinearProgram, LpSolution
-from lpcore.sensitivity import analyse
+from lpcore.sensitivity import analyse, require_time
+
+NAMES_BETWEEN_CLOCK_CHECKS = 10_000
 
 
-def named_sensitivity(model: Model, lp: LinearProgram, solution: LpSolution) -> dict[str, dict[str, dict[str, Any]]]:
-    """`lp` minimises, has the model's columns and rows, and is solved by `solution`. Raises ValueError as `analyse`."""
-    found = analyse(lp, solution)
+def named_sensitivity(
+    model: Model, lp: LinearProgram, solution: LpSolution, clock: Clock
+) -> dict[str, dict[str, dict[str, Any]]]:
+    """`lp` minimises, has the model's columns and rows, and is solved by `solution`. Raises as `analyse` does."""
+    found = analyse(lp, solution, clock)
     if model.maximize:
         found = found.negated()
     assert solution.x is not None
     columns = {
-        "value": _numbers(solution.x),
-        "reduced_cost": _numbers(found.reduced_costs),
-        "cost_range": _numbers(found.cost_ranges),
+        "value": solution.x,
+        "reduced_cost": found.reduced_costs,
+        "cost_range": found.cost_ranges,
         "basis": _statuses(found.col_status, lp.col_lower == lp.col_upper),
     }
     rows = {
-        "activity": _numbers(found.activities),
-        "slack": _numbers(found.slacks),
-        "dual": _numbers(found.row_duals),
-        "side_range": _numbers(found.side_ranges),
+        "activity": found.activities,
+        "slack": found.slacks,
+        "dual": found.row_duals,
+        "side_range": found.side_ranges,
         "basis": _statuses(found.row_status, lp.row_lower == lp.row_upper),
     }
-    return {"columns": _by_name(model.col_names, columns), "rows": _by_name(model.row_names, rows)}
+    return {"columns": _by_name(model.col_names, columns, clock), "rows": _by_name(model.row_names, rows, clock)}
 
 
-def _numbers(values: FloatArray) -> list[Any]:
-    listed = (values + 0.0).tolist()
+def _statuses(statuses: ByteArray, fixed: BoolArray) -> NDArray[np.object_]:
+    words = np.empty(len(statuses), object)
+    for status in BasisStatus:
+        words[statuses == status] = status.name.lower()
+    words[fixed & (statuses != BasisStatus.BASIC)] = "fixed"
+    return words
+
+
+def _by_name(names: list[str], fields: dict[str, NDArray[Any]], clock: Clock) -> dict[str, dict[str, Any]]:
+    named: dict[str, dict[str, Any]] = {}
+    for first in range(0, len(names), NAMES_BETWEEN_CLOCK_CHECKS):
+        require_time(clock)
+        part = slice(first, min(first + NAMES_BETWEEN_CLOCK_CHECKS, len(names)))
+        for name, *values in zip(names[part], *(_listed(values[part]) for values in fields.values()), strict=True):
+            named[name] = dict(zip(fields, values, strict=True))
+    return named
+
+
+def _listed(values: NDArray[Any]) -> list[Any]:
+    listed = (values if values.dtype == object else values + 0.0).tolist()
     return listed if values.ndim == 1 else [tuple(pair) for pair in listed]
-
-
-def _statuses(statuses: ByteArray, fixed: BoolArray) -> list[str]:
-    return [
-        "fixed" if is_fixed and status != BasisStatus.BASIC else BasisStatus(status).name.lower()
-        for status, is_fixed in zip(statuses.tolist(), fixed.tolist(), strict=True)
-    ]
-
-
-def _by_name(names: list[str], fields: dict[str, list[Any]]) -> dict[str, dict[str, Any]]:
-    return {name: {key: values[place] for key, values in fields.items()} for place, name in enumerate(names)}

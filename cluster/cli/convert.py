@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from cluster.cli.stopping import giving_up
 from cluster.display.terminal import show_log
 
 
@@ -22,9 +23,10 @@ def convert(
 
     show_log(sys.stderr)
     chosen = output_format(target, format)  # a wrong name shows before a long read
-    model = read(source)
-    if dual:
-        from bnb.model.dual import dual_of
+    with giving_up():
+        model = read(source)
+        if dual:
+            from bnb.model.dual import dual_of
 
-        model = dual_of(model)
-    write(model, target, format=chosen)
+            model = dual_of(model)
+        write(model, target, format=chosen)

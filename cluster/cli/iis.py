@@ -12,6 +12,7 @@ from typer import Argument, Option
 
 from bnb.errors import InputError
 from cluster.cli import remote
+from cluster.cli.stopping import giving_up, stopping_in_order
 from cluster.display.infeasibility import conflict_with_terms, describe_conflict, describe_violation
 from cluster.display.terminal import INTERRUPTED, show_log
 
@@ -49,20 +50,22 @@ def iis(
         raise InputError("--keep-bounds needs --least-violation, and --write cannot be used with it")
     if write is not None:
         output_format(write, None)  # a wrong name shows before a long search
-    if least_violation:
-        violation = bnb.least_violation(model, keep_bounds=keep_bounds, time_limit=time_limit)
-        print(json.dumps(violation.to_dict()) if as_json else describe_violation(violation.to_dict()))
-        interrupted = violation.status == "interrupted"
-    else:
-        conflict = bnb.iis(model, time_limit=time_limit)
-        print(
-            json.dumps(conflict.to_dict()) if as_json else describe_conflict(conflict_with_terms(conflict)), flush=True
-        )
-        if write is not None and conflict.model is not None:
-            bnb.write(conflict.model, write)
-        elif write is not None:
-            logging.getLogger("bnb").warning("%s is not written, since no conflict was found", write)
-        interrupted = conflict.interrupted
+    with giving_up():
+        loaded = bnb.read(model)
+    with stopping_in_order() as stop:
+        if least_violation:
+            violation = bnb.least_violation(loaded, keep_bounds=keep_bounds, time_limit=time_limit, stop=stop)
+            print(json.dumps(violation.to_dict()) if as_json else describe_violation(violation.to_dict()))
+            interrupted = violation.status == "interrupted"
+        else:
+            conflict = bnb.iis(loaded, time_limit=time_limit, stop=stop)
+            text = json.dumps(conflict.to_dict()) if as_json else describe_conflict(conflict_with_terms(conflict))
+            print(text, flush=True)
+            if write is not None and conflict.model is not None:
+                bnb.write(conflict.model, write)
+            elif write is not None:
+                logging.getLogger("bnb").warning("%s is not written, since no conflict was found", write)
+            interrupted = conflict.interrupted
     if interrupted:
         raise typer.Exit(INTERRUPTED)
 

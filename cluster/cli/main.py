@@ -1,8 +1,10 @@
 """The entry point: the list of commands, and the exit status for each kind of failure."""
 
+import errno
 import os
 import sys
-from typing import Annotated, NoReturn
+from contextlib import suppress
+from typing import Annotated
 
 import typer
 
@@ -24,6 +26,7 @@ from cluster.cli.status import status
 from cluster.cli.submit import submit
 from cluster.cli.users import users
 from cluster.cli.verify import verify
+from cluster.display import outlets
 from cluster.display.terminal import BAD_INPUT, FAILURE, INTERRUPTED, printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -59,21 +62,36 @@ def _common(
 def main() -> None:
     # Idle BLAS threads spin. The one method that gains from them asks for them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    outlets.install()
+    code = _run()
+    if (failure := outlets.finish()) is not None:
+        if not isinstance(failure, BrokenPipeError):  # a reader such as `head` has all that it wants
+            _complain(f"standard output is incomplete: {failure.strerror}")
+        code = code or FAILURE
+    sys.exit(code)
+
+
+def _run() -> int | str | None:
     try:
         app(prog_name="bnb")
+    except SystemExit as end:
+        return end.code
     except InputError as error:
-        _fail(str(error), BAD_INPUT)
+        return _complain(str(error), BAD_INPUT)
     except SolveError as error:
-        _fail(str(error), FAILURE)
+        return _complain(str(error))
     except MemoryError:
-        _fail("out of memory", FAILURE)
+        return _complain("out of memory")
     except KeyboardInterrupt:
-        _fail("interrupted", INTERRUPTED)
+        return _complain("interrupted", INTERRUPTED)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        return _complain(f"{error.filename or 'a file cannot be written'}: {error.strerror}")
+    return 0
 
 
-def _fail(message: str, code: int) -> NoReturn:
-    print(f"bnb: error: {printable(message)}", file=sys.stderr)
-    sys.exit(code)
+def _complain(message: str, code: int = FAILURE) -> int:
+    with suppress(BrokenPipeError):
+        print(f"bnb: error: {printable(message)}", file=sys.stderr)
+    return code

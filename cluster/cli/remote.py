@@ -16,6 +16,7 @@ from cluster.display import report
 from cluster.display.terminal import INTERRUPTED, number, printable, show_log
 
 if TYPE_CHECKING:
+    from bnb import Result
     from cluster.service import Client, Job
 
 JobId = Annotated[str, Argument(metavar="JOB", help="The id that `bnb submit` printed.")]
@@ -108,9 +109,21 @@ def follow(client: Client, job_id: str, as_json: bool, quiet: bool) -> None:
 
 def show_result(client: Client, job_id: str, as_json: bool, solution: Path | None, statistics: bool) -> None:
     """As `bnb solve` does, with the same exit status."""
+    result = client.result(job_id)
+    try:
+        if solution is not None and result.solution is None:
+            logging.getLogger("bnb").warning("%s is not written, since there is no solution", solution)
+        elif solution is not None:
+            save_solution(client, job_id, solution)
+    finally:
+        _print_result(result, job_id, as_json, statistics)
+    if result.status == "interrupted":
+        raise typer.Exit(INTERRUPTED)
+
+
+def _print_result(result: Result, job_id: str, as_json: bool, statistics: bool) -> None:
     from cluster.service.results import result_to
 
-    result = client.result(job_id)
     if as_json:
         print(json.dumps(result_to(result, statistics), allow_nan=False), flush=True)
     else:
@@ -124,12 +137,6 @@ def show_result(client: Client, job_id: str, as_json: bool, solution: Path | Non
             result.status.endswith("_limit") and f"`bnb resume {job_id}` goes on from here.",
         )
         print(*(f"\n{part}" for part in parts if part), sep="\n", flush=True)
-    if solution is not None and result.solution is None:
-        logging.getLogger("bnb").warning("%s is not written, since there is no solution", solution)
-    elif solution is not None:
-        save_solution(client, job_id, solution)
-    if result.status == "interrupted":
-        raise typer.Exit(INTERRUPTED)
 
 
 def save_solution(client: Client, job_id: str, path: Path) -> None:

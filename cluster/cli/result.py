@@ -10,6 +10,7 @@ from typer import Option
 
 from bnb.errors import InputError, SolveError
 from cluster.cli import remote
+from lpcore.atomic import replacing
 
 
 def result(
@@ -36,7 +37,7 @@ def result(
 
 def _save_proof(packed: bytes, path: Path) -> None:
     try:
-        with path.open("wb") as file:
+        with replacing(path) as file:
             content = io.BytesIO(packed)
             shutil.copyfileobj(content if path.suffix.lower() == ".gz" else gzip.GzipFile(fileobj=content), file)
     except OSError as error:

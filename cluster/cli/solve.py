@@ -6,7 +6,6 @@ import gc
 import json
 import logging
 import os
-import signal
 import sys
 import threading
 from contextlib import redirect_stdout
@@ -17,11 +16,12 @@ import typer
 from typer import Argument, Option
 
 from bnb.errors import InputError
-from cluster.display import report
+from cluster.cli.stopping import giving_up, stopping_in_order
+from cluster.display import outlets, report
 from cluster.display.terminal import INTERRUPTED, show_log
 
 if TYPE_CHECKING:
-    from bnb import Model, Options, Result
+    from bnb import Model, Options, Progress, Result
 
 
 def _flag(metavar: str, text: str) -> Any:
@@ -76,38 +76,44 @@ def solve(
         solution.is_dir() or not os.access(solution if solution.exists() else solution.parent, os.W_OK)
     ):
         raise InputError(f"{solution}: cannot write a solution there")
-    loaded = bnb.read(model, exact=options.proof is not None)
-    if not quiet:
-        print(report.describe_model(loaded, Path(model).name), file=log, flush=True)
+    with giving_up():
+        loaded = bnb.read(model, exact=options.proof is not None)
 
     aborted = None
-    try:
-        with redirect_stdout(log):  # whatever a library prints must not spoil the JSON
-            result = _run(loaded, options, None if quiet else report.LiveTable(log), start)
-    except bnb.SolveAborted as error:
-        aborted, result = error, error.result
-    try:
-        if solution is not None:
-            _write_solution(solution, loaded, result)
-    finally:
-        _show(result, loaded, options, as_json, statistics, quiet)
+    with stopping_in_order() as stop:
+        if not quiet:
+            print(report.describe_model(loaded, Path(model).name), file=log, flush=True)
+        try:
+            with redirect_stdout(log):  # whatever a library prints must not spoil the JSON
+                result = _run(loaded, options, None if quiet else report.LiveTable(log), start, stop)
+        except bnb.SolveAborted as error:
+            aborted, result = error, error.result
+        try:
+            if solution is not None:
+                _write_solution(solution, loaded, result)
+        finally:
+            _show(result, loaded, options, as_json, statistics, quiet)
     if aborted is not None:
         raise aborted
     if result.status == "interrupted":
         raise typer.Exit(INTERRUPTED)
 
 
-def _run(model: Model, options: Options, progress: report.LiveTable | None, start: Path | None) -> Result:
+def _run(
+    model: Model, options: Options, table: report.LiveTable | None, start: Path | None, stop: threading.Event
+) -> Result:
     from bnb.model.diagnostics import range_warnings
-    from bnb.runtime.signals import catching
     from bnb.solving.api import solve as solve_model
+
+    def watch(moment: Progress) -> None:
+        outlets.notice_desertion()
+        if table is not None:
+            table(moment)
 
     for warning in range_warnings(model):
         logging.getLogger("bnb").warning("%s", warning)
     gc.freeze()  # spare the collector the many objects that the imports made
-    stop = threading.Event()
-    with catching((signal.SIGINT, signal.SIGTERM), stop.set):
-        return solve_model(model, options, progress=progress, stop=stop, start=start)
+    return solve_model(model, options, progress=watch, stop=stop, start=start)
 
 
 def _write_solution(path: Path, model: Model, result: Result) -> None:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from cluster.cli.stopping import giving_up
 from cluster.display.terminal import FAILURE, printable, show_log
 
 
@@ -21,7 +22,8 @@ def verify(
     import bnb
 
     show_log(sys.stderr)
-    found = bnb.verify(None, model) if file is None else bnb.verify(model, file)
+    with giving_up():
+        found = bnb.verify(None, model) if file is None else bnb.verify(model, file)
     if as_json:
         print(json.dumps(vars(found), default=str))
     else:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from lpcore.arrays import FloatArray
+from lpcore.atomic import replacing
 from lpcore.textbook.exact import Number
 from lpcore.textbook.explanation import Explanation, Step, show
 from lpcore.textbook.forms import GeneralForm, reduced_form
@@ -39,7 +40,8 @@ def check_name(path: str | PathLike[str]) -> None:
 
 def draw(explanation: Explanation, path: str | PathLike[str]) -> None:
     check_name(path)
-    figure_of(explanation).savefig(path, dpi=100)
+    with replacing(path) as file:
+        figure_of(explanation).savefig(file, format=Path(path).suffix[1:].lower(), dpi=100)
 
 
 def figure_of(explanation: Explanation) -> Figure:

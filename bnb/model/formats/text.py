@@ -14,7 +14,7 @@ from itertools import islice
 from typing import IO, TypeAlias
 
 from bnb.errors import InputError
-from bnb.model.formats.atomic import replacing
+from lpcore.atomic import replacing
 
 FilePath: TypeAlias = str | os.PathLike[str]
 

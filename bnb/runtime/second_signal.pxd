@@ -1,0 +1,1 @@
+cdef void on_signal(int number) noexcept nogil
