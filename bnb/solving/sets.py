@@ -6,9 +6,10 @@ rows of many indicators, they may follow from the other rows once solutions wors
 """
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from bnb.core.problem import OrderedSets, Problem
@@ -19,33 +20,36 @@ from lpcore.arrays import FloatArray, IntArray
 from lpcore.program import LinearProgram
 
 
+class Runs(NamedTuple):
+    """Of the sets of one kind, in order: each run's set, its selector, and a line with its member columns."""
+
+    sets: IntArray
+    selectors: IntArray
+    members: IntArray
+
+
 @dataclass(frozen=True)
 class Linearised:
-    """`problem` begins with the given columns. For each further one, `covered` lists the members that it selects."""
+    """`problem` begins with the given columns. The further ones are the selectors of the `runs`."""
 
     problem: Problem
-    covered: list[list[IntArray]]
+    runs: list[Runs]
 
     def widened(self, x: FloatArray) -> FloatArray:
-        """A solution of the given problem, with its selectors."""
-        weights = ([np.abs(x[run]).sum() for run in runs] for runs in self.covered)
-        return np.concatenate([x, *(1.0 * (np.arange(len(each)) == np.argmax(each)) for each in weights)])
+        """A solution of the given problem, with its selectors: in each set, that of the first of its heaviest runs."""
+        wide = np.pad(x, (0, self.problem.lp.num_cols - len(x)))
+        for sets, selectors, members in self.runs:
+            order = np.lexsort((-np.abs(x[members]).sum(axis=1), sets))
+            wide[selectors[order[np.unique(sets, return_index=True)[1]]]] = 1.0
+        return wide
 
 
 def linearise(problem: Problem, value: float, by_dominance: bool) -> Linearised:
     """Keeps an optimum among the solutions worth at most `value`; without `by_dominance`, all of them."""
     if not len(problem.sos.kinds) or (bounds := _bounds(problem, value, by_dominance)) is None:
         return Linearised(problem, [])
-    builder, sets, kept = _Builder(problem, *bounds), problem.sos, []
-    for number, (first, last) in enumerate(pairwise(sets.start.tolist())):
-        if not builder.add_set(sets.columns[first:last], int(sets.kinds[number])):
-            kept.append(number)
-    if len(kept) == len(sets.kinds):
-        return Linearised(problem, [])
-    members = [sets.columns[sets.start[number] : sets.start[number + 1]] for number in kept]
-    start = np.cumsum([0, *map(len, members)], dtype=np.int32)
-    left = OrderedSets(start, np.concatenate([sets.columns[:0], *members]), sets.kinds[kept])
-    return Linearised(builder.problem(left), builder.covered)
+    builder = _Builder(problem, *bounds)
+    return Linearised(problem, []) if builder.stays.all() else builder.linearised()
 
 
 def _bounds(problem: Problem, value: float, by_dominance: bool) -> tuple[FloatArray, FloatArray] | None:
@@ -80,57 +84,73 @@ def _needed(lp: LinearProgram, lower: FloatArray, upper: FloatArray) -> FloatArr
 
 
 class _Builder:
+    """A *place* is an index into the sets' columns.
+
+    A set `stays` as it is if a member's bounds are too far out. One of kind 1 whose members are all binary but at most
+    one is `packed`: its binaries serve as its selectors. The others are `selected`.
+    """
+
     def __init__(self, given: Problem, lower: FloatArray, upper: FloatArray) -> None:
-        self.given, self.lower, self.upper = given, lower, upper
-        self.is_binary = given.integer & (lower == 0) & (upper == 1)
-        self.width = given.lp.num_cols
-        self.covered: list[list[IntArray]] = []
-        self.entries: list[tuple[int, int, float]] = []
-        self.sides: list[tuple[float, float]] = []
+        self.given, self.lower, self.upper, sets = given, lower, upper, given.sos
+        count, sizes = len(sets.kinds), np.diff(sets.start)
+        self.set_at = np.repeat(np.arange(count), sizes)
+        self.reaches = np.column_stack((upper[sets.columns], -lower[sets.columns]))
+        self.is_binary = (given.integer & (lower == 0) & (upper == 1))[sets.columns]
+        self.binaries = np.bincount(self.set_at[self.is_binary], minlength=count)
+        self.stays = np.bincount(self.set_at[self.reaches.max(axis=1) > tolerances.LARGEST_BIG_M], minlength=count) > 0
+        self.packed = ~self.stays & (sets.kinds == 1) & (sizes - self.binaries <= 1)
+        self.selected = ~self.stays & ~self.packed
+        fits = np.arange(len(self.set_at)) + sets.kinds[self.set_at] <= sets.start[1:][self.set_at]
+        self.firsts = np.flatnonzero(self.selected[self.set_at] & fits)  # the place at which each run begins
+        self.width = given.lp.num_cols + len(self.firsts)
+        self.selectors = np.arange(given.lp.num_cols, self.width)
 
-    def add_set(self, members: IntArray, kind: int) -> bool:
-        """False if a member's bounds are too far out."""
-        if np.maximum(-self.lower[members], self.upper[members]).max() > tolerances.LARGEST_BIG_M:
-            return False
-        binaries, others = members[self.is_binary[members]].tolist(), members[~self.is_binary[members]].tolist()
-        if kind == 1 and len(others) <= 1:
-            if len(binaries) > 1:
-                self._row(dict.fromkeys(binaries, 1.0), -np.inf, 1.0)
-            for member in others:
-                self._hold(member, dict.fromkeys(binaries, -1.0), 1.0)
-            return True
-        runs = [members[first : first + kind] for first in range(len(members) - kind + 1)]
-        selectors = range(self.width, self.width + len(runs))
-        self.width += len(runs)
-        self.covered.append(runs)
-        self._row(dict.fromkeys(selectors, 1.0), 1.0, 1.0)
-        for place, member in enumerate(members.tolist()):
-            self._hold(member, dict.fromkeys(selectors[max(place - kind + 1, 0) : place + 1], 1.0), 0.0)
-        return True
-
-    def problem(self, sets: OrderedSets) -> Problem:
-        lp, added, own = self.given.lp, self.width - self.given.lp.num_cols, self.given.lp.matrix.tocoo()
-        (rows, columns, values), sides = np.array(self.entries).reshape(-1, 3).T, np.array(self.sides).reshape(-1, 2)
-        places = np.concatenate((own.row, rows.astype(int))), np.concatenate((own.col, columns.astype(int)))
-        matrix = sparse.csc_array((np.concatenate((own.data, values)), places), (lp.num_rows + len(sides), self.width))
+    def linearised(self) -> Linearised:
+        lp, sets, added = self.given.lp, self.given.sos, len(self.firsts)
+        rows, row_lower, row_upper = self._rows()
+        own = sparse.hstack((lp.matrix, sparse.csc_array((lp.num_rows, added))))
         wider = LinearProgram(
             np.pad(lp.cost, (0, added)),
-            canonical(matrix),
-            np.concatenate((lp.row_lower, sides[:, 0])),
-            np.concatenate((lp.row_upper, sides[:, 1])),
+            canonical(sparse.vstack((own, rows)).tocsc()),
+            np.concatenate((lp.row_lower, row_lower)),
+            np.concatenate((lp.row_upper, row_upper)),
             np.pad(self.lower, (0, added)),
             np.pad(self.upper, (0, added), constant_values=1.0),
             lp.offset,
         )
-        return Problem(wider, np.pad(self.given.integer, (0, added), constant_values=True), sets)
+        start = np.append(0, np.cumsum(np.diff(sets.start)[self.stays])).astype(np.int32)
+        left = OrderedSets(start, sets.columns[self.stays[self.set_at]], sets.kinds[self.stays])
+        problem = Problem(wider, np.pad(self.given.integer, (0, added), constant_values=True), left)
+        return Linearised(problem, [self._runs(kind) for kind in (1, 2)])
 
-    def _hold(self, member: int, switch: dict[int, float], constant: float) -> None:
-        """Keep the member at zero unless `constant` plus the `switch` is one."""
-        for sign, reach in ((1.0, self.upper[member]), (-1.0, -self.lower[member])):
-            if reach > 0:
-                terms = {column: -reach * weight for column, weight in switch.items()}
-                self._row(terms | {member: sign}, -np.inf, reach * constant)
+    def _runs(self, kind: int) -> Runs:
+        own = self.given.sos.kinds[self.set_at[self.firsts]] == kind
+        members = self.given.sos.columns[self.firsts[own, None] + np.arange(kind)]
+        return Runs(self.set_at[self.firsts[own]], self.selectors[own], members)
 
-    def _row(self, terms: dict[int, float], lower: float, upper: float) -> None:
-        self.entries += [(self.given.lp.num_rows + len(self.sides), column, value) for column, value in terms.items()]
-        self.sides.append((lower, upper))
+    def _rows(self) -> tuple[sparse.csr_array, FloatArray, FloatArray]:
+        """Set by set: the row that allows one selector, then those that hold each member at zero without its own."""
+        sets, set_at, firsts, selectors = self.given.sos, self.set_at, self.firsts, self.selectors
+        is_switch, is_pair = self.packed[set_at] & self.is_binary, sets.kinds[set_at[firsts]] == 2
+        packing = self._ones(set_at[is_switch], sets.columns[is_switch], len(sets.kinds))
+        heads = np.flatnonzero(self.selected | (self.packed & (self.binaries > 1)))
+        choices = (packing + self._ones(set_at[firsts], selectors, len(sets.kinds)))[heads]
+
+        covers = self._ones(
+            np.append(firsts, firsts[is_pair] + 1), np.append(selectors, selectors[is_pair]), len(set_at)
+        )
+        held, downwards = np.nonzero((~self.stays[set_at] & ~is_switch)[:, None] & (self.reaches > 0))
+        reaches, members = (
+            self.reaches[held, downwards],
+            self._ones(np.arange(len(held)), sets.columns[held], len(held)),
+        )
+        switches = packing[set_at[held]] - covers[held]
+        holds = members.multiply(1.0 - 2.0 * downwards[:, None]) + switches.multiply(reaches[:, None])
+
+        order = np.argsort(np.append(heads, set_at[held]), kind="stable")
+        lower = np.append(np.where(self.selected[heads], 1.0, -np.inf), np.full(len(held), -np.inf))
+        upper = np.append(np.ones(len(heads)), reaches * self.packed[set_at[held]])
+        return sparse.vstack((choices, holds), format="csr")[order], lower[order], upper[order]
+
+    def _ones(self, lines: NDArray[np.integer], columns: NDArray[np.integer], count: int) -> sparse.csr_array:
+        return sparse.csr_array((np.ones(len(lines)), (lines, columns)), shape=(count, self.width))
