@@ -78,7 +78,10 @@ class CliqueMerger:
             entry = self.table.next_entry[entry]
         for k in range(self.size):
             if self.members[k] != rarest and self.candidate_count > 0:
-                self.keep_neighbours(self.members[k])
+                if self.w.must_stop():
+                    self.candidate_count = 0  # they are not yet known to exclude the remaining members
+                else:
+                    self.keep_neighbours(self.members[k])
 
     def keep_neighbours(self, literal: int) -> None:
         """Keep the candidates that share a clique with the literal, looking from whichever end is cheaper."""
