@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libc.math import INFINITY
-from cython.cimports.posix.time import CLOCK_MONOTONIC, clock_gettime, timespec
+from cython.cimports.posix.time import clock_gettime, timespec
 
 from lpcore.reserve import RESERVE
 
 POLL_SECONDS = cython.declare(cython.double, 0.005)
 NEVER = cython.declare(cython.longlong, 1 << 62)
+# On macOS `time.monotonic` stands still while the machine sleeps, as the uptime does and CLOCK_MONOTONIC does not.
+PYTHONS_CLOCK = cython.declare(cython.int, getattr(time, "CLOCK_UPTIME_RAW", time.CLOCK_MONOTONIC))
 
 
 def now() -> float:
     """Seconds on the clock of `time.monotonic`."""
     moment = cython.declare(timespec)
-    clock_gettime(CLOCK_MONOTONIC, cython.address(moment))
+    clock_gettime(PYTHONS_CLOCK, cython.address(moment))
     return moment.tv_sec + 1e-9 * moment.tv_nsec
 
 

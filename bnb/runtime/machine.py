@@ -2,12 +2,19 @@
 
 import math
 import os
+import resource
+import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 CGROUPS = Path("/sys/fs/cgroup")
 MEMBERSHIP = Path("/proc/self/cgroup")
+# The environment that keeps a child's BLAS to one core. The last name is for macOS's own.
+ONE_THREAD = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 
 
 def usable_cores() -> int:
@@ -18,21 +25,27 @@ def usable_cores() -> int:
 @cache
 def usable_memory() -> float:
     """In bytes."""
-    return min(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), memory_quota(CGROUPS, MEMBERSHIP))
+    return min(_physical_memory(), memory_quota(CGROUPS, MEMBERSHIP))
 
 
 def resident_memory(others: Iterable[int] = ()) -> int:
     """The resident bytes of this process and of the `others` that still exist, with shared pages split fairly."""
-    import psutil  # most solves end before their memory is first looked at
+    return sum(map(_resident_share, (os.getpid(), *others)))
 
-    total = 0
-    for pid in (os.getpid(), *others):
-        try:
-            usage = psutil.Process(pid).memory_full_info()
-            total += getattr(usage, "pss", usage.rss)
-        except psutil.Error:
-            continue
-    return total
+
+def family_memory(leader: int) -> int:
+    """The resident bytes of a process and its descendants, with shared pages split fairly."""
+    import psutil
+
+    try:
+        descendants = [process.pid for process in psutil.Process(leader).children(recursive=True)]
+    except psutil.Error:
+        return 0
+    return sum(map(_resident_share, (leader, *descendants)))
+
+
+def peak_bytes(usage: resource.struct_rusage) -> int:
+    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def cpu_quota(cgroups: Path, membership: Path) -> float:
@@ -53,6 +66,27 @@ def memory_quota(cgroups: Path, membership: Path) -> float:
         if word.isdigit()
     ]
     return min(limits, default=math.inf)
+
+
+def _resident_share(pid: int) -> int:
+    """Only Linux splits shared pages, and macOS gives the full account of another process to root alone."""
+    import psutil  # most solves end before their memory is first looked at
+
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        with suppress(psutil.AccessDenied, AttributeError):
+            return process.memory_full_info().pss
+        return process.memory_info().rss
+    return 0
+
+
+def _physical_memory() -> int:
+    with suppress(ValueError, OSError):  # POSIX does not require these names
+        if (pages := os.sysconf("SC_PHYS_PAGES")) > 0:
+            return pages * os.sysconf("SC_PAGE_SIZE")
+    import psutil
+
+    return psutil.virtual_memory().total
 
 
 @cache

@@ -5,14 +5,13 @@ lost. A worker's number is never used again.
 """
 
 from dataclasses import dataclass
-from importlib import metadata
 from typing import NamedTuple, Protocol, TypeAlias
 
 from bnb.core.options import Options
 from bnb.core.problem import Instance
 from bnb.core.statistics import Statistics
-from bnb.errors import SolveError
 from bnb.plugins.toolkit import Toolkit
+from bnb.runtime.entry_points import load_entry_point
 from bnb.stores.delta import Delta
 from bnb.subsolvers.base import Outcome, Task
 
@@ -110,8 +109,4 @@ class WorkerPool(Protocol):
 
 def find_pool(name: str) -> type[WorkerPool]:
     """Pools register in the entry-point group `bnb.pools`."""
-    try:
-        # Asking our own distribution is far quicker than a scan of all that are installed.
-        return metadata.distribution("bnb").entry_points.select(group="bnb.pools")[name].load()
-    except (metadata.PackageNotFoundError, KeyError):
-        raise SolveError(f"the {name} backend is not registered; install the bnb package again") from None
+    return load_entry_point("bnb.pools", name)

@@ -3,13 +3,13 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from importlib import metadata
 from typing import Any
 
 from bnb.core.options import Options
 from bnb.core.result import Progress, Result
 from bnb.model import Model
 from bnb.modelling.lookup import Solution
+from bnb.runtime.entry_points import load_entry_point
 from bnb.solving.rounds.objectives import Objective
 from bnb.solving.rounds.series import Series, values_of
 from bnb.solving.starts import Memory, Start
@@ -59,6 +59,6 @@ class Remote:
 
 @contextmanager
 def on_server(url: str, token: str | None, **labels: Any) -> Iterator[Remote]:
-    client_type = metadata.distribution("bnb").entry_points.select(group="bnb.clients")["http"].load()
+    client_type = load_entry_point("bnb.clients", "http")
     with client_type(url, token) as client:
         yield Remote(client, {key: value for key, value in labels.items() if value is not None})

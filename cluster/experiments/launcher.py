@@ -24,6 +24,7 @@ from typing import IO, NoReturn
 import psutil
 
 from bnb.errors import InputError, SolveError
+from bnb.runtime.machine import family_memory, peak_bytes
 from cluster.build import build_id
 from cluster.experiments.messages import Answer, Request
 from cluster.experiments.peers import PEERS
@@ -31,7 +32,6 @@ from cluster.experiments.peers import PEERS
 LONGEST_LOG = 4 * 2**20
 SAMPLE_SECONDS = 0.25
 PR_SET_PDEATHSIG = 1
-MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
 
 Solver = Callable[[Request], Answer]
 
@@ -88,7 +88,7 @@ def supervise(solver: Solver, request: Request, lifeline: int) -> Answer | None:
                 answer = Answer(status="hung", seconds=seconds, message=f"killed after {request.patience:g} s")
             else:
                 answer = Answer(status="crashed", seconds=seconds, message=_describe_exit(status))
-        answer.peak_memory_mb = max(sampled, usage.ru_maxrss * MAXRSS_BYTES) / 1e6
+        answer.peak_memory_mb = max(sampled, peak_bytes(usage)) / 1e6
         log.seek(max(0, log.seek(0, os.SEEK_END) - LONGEST_LOG))
         answer.log = log.read().decode(errors="replace")
         return answer
@@ -105,7 +105,7 @@ def _watch(pid: int, request: Request, ended: int, lifeline: int) -> tuple[str, 
             return "ended", peak
         if request.cores > 1:  # for one process, the kernel's own high-water mark is exact
             before = time.process_time()
-            peak = max(peak, _family_memory(pid))
+            peak = max(peak, family_memory(pid))
             pause = max(SAMPLE_SECONDS, 100 * (time.process_time() - before))
     return "hung", peak
 
@@ -113,17 +113,6 @@ def _watch(pid: int, request: Request, ended: int, lifeline: int) -> tuple[str, 
 def _has_exited(pid: int) -> bool:
     """A process that the run started may keep the pipe open after the run has died."""
     return bool(psutil.Process(pid).status() == psutil.STATUS_ZOMBIE)
-
-
-def _family_memory(pid: int) -> int:
-    total = 0
-    with suppress(psutil.Error):
-        leader = psutil.Process(pid)
-        for process in (leader, *leader.children(recursive=True)):
-            with suppress(psutil.Error):
-                usage = process.memory_full_info()
-                total += getattr(usage, "pss", usage.rss)
-    return total
 
 
 def _run(solver: Solver, request: Request, log: IO[bytes], result: IO[bytes], alive: int) -> NoReturn:

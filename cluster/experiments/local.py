@@ -10,11 +10,11 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import Protocol
 
-from bnb.runtime.machine import usable_cores
+from bnb.runtime.machine import ONE_THREAD, usable_cores
 from cluster.experiments.messages import Answer, Request
 
 # A launcher forks, so it must have no other thread.
-ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8:backslashreplace"}
+ENVIRONMENT = ONE_THREAD | {"PYTHONIOENCODING": "utf-8:backslashreplace"}
 BOOTSTRAP = (
     "import os, sys; sys.path[:] = sys.argv[2].split(os.pathsep); "
     "from cluster.experiments.launcher import serve; serve(sys.argv[1])"

@@ -16,19 +16,22 @@ import warnings
 from contextlib import suppress
 from typing import NoReturn
 
+from bnb.runtime.machine import ONE_THREAD
 from cluster.pools.station import serve
 from cluster.pools.wire import Wire
 
-ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+OPEN_DESCRIPTORS = "/proc/self/fd"
 BOOTSTRAP = (
     "import os, sys; sys.path[:] = sys.argv[3].split(os.pathsep); "
-    "from cluster.pools.child import work; work(int(sys.argv[1]), int(sys.argv[2]))"
+    "from bnb.runtime.entry_points import import_own; "
+    "import_own('cluster.pools.child').work(int(sys.argv[1]), int(sys.argv[2]))"
 )
 
 
 def can_fork() -> bool:
     # Ray's threads are native, and so not counted.
-    return sys.platform == "linux" and threading.active_count() == 1 and "ray" not in sys.modules
+    alone = threading.active_count() == 1 and "ray" not in sys.modules
+    return alone and sys.platform == "linux" and os.path.isdir(OPEN_DESCRIPTORS)
 
 
 class Child:
@@ -41,7 +44,6 @@ class Child:
             except OSError:
                 ours.close()
                 raise
-        ours.setblocking(True)  # whatever default timeout the program has set
         self.wire = Wire(ours)
 
     def kill(self) -> None:
@@ -77,9 +79,7 @@ class Child:
 
 def work(number: int, descriptor: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    end = socket.socket(fileno=descriptor)
-    end.setblocking(True)
-    serve(number, Wire(end))
+    serve(number, Wire(socket.socket(fileno=descriptor)))
 
 
 def _fork(number: int, end: socket.socket) -> int:
@@ -97,9 +97,7 @@ def _become_worker(number: int, descriptor: int) -> NoReturn:
         gc.freeze()  # the parent's objects must not be finalised here, nor their pages copied
         signal.set_wakeup_fd(-1)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        # Holding the driver's end of any socket would hide its death from a worker.
-        os.closerange(3, descriptor)
-        os.closerange(descriptor + 1, os.sysconf("SC_OPEN_MAX"))
+        _close_all_but(descriptor)  # holding the driver's end of any socket would hide its death from a worker
         logging.disable()
         if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
             from threadpoolctl import threadpool_limits
@@ -108,3 +106,11 @@ def _become_worker(number: int, descriptor: int) -> NoReturn:
         work(number, descriptor)
     finally:
         os._exit(1)
+
+
+def _close_all_but(kept: int) -> None:
+    """By the list of those that are open: a container may allow a billion, and some Pythons would try each."""
+    for descriptor in map(int, os.listdir(OPEN_DESCRIPTORS)):
+        if descriptor > 2 and descriptor != kept:
+            with suppress(OSError):  # the listing's own is closed already
+                os.close(descriptor)

@@ -37,14 +37,14 @@ def _actor_class() -> type:
 
             node = ray.get_runtime_context().get_node_id(), ray.util.get_node_ip_address()  # type: ignore[no-untyped-call]
             try:
-                from cluster.build import build_id
+                from bnb.runtime.entry_points import import_own
 
-                if build_id() != wanted:
-                    return *node, f"has bnb {build_id()}, but the driver has {wanted}"
-                from cluster.pools.ray_actor import Mailbox
+                if (present := import_own("cluster.build").build_id()) != wanted:
+                    return *node, f"has bnb {present}, but the driver has {wanted}"
+                inside = import_own("cluster.pools.ray_actor")
             except Exception as error:
                 return *node, f"cannot import bnb ({error}); install bnb {wanted} there"
-            self.mailbox = Mailbox(number)
+            self.mailbox = inside.Mailbox(number)
             return *node, None
 
         def post(self, sequence: int, batch: list[Any]) -> None:

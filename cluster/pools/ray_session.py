@@ -25,11 +25,10 @@ import psutil
 
 from bnb.errors import InputError, SolveError
 from bnb.runtime import machine
-from cluster.pools.child import ONE_THREAD
 
 CONNECT_SECONDS = 10.0
 OBJECT_STORE_SHARE = 0.1  # of the free memory; it holds little but the model, and is touched only as it fills
-LONGEST_TEMP_PATH = 24  # Ray puts its sockets there, and their paths may have 107 bytes
+LONGEST_TEMP_PATH = 24  # Ray puts its sockets there, and their paths may have 107 bytes, or 103 on macOS
 QUIET: dict[str, Any] = {"configure_logging": False, "log_to_driver": False}
 
 _lock = threading.Lock()
@@ -151,7 +150,7 @@ def _start_private(workers: int, stack: ExitStack) -> None:
         "HOME": str(home),
         "PYTHONUSERBASE": site.getuserbase(),
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
-        **ONE_THREAD,
+        **machine.ONE_THREAD,
     }
     store = object_store_bytes()
     try:

@@ -1,6 +1,7 @@
 """Messages over a socket pair between a driver and its own child: each is its length, then its pickle."""
 
 import pickle
+import select
 import socket
 import struct
 from collections import deque
@@ -8,6 +9,7 @@ from typing import Any
 
 LENGTH = struct.Struct("<Q")
 READ_BYTES = 2**16
+NO_SIGPIPE = getattr(socket, "MSG_NOSIGNAL", 0)
 
 
 def encode(message: object) -> bytes:
@@ -19,6 +21,7 @@ class Wire:
     """One end of the pair. Reading and writing raise ConnectionError once the other end is gone."""
 
     def __init__(self, end: socket.socket) -> None:
+        end.setblocking(False)  # MSG_DONTWAIT would not do: macOS ignores it when sending
         self.end = end
         self.unsent: deque[memoryview] = deque()
         self._received = bytearray()
@@ -27,9 +30,13 @@ class Wire:
         """The whole messages that have arrived; with `wait`, at least one."""
         messages: list[Any] = []
         while True:
+            if wait and not messages:
+                self._await(select.POLLIN)
             try:
-                piece = self.end.recv(READ_BYTES, 0 if wait and not messages else socket.MSG_DONTWAIT)
+                piece = self.end.recv(READ_BYTES)
             except BlockingIOError:
+                if wait and not messages:
+                    continue
                 return messages
             except ConnectionError:
                 piece = b""
@@ -44,19 +51,27 @@ class Wire:
 
     def send(self, report: object) -> None:
         """Block until it is sent. Only workers do this, so the two ends cannot wait for each other."""
-        self.end.sendall(encode(report))
+        self.unsent.append(memoryview(encode(report)))
+        self.flush()
+        while self.unsent:
+            self._await(select.POLLOUT)
+            self.flush()
 
     def flush(self) -> None:
         """Send as much of `unsent` as fits without waiting."""
         while self.unsent:
             try:
-                sent = self.end.send(self.unsent[0], socket.MSG_DONTWAIT | getattr(socket, "MSG_NOSIGNAL", 0))
+                sent = self.end.send(self.unsent[0], NO_SIGPIPE)
             except BlockingIOError:
                 return
             if sent == len(self.unsent[0]):
                 self.unsent.popleft()
             else:
                 self.unsent[0] = self.unsent[0][sent:]
+
+    def _await(self, event: int) -> None:
+        (poller := select.poll()).register(self.end, event)  # `select` fails on a high descriptor
+        poller.poll()
 
     def _decode(self, messages: list[Any]) -> None:
         received = self._received

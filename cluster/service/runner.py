@@ -4,6 +4,7 @@ import ctypes
 import gc
 import logging
 import re
+import resource
 import signal
 import sys
 import traceback
@@ -12,6 +13,7 @@ from pathlib import Path
 
 from bnb.errors import InputError, SolveError
 from bnb.model.formats import read_bytes
+from bnb.runtime.machine import peak_bytes
 from bnb.runtime.protocol import find_pool
 from bnb.solving.api import solve
 from cluster.service.attempt import attempt
@@ -77,7 +79,7 @@ def _peak_memory() -> int:
     with suppress(OSError):
         if peak := re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text()):
             return 1024 * int(peak[1])
-    return 0
+    return peak_bytes(resource.getrusage(resource.RUSAGE_SELF))  # of the runner's whole life
 
 
 def _cluster_cpus(address: str | None) -> int | None:

@@ -16,13 +16,13 @@ from typing import Any
 import psutil
 
 from bnb.errors import InputError, SolveError
+from bnb.runtime.machine import ONE_THREAD, family_memory
 from cluster.service.channel import encode
 
 BOOTSTRAP = (
     "import os, sys; sys.path[:] = sys.argv[2].split(os.pathsep); "
     "from cluster.service.runner import run; run(int(sys.argv[1]), sys.argv[3] or None)"
 )
-ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 LONGEST_LINE = 2**20
 IDLE_SECONDS = 300.0  # before a runner beyond the warm number ends
 RETRY_SECONDS = 5.0
@@ -70,15 +70,7 @@ class Runner:
             return False
 
     def memory(self) -> int:
-        """The resident bytes of the runner and its workers, with shared pages split fairly."""
-        total = 0
-        with suppress(psutil.Error):
-            runner = psutil.Process(self.process.pid)
-            for process in (runner, *runner.children(recursive=True)):
-                with suppress(psutil.Error):
-                    usage = process.memory_full_info()
-                    total += getattr(usage, "pss", usage.rss)
-        return total
+        return family_memory(self.process.pid)
 
 
 class Runners:
