@@ -16,6 +16,7 @@ from itertools import chain
 import numpy as np
 
 from bnb.errors import InputError
+from bnb.model.formats.tables import blank_text
 from bnb.model.formats.text import SIZE_LIMIT, STANDARD_STREAM, FilePath, Source
 from bnb.model.formats.unpacking import Content, Replay
 
@@ -80,12 +81,13 @@ class _Text:
             line += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
 
     def whole(self) -> Source:
-        source, held, unmeasured = Source(self.name, b""), io.BytesIO(), True
+        source, held, unmeasured = Source(self.name, b""), io.BytesIO(blank_text(self.content.stored_size)), True
         for block in self.blocks(source.warnings):
             held.write(block)
             if unmeasured and self.content.packing and held.tell() > UNMEASURED_LIMIT:
                 self.content.measure()
                 unmeasured = False
+        held.truncate()
         source.data = held.getvalue()
         return source
 

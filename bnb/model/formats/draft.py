@@ -1,6 +1,7 @@
 """From a scanner's records to a model's arrays: the rules that MPS and LP files share."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, TypeAlias
@@ -72,12 +73,19 @@ def finite_number(source: Source, offset: int, word: str) -> float:
 
 
 def with_infinities(values: FloatArray) -> FloatArray:
-    return np.where(np.abs(values) >= INFINITE, np.copysign(np.inf, values), values)
+    values = values.copy()
+    values[values >= INFINITE], values[values <= -INFINITE] = np.inf, -np.inf
+    return values
 
 
-def cached_parts(records: RecordArray) -> list[slice]:
+def cached_parts(length: int) -> list[slice]:
     """Slices that fit in the processor's cache, so that several passes over a large array read its memory once."""
-    return [slice(first, first + CACHED_RECORDS) for first in range(0, len(records), CACHED_RECORDS)]
+    return [slice(first, first + CACHED_RECORDS) for first in range(0, length, CACHED_RECORDS)]
+
+
+def selected(array: NDArray[Any], wanted: BoolArray) -> NDArray[Any]:
+    """With no copy where all is wanted, as is usual."""
+    return array if wanted.all() else array[wanted]
 
 
 def of_kind(records: RecordArray, *kinds: int) -> BoolArray:
@@ -107,25 +115,34 @@ class Draft:
         if len(records):
             self.source.warn(int(records[0]["offset"]), self.describe(message, records[0]), len(records))
 
-    def set_coefficients(self, entries: RecordArray, warn_of_repeats: bool) -> None:
-        """Sum the entries into the matrix; those of row -1 make the objective."""
-        model = self.model
-        rows, columns = len(model.row_names), len(model.col_names)
-        values, count = np.empty(len(entries)), 0
-        in_row, in_column = np.empty(len(entries), np.int32), np.empty(len(entries), np.int32)
-        model.cost, has_cost = np.zeros(columns), np.zeros(columns, dtype=bool)
-        for part in cached_parts(entries):
-            value, row, column = (np.ascontiguousarray(entries[part][key]) for key in ("value", "row", "column"))
+    def set_coefficients(
+        self,
+        rows: IntArray,
+        columns: IntArray,
+        values: FloatArray,
+        locate: Callable[[], RecordArray],
+        warn_of_repeats: bool,
+    ) -> None:
+        """Sum the entries into the matrix, which takes over the arrays; those of row -1 make the objective.
+
+        `locate` gives the same entries as records.
+        """
+        model, count = self.model, 0
+        shape = len(model.row_names), len(model.col_names)
+        model.cost, has_cost = np.zeros(shape[1]), np.zeros(shape[1], dtype=bool)
+        for part in cached_parts(len(values)):
+            row, column, value = rows[part], columns[part], values[part]
             if (infinite := np.abs(value) >= INFINITE).any():
-                self.refuse_any(entries[part][infinite], "a coefficient of {column} is infinite (1e20 or more)")
-            inside, outside = row >= 0, row < 0
+                self.refuse_any(locate()[part][infinite], "a coefficient of {column} is infinite (1e20 or more)")
+            inside, outside = np.flatnonzero(row >= 0), np.flatnonzero(row < 0)
             np.add.at(model.cost, column[outside], value[outside])
             has_cost[column[outside]] = True
-            span = slice(count, count := count + int(np.count_nonzero(inside)))
-            values[span], in_row[span], in_column[span] = value[inside], row[inside], column[inside]
-        model.matrix = _summed(values[:count], in_row[:count], in_column[:count], (rows, columns))
-        if warn_of_repeats and model.matrix.nnz + np.count_nonzero(has_cost) < len(entries):
-            repeats = entries[_repeated(entries["column"].astype(np.int64) * (rows + 1) + entries["row"])]
+            span = slice(count, count := count + len(inside))
+            values[span], rows[span], columns[span] = value[inside], row[inside], column[inside]
+        model.matrix = _summed(values[:count], rows[:count], columns[:count], shape)
+        if warn_of_repeats and model.matrix.nnz + np.count_nonzero(has_cost) < len(values):
+            entries = locate()
+            repeats = entries[_repeated(entries["column"].astype(np.int64) * (shape[0] + 1) + entries["row"])]
             self.warn_of(repeats, "column {column} has a second entry in one row; the entries are summed")
         model.matrix.eliminate_zeros()
 
@@ -140,19 +157,19 @@ class Draft:
         """Apply bound records, and return the negative upper bounds of columns that were given no lower bound."""
         model = self.model
         model.col_lower, model.col_upper = np.zeros(len(model.col_names)), np.full(len(model.col_names), np.inf)
-        values = with_infinities(bounds["value"])
-        binary = bounds["kind"] == Bound.BV
-        lower = np.where(of_kind(bounds, Bound.FR, Bound.MI), -np.inf, np.where(binary, 0.0, values))
-        upper = np.where(of_kind(bounds, Bound.FR, Bound.PL), np.inf, np.where(binary, 1.0, values))
-        below = of_kind(bounds, Bound.LO, Bound.LI, Bound.FX, Bound.FR, Bound.MI, Bound.BV)
-        above = ~of_kind(bounds, Bound.LO, Bound.LI, Bound.MI)
-        self.refuse_any(bounds[below & (lower == np.inf)], "the lower bound of {column} is plus infinity")
-        self.refuse_any(bounds[above & (upper == -np.inf)], "the upper bound of {column} is minus infinity")
-        self.assign(model.col_lower, bounds[below], "column", lower[below], "lower bound")
-        self.assign(model.col_upper, bounds[above], "column", upper[above], "upper bound")
+        below = selected(bounds, of_kind(bounds, Bound.LO, Bound.LI, Bound.FX, Bound.FR, Bound.MI, Bound.BV))
+        above = selected(bounds, ~of_kind(bounds, Bound.LO, Bound.LI, Bound.MI))
+        lower, upper = with_infinities(below["value"]), with_infinities(above["value"])
+        lower[of_kind(below, Bound.FR, Bound.MI)], lower[of_kind(below, Bound.BV)] = -np.inf, 0.0
+        upper[of_kind(above, Bound.FR, Bound.PL)], upper[of_kind(above, Bound.BV)] = np.inf, 1.0
+        self.refuse_any(below[lower == np.inf], "the lower bound of {column} is plus infinity")
+        self.refuse_any(above[upper == -np.inf], "the upper bound of {column} is minus infinity")
+        self.assign(model.col_lower, below, "column", lower, "lower bound")
+        self.assign(model.col_upper, above, "column", upper, "upper bound")
         lone_negative = model.col_upper < 0
-        lone_negative[bounds["column"][below]] = False
-        return bounds[lone_negative[bounds["column"]] & (upper < 0)]
+        lone_negative[below["column"]] = False
+        negative = above[upper < 0]
+        return negative[lone_negative[negative["column"]]]
 
     def set_xpress_thresholds(self, given: IntArray) -> None:
         """Xpress leaves out a semi-continuous column's threshold if it is 1. The columns `given` have their own."""

@@ -30,7 +30,9 @@ def read_lp(source: Source) -> Model:
     draft = Draft(source, model)
     check_names(draft, scanner)
     _name_rows(draft, sections)
-    draft.set_coefficients(scanner.entries.array(), warn_of_repeats=False)
+    entries = scanner.entries.array()
+    in_row, in_column, values = (entries[key].copy() for key in ("row", "column", "value"))
+    draft.set_coefficients(in_row, in_column, values, scanner.entries.array, warn_of_repeats=False)
     _set_sides(draft, sections)
     _set_columns(draft, sections)
     for pending in sections.sets:

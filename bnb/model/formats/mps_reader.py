@@ -6,7 +6,7 @@ import numpy as np
 
 from bnb.errors import InputError
 from bnb.model import INFINITE, Model
-from bnb.model.formats.draft import Bound, Draft, RecordArray, cached_parts, of_kind, with_infinities
+from bnb.model.formats.draft import Bound, Draft, RecordArray, cached_parts, of_kind, selected, with_infinities
 from bnb.model.formats.generals import add_generals
 from bnb.model.formats.mps_sections import MpsSections
 from bnb.model.formats.text import Source, quote
@@ -22,8 +22,7 @@ def read_mps(source: Source) -> Model:
     model = Model(name=sections.name, maximize=bool(sections.maximize), col_names=scanner.column_names.names())
     draft = Draft(sections.source, model)
     places = _place_rows(draft, sections)
-    draft.set_coefficients(_renumbered(scanner.entries.array(), places), warn_of_repeats=True)
-    scanner.entries.clear()
+    _set_coefficients(draft, sections, places)
     _set_sides(draft, sections, places)
     _set_columns(draft, sections)
     for pending in sections.sets:
@@ -82,10 +81,24 @@ def _place_rows(draft: Draft, sections: MpsSections) -> IntArray:
 
 
 def _renumbered(records: RecordArray, places: IntArray) -> RecordArray:
-    rows = records["row"]
-    for part in cached_parts(records):
-        rows[part] = places[rows[part]]
+    records["row"] = places[records["row"]]
     return records[records["row"] != _DROPPED] if (places == _DROPPED).any() else records
+
+
+def _set_coefficients(draft: Draft, sections: MpsSections, places: IntArray) -> None:
+    def locate() -> RecordArray:
+        """Only a message needs the entries' places, so the file is scanned again for them."""
+        again = MpsSections(Source(draft.source.name, draft.source.data), sections.layout, locating=True)
+        again.read()
+        return _renumbered(again.scanner.located.array(), places)
+
+    rows, columns, values = sections.scanner.entries.take()
+    for part in cached_parts(len(rows)):
+        rows[part] = places[rows[part]]
+    if (places == _DROPPED).any():
+        kept = rows != _DROPPED
+        rows, columns, values = rows[kept], columns[kept], values[kept]
+    draft.set_coefficients(rows, columns, values, locate, warn_of_repeats=True)
 
 
 def _first_set(draft: Draft, sections: MpsSections, records: RecordArray, section: str) -> RecordArray:
@@ -105,7 +118,7 @@ def _set_sides(draft: Draft, sections: MpsSections, places: IntArray) -> None:
     model, scanner = draft.model, sections.scanner
     kinds = scanner.rows.array()["kind"][places >= 0]
     sides = _renumbered(_first_set(draft, sections, scanner.sides.array(), "RHS"), places)
-    constants, sides = sides[sides["row"] == _OBJECTIVE], sides[sides["row"] >= 0]
+    constants, sides = sides[sides["row"] == _OBJECTIVE], selected(sides, sides["row"] >= 0)
     draft.refuse_any(constants[np.abs(constants["value"]) >= INFINITE], "the objective's constant is infinite")
     if len(constants):
         model.offset = 0.0 - float(constants["value"][-1])

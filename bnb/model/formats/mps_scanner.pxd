@@ -1,6 +1,6 @@
 cimport cython
 
-from bnb.model.formats.tables cimport NameTable, Records
+from bnb.model.formats.tables cimport Entries, NameTable, Records
 
 
 cdef bint is_blank(unsigned char letter) noexcept nogil
@@ -19,7 +19,7 @@ cdef struct Line:
 cdef class MpsScanner:
     cdef bytes data
     cdef const unsigned char* text
-    cdef bint fixed, tabbed, in_marker, continued
+    cdef bint fixed, tabbed, locating, in_marker, continued
     cdef Line batch[32]
     cdef const unsigned char** field
     cdef Py_ssize_t* length
@@ -28,7 +28,8 @@ cdef class MpsScanner:
     cdef const unsigned char* column_name
     cdef Py_ssize_t column_length
     cdef readonly NameTable row_names, column_names, set_names
-    cdef readonly Records rows, columns, entries, sides, ranges, bounds
+    cdef readonly Records rows, columns, located, sides, ranges, bounds
+    cdef readonly Entries entries
     cdef readonly str cause
     cdef readonly bytes culprit
 

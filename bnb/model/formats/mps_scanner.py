@@ -16,10 +16,10 @@ from lpcore.arrays import Bytes, Doubles, Ints
 
 if TYPE_CHECKING:
     from bnb.model.formats.numerals import scan_number, spells, spells_infinity
-    from bnb.model.formats.tables import NameTable, Records
+    from bnb.model.formats.tables import Entries, NameTable, Records
 else:
     from cython.cimports.bnb.model.formats.numerals import scan_number, spells, spells_infinity
-    from cython.cimports.bnb.model.formats.tables import NameTable, Records
+    from cython.cimports.bnb.model.formats.tables import Entries, NameTable, Records
 
 # In the order of `bnb.model.formats.draft.Bound`: five that need a value, two that may have one, four that need none.
 BOUND_TYPES = cython.declare(cython.p_const_char, b"loupfxliuiscsifrmiplbv")
@@ -37,13 +37,15 @@ def is_blank(letter: int) -> bool:
 class MpsScanner:
     """`rows` has each row's type letter as its kind.
 
-    `columns` has a kind of 1 inside integer markers, and a group of 1 for a column that only a bound names.
+    `columns` has a kind of 1 inside integer markers, and a group of 1 for a column that only a bound names. The
+    coefficients go to `entries`; or, if the scan is `locating`, to the records `located`, which take twice the room.
     """
 
     data: bytes
     text: Bytes
     fixed: bool
     tabbed: bool
+    locating: bool
     in_marker: bool
     continued: bool
     batch: Any
@@ -55,12 +57,12 @@ class MpsScanner:
     column_name: Bytes
     column_length: int
 
-    def __init__(self, data: bytes, layout: str) -> None:
+    def __init__(self, data: bytes, layout: str, locating: bool) -> None:
         self.data, self.fixed, self.tabbed = data, layout == "fixed", layout == "tabbed"
-        self.text = self.data
+        self.text, self.locating = self.data, locating
         self.row_names, self.column_names, self.set_names = NameTable(), NameTable(), NameTable()
         self.rows, self.columns = Records(), Records()
-        self.entries = Records(min(len(data) // 24, 2**25))  # pages that stay unused cost nothing
+        self.entries, self.located = Entries(0 if locating else min(len(data) // 14, 2**26)), Records()
         self.sides, self.ranges, self.bounds = Records(), Records(), Records()
         self.column = -1
         self.cause, self.culprit = "", b""
@@ -72,6 +74,10 @@ class MpsScanner:
         in_columns = cython.cast(cython.bint, section == "COLUMNS")
         in_bounds = cython.cast(cython.bint, section == "BOUNDS")
         sides = self.ranges if section == "RANGES" else self.sides
+        if in_bounds:
+            self.bounds.reserve(self.columns.count)
+        elif section == "RHS":
+            sides.reserve(self.rows.count)
         count = cython.declare(cython.int, 0)
         while self.text[place]:
             count = 0
@@ -279,7 +285,10 @@ class MpsScanner:
         if self.columns.items[self.column].kind != self.in_marker:
             return self.refuse("column {} stands both inside and outside the integer markers", 0)
         for k in range((self.field_count - first) // 2):
-            self.entries.add(0, 0, rows[k], self.column, values[k], self.line)
+            if self.locating:
+                self.located.add(0, 0, rows[k], self.column, values[k], self.line)
+            else:
+                self.entries.add(rows[k], self.column, values[k])
         return True
 
     def read_sides(self, records: Records) -> bool:

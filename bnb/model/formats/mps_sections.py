@@ -34,9 +34,9 @@ _MEMBER = re.compile(rf"(.+):({NUMERAL})")
 class MpsSections:
     """What a file states, by name and index. If `read` fails, `offset` tells how far it came."""
 
-    def __init__(self, source: Source, layout: str) -> None:
-        self.source = source
-        self.scanner = MpsScanner(source.data, layout)
+    def __init__(self, source: Source, layout: str, locating: bool = False) -> None:
+        self.source, self.layout = source, layout
+        self.scanner = MpsScanner(source.data, layout, locating)
         self.offset = 0
         self.name = ""
         self.maximize: bool | None = None

@@ -20,7 +20,19 @@ cdef class Records:
     cdef readonly Py_ssize_t count
 
     cdef int add(self, int kind, int group, int row, int column, double value, Py_ssize_t offset) except -1
-    cdef int grow(self) except -1
+    cdef int reserve(self, Py_ssize_t capacity) except -1
+
+
+@cython.final
+cdef class Entries:
+    cdef object storage
+    cdef int* rows
+    cdef int* columns
+    cdef double* values
+    cdef Py_ssize_t count, capacity
+
+    cdef int add(self, int row, int column, double value) except -1
+    cdef int move_to(self, Py_ssize_t capacity) except -1
 
 
 @cython.final

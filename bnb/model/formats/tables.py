@@ -1,6 +1,7 @@
-"""What the compiled scanners fill: growing lists of records, and tables of names.
+"""What the compiled scanners fill: growing lists of records and of matrix entries, and tables of names.
 
-NumPy owns the memory of both, so a file too large for the machine ends in a MemoryError.
+NumPy owns the memory of all, so a file too large for the machine ends in a MemoryError. On a large file much of the
+time goes into touching fresh pages, so lists reserve generously, since unused pages cost nothing, and are rarely moved.
 """
 
 from __future__ import annotations
@@ -10,15 +11,16 @@ from typing import TYPE_CHECKING, Any
 import cython
 import numpy as np
 from cython.cimports.libc.string import memcmp, memcpy
-from cython.cimports.lpcore.cache import prefetch
+from cython.cimports.lpcore.cache import prefer_huge_pages, prefetch
 
-from lpcore.arrays import Bytes, Pointer
+from lpcore.arrays import Bytes, Doubles, FloatArray, IntArray, Ints, Pointer
 
 if TYPE_CHECKING:
     from lpcore.memory import address_of
 else:
     from cython.cimports.lpcore.memory import address_of
 
+HUGE_TEXT = 16_000_000
 RECORD = np.dtype([("kind", "i4"), ("group", "i4"), ("row", "i4"), ("column", "i4"), ("value", "f8"), ("offset", "i8")])
 
 
@@ -36,27 +38,74 @@ class Records:
 
     def add(self, kind: int, group: int, row: int, column: int, value: float, offset: int) -> int:
         if self.count == self.capacity:
-            self.grow()
+            self.reserve(4 * self.capacity + 64)
         item = self.items + self.count
         item.kind, item.group, item.row, item.column = kind, group, row, column
         item.value, item.offset = value, offset
         self.count += 1
         return 0
 
-    def grow(self) -> int:
-        grown = np.empty(2 * self.capacity + 64, RECORD)
+    def reserve(self, capacity: int) -> int:
+        if capacity <= self.capacity:
+            return 0
+        grown = np.empty(capacity, RECORD)
         if self.count:
             memcpy(address_of(grown), self.items, self.count * cython.sizeof(self.items[0]))
         self.storage, self.capacity = grown, len(grown)
         self.items = cython.cast("Record*", address_of(grown))
         return 0
 
-    def clear(self) -> None:
-        """Give the memory back."""
-        self.storage, self.count, self.capacity = np.empty(0, RECORD), 0, 0
-
     def array(self) -> Any:
         return self.storage[: self.count]
+
+
+class Entries:
+    """Coefficients without their places in the file, in arrays that become those of the matrix."""
+
+    storage: Any
+    rows: Ints
+    columns: Ints
+    values: Doubles
+    count: int
+    capacity: int
+
+    def __init__(self, expected: int = 0) -> None:
+        self.move_to(expected)
+
+    def add(self, row: int, column: int, value: float) -> int:
+        if self.count == self.capacity:
+            self.move_to(2 * self.capacity + 64)
+        self.rows[self.count], self.columns[self.count], self.values[self.count] = row, column, value
+        self.count += 1
+        return 0
+
+    def move_to(self, capacity: int) -> int:
+        storage = np.empty(capacity, np.int32), np.empty(capacity, np.int32), np.empty(capacity)
+        if self.count:
+            for new, old in zip(storage, self.storage, strict=True):
+                new[: self.count] = old[: self.count]
+        self.storage, self.capacity = storage, capacity
+        self.rows = cython.cast(cython.p_int, address_of(storage[0]))
+        self.columns = cython.cast(cython.p_int, address_of(storage[1]))
+        self.values = cython.cast(cython.p_double, address_of(storage[2]))
+        return 0
+
+    def take(self) -> tuple[IntArray, IntArray, FloatArray]:
+        """The rows, columns and values, which now belong to the caller."""
+        storage = self.storage
+        for array in storage:
+            array.resize(self.count, refcheck=False)
+        self.count = 0
+        self.move_to(0)
+        return storage
+
+
+def blank_text(size: int) -> bytes:
+    """Zero bytes whose pages are not touched yet, and will be large ones."""
+    text = bytes(size)
+    if size >= HUGE_TEXT:
+        prefer_huge_pages(address_of(text), size)
+    return text
 
 
 class NameTable:

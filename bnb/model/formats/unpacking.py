@@ -49,7 +49,7 @@ class Content:
     def __init__(self, stream: Any, name: str, size_limit: int, stored_size: int = 0) -> None:
         self.name, self._stream, self._size_limit = name, stream, size_limit
         self._check_size(stored_size)
-        self.packing = ""
+        self.packing, self.stored_size = "", stored_size
 
     def chunks(self) -> Iterator[bytes]:
         try:
