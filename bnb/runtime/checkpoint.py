@@ -1,8 +1,8 @@
 """Save a search and take it up again.
 
 The records are a JSON `summary`, NumPy arrays (the incumbent, the presolved problem with its cuts, the postsolve
-and the stores), and last the blocks of `nodes`, those in flight among them. A checkpoint from before the tree holds
-only the incumbent and the totals.
+and the stores), and last the blocks of `nodes`, those in flight among them. A checkpoint from the root has its cuts
+and its basis in place of nodes, and one from before that only the incumbent and the totals.
 
 Version 1 has the pseudocosts as a dense table, and no `reference` for the bases.
 """
@@ -13,43 +13,27 @@ import json
 import logging
 import os
 import struct
+import time
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from bnb.core.node import Node
-from bnb.core.problem import Cliques, Implications, Instance, OrderedSets, Problem, Symmetries
-from bnb.core.vectors import packed
+from bnb.core.problem import Problem
 from bnb.errors import InputError
-from bnb.plugins.presolve import Postsolve
 from bnb.runtime.records import read_records, write_records
 from bnb.runtime.run import Run
-from bnb.stores.delta import PSEUDOCOST, Delta
+from bnb.runtime.saved import SavedRoot, SavedTree, problem_arrays, root_arrays, root_from, tree_arrays, tree_from
 from bnb.stores.incumbent import Incumbent
-from bnb.stores.pseudocosts import observations_in
-from bnb.stores.shared import Stores
 from bnb.subsolvers.tree.node_queue import pack_nodes, unpack_nodes
 from bnb.subsolvers.tree.state import Tree
-from lpcore.program import LinearProgram
-
-Arrays = dict[str, Any]
-PARTS = {"sos": OrderedSets, "cliques": Cliques, "implications": Implications}
-VECTORS = ("cost", "row_lower", "row_upper", "col_lower", "col_upper")
 
 log = logging.getLogger("bnb")
-
-
-@dataclass(frozen=True)
-class SavedTree:
-    tree: Tree
-    nodes: Iterator[list[Node]]
 
 
 class Checkpoints:
@@ -60,23 +44,30 @@ class Checkpoints:
         self.run = run
         self.num_cols = problem.lp.num_cols
         self.fingerprint = _fingerprint(problem)
+        self._saved_at = time.monotonic()
         path = run.options.checkpoint
         if path is not None and (path.is_dir() or not os.access(path.parent, os.W_OK) or not path.parent.is_dir()):
             raise InputError(f"{path}: cannot write a checkpoint there")
 
-    def save(self, tree: Tree | None) -> None:
+    @property
+    def is_due(self) -> bool:
+        options = self.run.options
+        return options.checkpoint is not None and time.monotonic() >= self._saved_at + options.checkpoint_every
+
+    def save(self, state: Tree | SavedRoot | None) -> None:
         """A failure is logged and not raised: the search is worth more than its checkpoint."""
         path = self.run.options.checkpoint
         if path is None:
             return
         try:
             with self.run.statistics.measure("driver.checkpoints"):
-                write_records(path, self._records(tree))
+                write_records(path, self._records(state))
         except OSError as error:
             log.warning("%s: no new checkpoint was written, and any earlier one is kept: %s", path, error.strerror)
+        self._saved_at = time.monotonic()
 
-    def resume(self) -> SavedTree | None:
-        """Restore the incumbent and the totals, and return the tree if the checkpoint has one."""
+    def resume(self) -> SavedTree | SavedRoot | None:
+        """Restore the incumbent and the totals. A root that was pruned under other rules is begun again."""
         if (path := self.run.options.resume) is None:
             return None
         records = read_records(path)
@@ -94,7 +85,9 @@ class Checkpoints:
             if not self.incumbent.matches(self.incumbent.worth(arrays["incumbent"])):
                 raise InputError(f"{path}: the checkpoint's solution is not feasible for this model")
         with as_damage(path):
-            return SavedTree(self._tree(arrays), _nodes(path, records)) if summary["tree"] else None
+            if summary["tree"]:
+                return SavedTree(tree_from(arrays, self.incumbent, self.run.options), _nodes(path, records))
+            return root_from(arrays, self.incumbent) if summary.get("root") and not self._clash(summary) else None
 
     def summary(self, tree: Tree | None) -> dict[str, Any]:
         return {
@@ -111,20 +104,27 @@ class Checkpoints:
     def take_summary(self, path: Path, summary: dict[str, Any]) -> None:
         if summary["fingerprint"] != self.fingerprint:
             raise InputError(f"{path}: this checkpoint is for another model ({summary['model'] or 'unnamed'})")
-        if summary["tree"] and self.run.options.gap < summary["gap"]:
-            raise InputError(f"{path}: the search so far used a gap of {summary['gap']:g}; resume with no less")
-        for key in ("absolute_gap", "cutoff"):
-            used = summary.get(key, default := type(self.run.options).model_fields[key].default)
-            if summary["tree"] and used not in (default, getattr(self.run.options, key)):
-                raise InputError(f"{path}: the search so far used the option {key} = {used:g}; resume with the same")
+        if summary["tree"] and (clash := self._clash(summary)):
+            raise InputError(f"{path}: the search so far used {clash}")
         self.run.totals.nodes, self.run.totals.iterations = summary["nodes"], summary["iterations"]
         self.run.limits.count_from(summary["nodes"])
 
-    def _records(self, tree: Tree | None) -> Iterator[tuple[str, bytes]]:
-        arrays = _tree_arrays(tree) if tree else {}
+    def _clash(self, summary: dict[str, Any]) -> str | None:
+        """Why what the saved search has pruned may matter under the present options."""
+        if self.run.options.gap < summary["gap"]:
+            return f"a gap of {summary['gap']:g}; resume with no less"
+        for key in ("absolute_gap", "cutoff"):
+            used = summary.get(key, default := type(self.run.options).model_fields[key].default)
+            if used not in (default, getattr(self.run.options, key)):
+                return f"the option {key} = {used:g}; resume with the same"
+        return None
+
+    def _records(self, state: Tree | SavedRoot | None) -> Iterator[tuple[str, bytes]]:
+        tree, root = (None, state) if isinstance(state, SavedRoot) else (state, None)
+        arrays = tree_arrays(tree) if tree else root_arrays(root) if root else {}
         if self.incumbent.x is not None:
             arrays["incumbent"] = self.incumbent.x
-        summary = self.summary(tree) | {"arrays": len(arrays)}
+        summary = self.summary(tree) | {"root": root is not None, "arrays": len(arrays)}
         yield "summary", json.dumps(summary).encode()
         for name, array in arrays.items():
             np.save(buffer := io.BytesIO(), array, allow_pickle=False)
@@ -132,33 +132,6 @@ class Checkpoints:
         if tree is not None:
             in_flight = pack_nodes(tree.nodes_in_flight())
             yield from (("nodes", block) for block in chain([in_flight], tree.queue.packed()))
-
-    def _tree(self, arrays: Arrays) -> Tree:
-        known = _under("knowledge", arrays)
-        conflicts, ends = known["conflicts"].tobytes(), known["conflict_ends"].tolist()
-        reference = arrays["reference"].tobytes() if "reference" in arrays else b""
-        instance = Instance(_problem(_under("problem", arrays)), int(arrays["model_rows"]), reference=reference)
-        if symmetries := _under("symmetries", arrays):
-            instance = replace(instance, symmetries=_checked(Symmetries(**symmetries), instance.problem.lp.num_cols))
-        postsolve = Postsolve.from_arrays(_under("postsolve", arrays))
-        if (x := self.incumbent.x) is not None:
-            # A start lacks the selectors that the saved search gave to ordered sets. There it only guides.
-            width = len(postsolve.stages[0].integer) if postsolve.stages else instance.problem.lp.num_cols
-            self.incumbent.x = np.pad(x, (0, width - len(x)))
-        stores = Stores(instance.problem, postsolve, self.incumbent)
-        news = Delta(bounds=known["bounds"].tobytes())
-        news.conflicts = tuple(conflicts[start:end] for start, end in zip([0, *ends], ends, strict=False))
-        if "observations" in known:
-            news.pseudocosts = known["observations"].astype(PSEUDOCOST)
-        elif "pseudocosts" in known:
-            news.pseudocosts = observations_in(known["pseudocosts"])
-        stores.publish(news)
-        if "incumbent" in known:
-            stores.solutions.best = packed(known["incumbent"])
-        tree = Tree(instance, stores, self.run.options)
-        tree.closed_bound, tree.abandoned_bound, stores.solutions.claimed = arrays["closed"].tolist()
-        tree.pacing.work, tree.floor = int(arrays["work"]), float(arrays.get("floor", -np.inf))
-        return tree
 
 
 @contextmanager
@@ -177,63 +150,10 @@ def _nodes(path: Path, records: Iterator[tuple[str, bytes]]) -> Iterator[list[No
             yield unpack_nodes(block)
 
 
-def _tree_arrays(tree: Tree) -> Arrays:
-    known, columns = tree.stores.since(None), tree.stores.solutions.columns
-    assert isinstance(columns, Postsolve)
-    groups: dict[str, Arrays] = {
-        "problem": _problem_arrays(tree.instance.problem) | {"priority": tree.instance.problem.priority},
-        "postsolve": columns.to_arrays(),
-        "symmetries": {} if tree.instance.symmetries is None else vars(tree.instance.symmetries),
-        "knowledge": {
-            "observations": known.pseudocosts,
-            "incumbent": known.solutions[0].dense() if known.solutions else None,
-            "bounds": np.frombuffer(known.bounds, dtype=np.uint8),
-            "conflicts": np.frombuffer(b"".join(known.conflicts), dtype=np.uint8),
-            "conflict_ends": np.cumsum([len(conflict) for conflict in known.conflicts], dtype=np.int64),
-        },
-    }
-    closed = [tree.pruned_bound, tree.abandoned_bound, tree.stores.solutions.doubt]
-    arrays = {f"{group}/{name}": array for group in groups for name, array in groups[group].items()}
-    arrays |= {"model_rows": tree.instance.model_rows, "closed": closed, "work": tree.pacing.work, "floor": tree.floor}
-    arrays["reference"] = np.frombuffer(tree.instance.reference, dtype=np.uint8)
-    return {name: array for name, array in arrays.items() if array is not None}
-
-
-def _problem_arrays(problem: Problem) -> Arrays:
-    lp = problem.lp
-    arrays = {name: getattr(lp, name) for name in VECTORS}
-    arrays |= {"values": lp.matrix.data, "rows": lp.matrix.indices, "starts": lp.matrix.indptr}
-    arrays |= {"offset": lp.offset, "integer": problem.integer, "objective_step": problem.objective_step}
-    for name, kind in PARTS.items():
-        arrays |= {f"{name}/{item.name}": getattr(getattr(problem, name), item.name) for item in fields(kind)}
-    return arrays
-
-
-def _problem(arrays: Arrays) -> Problem:
-    shape = len(arrays["row_lower"]), len(arrays["cost"])
-    matrix = sparse.csc_array((arrays["values"], arrays["rows"], arrays["starts"]), shape=shape)
-    matrix.check_format()
-    lp = LinearProgram(matrix=matrix, offset=float(arrays["offset"]), **{name: arrays[name] for name in VECTORS})
-    parts = {name: kind(**_under(name, arrays)) for name, kind in PARTS.items()}
-    step, priority = float(arrays["objective_step"]), arrays.get("priority")
-    return Problem(lp, arrays["integer"], objective_step=step, priority=priority, **parts)
-
-
-def _checked(symmetries: Symmetries, columns: int) -> Symmetries:
-    both = np.vstack((symmetries.columns, symmetries.images))
-    if both.min() < 0 or both.max() >= columns:
-        raise ValueError("a symmetry names a column that does not exist")
-    return symmetries
-
-
-def _under(group: str, arrays: Arrays) -> Arrays:
-    return {name.removeprefix(f"{group}/"): array for name, array in arrays.items() if name.startswith(f"{group}/")}
-
-
 def _fingerprint(problem: Problem) -> str:
     """Of the numbers alone, so that a model may be renamed or saved in another format."""
     digest = hashlib.sha256()
-    for name, array in sorted(_problem_arrays(problem).items()):
+    for name, array in sorted(problem_arrays(problem).items()):
         if np.size(array):
             digest.update(f"{name} {np.size(array)} ".encode() + (np.asarray(array, dtype="<f8") + 0.0).tobytes())
     return digest.hexdigest()

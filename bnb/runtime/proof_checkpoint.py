@@ -13,8 +13,9 @@ import numpy as np
 from gmpy2 import mpq
 
 from bnb.errors import InputError
-from bnb.runtime.checkpoint import Checkpoints, SavedTree, as_damage
+from bnb.runtime.checkpoint import Checkpoints, as_damage
 from bnb.runtime.records import read_records
+from bnb.runtime.saved import SavedRoot, SavedTree
 from bnb.stores.delta import Delta
 from bnb.stores.pseudocosts import observations_in, write_into
 from bnb.subsolvers.proof.assembly import Spool
@@ -65,7 +66,7 @@ class ProofCheckpoints(Checkpoints):
         tree.pacing.work = root["work"]
         return tree
 
-    def _records(self, tree: Tree | None) -> Iterator[tuple[str, bytes]]:
+    def _records(self, tree: Tree | SavedRoot | None) -> Iterator[tuple[str, bytes]]:
         assert tree is None or isinstance(tree, ProofTree)
         system, point = self.incumbent.system, self.incumbent.point
         summary = self.summary(tree) | {"proof": VERSION, "fragments": len(tree.spool) if tree else 0}

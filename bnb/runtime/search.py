@@ -50,6 +50,7 @@ class Search:
         scheduler = seat.scheduler
         if scheduler.phase.main.stays_here:
             self._serve_the_pool(scheduler)
+            check()
         elif check() or (not scheduler.ordered and self._staff(scheduler) is not None):
             seat.request_split()
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from bnb.core.gap import prune_level, round_bound
 from bnb.core.problem import Problem
-from bnb.runtime.checkpoint import Checkpoints, SavedTree
+from bnb.runtime.checkpoint import Checkpoints
 from bnb.runtime.run import Run
+from bnb.runtime.saved import SavedRoot, SavedTree
 from bnb.runtime.search import Search
 from bnb.solving.confirmation import confirmed
 from bnb.solving.root import RootPhase
@@ -34,7 +35,10 @@ def solve_milp(
         return _search(problem, incumbent, varied, checkpoints, lazy, memory)
 
     saved = checkpoints.resume() if checkpoints else None
-    verdict = search_afresh(run) if saved is None else _resume(saved, run, checkpoints)
+    if isinstance(saved, SavedTree):
+        verdict = _resume(saved, run, checkpoints)
+    else:
+        verdict = _search(problem, incumbent, run, checkpoints, lazy, memory, saved)
     return confirmed(verdict, problem if lazy is None else None, incumbent, run, search_afresh)
 
 
@@ -57,24 +61,25 @@ def _search(
     checkpoints: Checkpoints | None,
     lazy: LazySource | None,
     memory: RootMemory | None,
+    saved_root: SavedRoot | None = None,
 ) -> Verdict:
     try:
         search = Search(run)
-        root = (phase := RootPhase(problem, incumbent, search, lazy, memory)).solve()
+        root = (phase := RootPhase(problem, incumbent, search, lazy, memory, checkpoints, saved_root)).solve()
         while (saved := root.tree) is not None:
             if (verdict := search_tree(saved, search, checkpoints, lazy, phase.is_outdated)) is not None:
                 return verdict
             if phase.has_outdated_sets:
                 run.statistics.add("search.restarts")
                 saved.tree.queue.close()
-                root = (phase := RootPhase(problem, incumbent, search, lazy, memory)).solve()
+                root = (phase := RootPhase(problem, incumbent, search, lazy, memory, checkpoints)).solve()
             else:
                 root = phase.revisit(saved.tree)
         stopped = run.limits.stopped()
     finally:
         run.staffing.dismiss()
     if checkpoints is not None:
-        checkpoints.save(None)
+        checkpoints.save(phase.saved if root.status == "stopped" else None)
     if root.status == "closed":
         level = round_bound(prune_level(incumbent.value, problem, run.options.gap), problem)
         return Verdict("closed", max(root.bound, level))

@@ -13,10 +13,10 @@ from bnb.core.problem import Problem
 from bnb.core.result import Result
 from bnb.errors import InputError, SolveError
 from bnb.model import Model
-from bnb.runtime.checkpoint import SavedTree
 from bnb.runtime.proof_checkpoint import ProofCheckpoints
 from bnb.runtime.reporter import Standing
 from bnb.runtime.run import Run
+from bnb.runtime.saved import SavedTree
 from bnb.runtime.search import Search
 from bnb.solving.tree import search_tree
 from bnb.solving.verdict import Verdict

@@ -12,11 +12,13 @@ import numpy as np
 
 from bnb.core.gap import prune_level, round_bound
 from bnb.core.problem import Instance, Problem, Symmetries, Thorough
+from bnb.core.result import Status
 from bnb.core.vectors import packed
 from bnb.engine.debugging import load_known
 from bnb.plugins.symmetry import break_symmetry, list_symmetries, spread_bounds
-from bnb.runtime.checkpoint import SavedTree
+from bnb.runtime.checkpoint import Checkpoints
 from bnb.runtime.reporter import Standing
+from bnb.runtime.saved import SavedRoot, SavedTree
 from bnb.runtime.scheduler import Phase, Scheduler
 from bnb.runtime.search import Search
 from bnb.solving.returns import Returns, bound_to_beat
@@ -47,7 +49,10 @@ class RootEnd(NamedTuple):
 
 
 class RootPhase:
-    """The first LP starts from the basis in `memory`, and leaves its own there."""
+    """The first LP starts from the basis in `memory`, and leaves its own there.
+
+    It goes on from `saved`. Until there is a tree, that is kept up to date for the `checkpoints`.
+    """
 
     def __init__(
         self,
@@ -56,16 +61,19 @@ class RootPhase:
         search: Search,
         lazy: LazySource | None = None,
         memory: RootMemory | None = None,
+        checkpoints: Checkpoints | None = None,
+        saved: SavedRoot | None = None,
     ) -> None:
         self.incumbent, self.search, self.lazy, self.run = incumbent, search, lazy, search.run
         run, self.options = search.run, search.run.options
+        self.saved, self._checkpoints = saved, checkpoints if self.options.checkpoint else None
         self.memory = memory if self.options.search.warm_start else None
         self._may_keep_basis = self.options.search.warm_start and lazy is None
         known = load_known(incumbent.model, self.options)
         self._given, self._tried_value, self._tried_work = problem, incumbent.value, 0
         linearised = self._linearised()
         self._sets_left = len(linearised.problem.sos.kinds)
-        if incumbent.x is not None:
+        if incumbent.x is not None and saved is None:
             incumbent.x = linearised.widened(incumbent.x[: problem.lp.num_cols])
         known = None if known is None else linearised.widened(known)
         self.preparation = Preparation(linearised.problem, run.toolkit, run.clock, run.statistics, known)
@@ -84,7 +92,7 @@ class RootPhase:
 
     def solve(self) -> RootEnd:
         self.run.reporter.follow(lambda: Standing(1, self.bound))
-        end = self._epochs(self._simplify())
+        end = self._epochs(self._simplify() if self.saved is None else self._take_up(self.saved))
         self._returns.plant(self._work)
         if end.tree is None and self._root is not None:
             self.run.totals.nodes += 1  # or else the tree's first task solves the root node again, and counts it
@@ -154,6 +162,34 @@ class RootPhase:
             decided = preparation.restrict_to(broken)
         return decided
 
+    def _take_up(self, saved: SavedRoot) -> Decided | None:
+        preparation = self.preparation
+        preparation.problem, preparation.postsolve, preparation.legacy = saved.problem, saved.postsolve, saved.legacy
+        preparation.epoch, preparation.known, self._is_symmetric = saved.epoch, None, saved.is_symmetric
+        self._floor, self._closed_bound, self._claimed = saved.floor, saved.closed_bound, saved.claimed
+        self._sets_left = len(saved.problem.sos.kinds)
+        return "stopped" if self.run.clock.expired() else None
+
+    def _keep(self, root: Root) -> None:
+        self._take_stock(stores := root.stores)
+        preparation, known, (lower, upper) = self.preparation, stores.since(None), stores.bounds.bounds()
+        if (lower > upper).any():
+            return
+        legacy = replace(preparation.legacy, pseudocosts=known.pseudocosts, conflicts=known.conflicts)
+        if (kept := root.kept) is not None:
+            cuts = kept.cuts or legacy.cuts  # the pass may not have taken up those that it was left
+            basis = kept.statuses if len(cuts or ()) == len(kept.cuts or ()) else None
+            legacy = replace(legacy, cuts=cuts, basis=basis, first_bound=kept.first_bound)
+        problem = replace(preparation.problem, lp=replace(preparation.problem.lp, col_lower=lower, col_upper=upper))
+        bounds = self.bound, self._closed_bound, self._claimed
+        self.saved = SavedRoot(problem, preparation.postsolve, legacy, preparation.epoch, self._is_symmetric, *bounds)
+
+    def _attend(self, root: Root) -> Status | None:
+        if root.keeps and self._checkpoints is not None and self._checkpoints.is_due:
+            self._keep(root)
+            self._checkpoints.save(self.saved)
+        return "interrupted" if self.lazy and self.lazy.gives_up() else None
+
     def _symmetries(self) -> Symmetries | None:
         """Those of the present epoch that are left to the tree."""
         if not self._is_symmetric:
@@ -211,13 +247,18 @@ class RootPhase:
         if (legacy := self.preparation.legacy).optimum is not None and self._may_keep_basis:
             work = int(COLD_WORK_SHARE * self._cold_work) if self._cold_work > CHEAP_LP else 0
             start = WarmStart(legacy.optimum, work, legacy.cuts)
+        if legacy.basis is not None:
+            start = WarmStart(legacy.basis, None, legacy.cuts)
         helpers = self.search.helpers.for_phase(instance, stores, at_root=True)
         plan = LpPlan(self.options.lp_method, run.staffing.root_threads, start, legacy.first_bound)
         ripens = instance.thorough is None and any(helper.waits_at_root for helper in helpers)
         bound = self._root.bound if self._root else -math.inf
         root = self._root = Root(stores, plan, ripens, lambda: self._level(stores), bound)
         scheduler = Scheduler(Phase(instance, stores, root, helpers), run, self.search.ids)
-        self.search.finish(scheduler, lambda: "interrupted" if self.lazy and self.lazy.gives_up() else None)
+        root.keeps = self._checkpoints is not None and self._last is None
+        self.search.finish(scheduler, lambda: self._attend(root))
+        if root.keeps:
+            self._keep(root)
         self._work += root.work
         if root.first_lp is not None and not self._cold_work:
             self._cold_work = root.first_lp.work

@@ -1,14 +1,14 @@
 """The tree phase of a search, with its checkpoints."""
 
 import math
-import time
 from collections.abc import Callable
 
 from bnb.core.result import Status
 from bnb.errors import SolveError
-from bnb.runtime.checkpoint import Checkpoints, SavedTree
+from bnb.runtime.checkpoint import Checkpoints
 from bnb.runtime.housekeeping import QueueKeeper
 from bnb.runtime.reporter import Standing
+from bnb.runtime.saved import SavedTree
 from bnb.runtime.scheduler import OrderedScheduler, Phase, Scheduler
 from bnb.runtime.search import Search
 from bnb.solving.verdict import Verdict
@@ -25,17 +25,15 @@ def search_tree(
 ) -> Verdict | None:
     """None if the tree gives way to the root; its queue is then left open. `is_outdated` is asked between tasks."""
     tree, run = saved.tree, search.run
-    keeper, next_save = QueueKeeper(tree.queue, run), time.monotonic() + run.options.checkpoint_every
+    keeper = QueueKeeper(tree.queue, run)
 
     def save() -> None:
-        nonlocal next_save
         if checkpoints is not None:
             checkpoints.save(tree)
-        next_save = time.monotonic() + run.options.checkpoint_every
 
     def check() -> Status | None:
         keeper.make_room()
-        if time.monotonic() >= next_save:
+        if checkpoints is not None and checkpoints.is_due:
             save()
         if lazy is not None and lazy.gives_up():
             return "interrupted"

@@ -1,7 +1,7 @@
 """What one epoch of a search leaves to the next, and how it is carried through presolve."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from bnb.core.node import BOUND_CHANGE
 from bnb.core.rows import Origin, Rows
 from bnb.plugins.presolve.presolved import Presolved
 from bnb.stores.delta import Observations
-from lpcore.arrays import IntArray
+from lpcore.arrays import ByteArray, IntArray
 from lpcore.program import Point
 
 MOST_OBSERVATIONS = 8.0  # that a pseudocost counts as, so that the new epoch can still change it
@@ -17,13 +17,17 @@ MOST_OBSERVATIONS = 8.0  # that a pseudocost counts as, so that the new epoch ca
 
 @dataclass(frozen=True, eq=False)
 class Legacy:
-    """`optimum` is that of the LP with the `cuts`. `first_bound` is the LP's before any cut."""
+    """`optimum` is that of the LP with the `cuts`. `first_bound` is the LP's before any cut.
+
+    A root that was stopped leaves the `basis` that this LP had.
+    """
 
     cuts: Rows | None = None
     optimum: Point | None = None
     first_bound: float = -math.inf
     pseudocosts: Observations | None = None
     conflicts: tuple[bytes, ...] = ()
+    basis: ByteArray | None = None
 
     def carried(self, presolved: Presolved) -> "Legacy":
         """In the columns and rows after this presolve."""
@@ -40,9 +44,7 @@ class Legacy:
             optimum = Point(presolved.postsolve.reduce(optimum.x), duals, 0.0)
         renamed = (_renamed(conflict, numbers) for conflict in self.conflicts)
         pseudocosts = None if self.pseudocosts is None else _moved(self.pseudocosts, numbers, len(stage.columns))
-        return replace(
-            self, cuts=cuts, optimum=optimum, pseudocosts=pseudocosts, conflicts=tuple(filter(None, renamed))
-        )
+        return Legacy(cuts, optimum, self.first_bound, pseudocosts, tuple(filter(None, renamed)))
 
 
 def _renamed(conflict: bytes, numbers: IntArray) -> bytes:

@@ -48,6 +48,12 @@ def solve_first_lp(context: Context, plan: LpPlan, statistics: Statistics, add_c
     if plan.start is not None and plan.start.work_budget:
         basis, iterations = _start_from(plan.start, context, statistics)
     cuts = add_cuts(plan.start.cuts) if plan.start is not None and plan.start.cuts else None
+    if plan.start is not None and plan.start.work_budget is None:
+        assert not isinstance(plan.start.near, Point)
+        if plan.first_bound > -math.inf:
+            basis = plan.start.near
+        else:  # the simplex method goes on, but another may yet be quicker
+            simplex.set_basis(plan.start.near)
     if basis is not None:
         simplex.set_basis(basis)
         simplex.solve_dual()
@@ -78,7 +84,7 @@ def _start_from(start: WarmStart, context: Context, statistics: Statistics) -> t
         work, (basis, pivots) = context.clock.work, _basis_near(start.near, lp, context)
         context.spend(context.clock.work - work)
         trial.set_basis(basis)
-        trial.work_limit = start.work_budget
+        trial.work_limit = start.work_budget or 0
         finish(trial, lp)
         context.spend(trial.work)
         tally.found += (ended := trial.status in (Ending.OPTIMAL, Ending.INFEASIBLE))

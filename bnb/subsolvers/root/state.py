@@ -21,7 +21,8 @@ RACING_METHODS: tuple[Method, ...] = ("ipm", "auto", "primal", "auto")
 class Root(MainSubsolver):
     """`bound` holds for the solutions below the stores' cutoff. `last` is the outcome that ended the root.
 
-    `level` gives the bound at which the incumbent is proven, and `work` is the local worker's.
+    `level` gives the bound at which the incumbent is proven, and `work` is the local worker's. If it `keeps`,
+    `kept` is the outcome from which a later run would best go on.
     """
 
     stays_here = True
@@ -30,7 +31,8 @@ class Root(MainSubsolver):
         self, stores: Stores, plan: LpPlan, ripens: bool, level: Callable[[], float], bound: float = -math.inf
     ) -> None:
         self.stores, self.plan, self.ripens, self._level, self._bound = stores, plan, ripens, level, bound
-        self.work = 0
+        self.work, self.keeps = 0, False
+        self.kept: RootOutcome | None = None
         self.last: RootOutcome | None = None
         self.first_lp: FirstLp | None = None
         self.won_by_racer = False
@@ -53,7 +55,7 @@ class Root(MainSubsolver):
     def next_task(self, budget: Budget) -> RootTask | None:
         if self.finished or budget.worker in self._busy.values():
             return None
-        task = RootTask(work_budget=TASK_WORK, plan=self.plan, ripens=self.ripens)
+        task = RootTask(work_budget=TASK_WORK, plan=self.plan, ripens=self.ripens, keeps=self.keeps)
         if budget.worker != LOCAL:
             number, method = self._racers.setdefault(budget.worker, len(self._racers)), self.plan.method
             is_open = method in ("auto", "concurrent")
@@ -71,6 +73,8 @@ class Root(MainSubsolver):
         self._bound, self.first_lp = max(self._bound, outcome.bound), self.first_lp or outcome.first_lp
         self.stores.has_exact_point |= outcome.news.point is not None
         self.work += outcome.work if is_local else 0
+        if outcome.is_kept and (self.kept is None or outcome.bound >= self.kept.bound):
+            self.kept = outcome
         if outcome.ending is None:
             del self._busy[task]
         elif not self.finished and (is_local or self._is_sure(outcome)):

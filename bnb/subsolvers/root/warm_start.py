@@ -22,10 +22,13 @@ LEAST_WORK = 200_000
 
 
 class WarmStart(NamedTuple):
-    """A basis of the LP with these `cuts`, or a nearly optimal point from which to find one."""
+    """A basis of the LP with these `cuts`, or a nearly optimal point from which to find one.
+
+    With no `work_budget`, it is where an earlier run on this very LP was stopped.
+    """
 
     near: ByteArray | Point
-    work_budget: int
+    work_budget: int | None
     cuts: Rows | None = None
 
 

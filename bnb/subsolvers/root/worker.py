@@ -26,7 +26,8 @@ class RootOutcome(Outcome):
     """`bound` holds for the solutions below the cutoff. `first_lp` is told once.
 
     At the pass's `ending`, `cuts` are those to go on with, and `statuses` is the basis of the LP with them, and
-    `optimum` its solution. `first_bound` is the LP's before any cut.
+    `optimum` its solution. `first_bound` is the LP's before any cut. A task that `keeps` has all but the optimum at
+    any stop after the first LP.
     """
 
     bound: float = -math.inf
@@ -36,6 +37,7 @@ class RootOutcome(Outcome):
     first_lp: FirstLp | None = None
     first_bound: float = -math.inf
     optimum: Point | None = None
+    is_kept: bool = False
 
     def planted(self, instance: Instance, lower: FloatArray, upper: FloatArray, bound: float) -> tuple[Instance, Node]:
         """The instance of the tree that follows this pass, within these bounds, and its top node."""
@@ -72,6 +74,9 @@ class RootRunner(Runner):
         else:
             if stage.ripe or task.shares:
                 self._tell_spot(outcome)
+        if task.keeps and stage.first_lp is not None and outcome.ending in (None, "stopped"):
+            outcome.cuts = None if stage.cuts is None else stage.cuts.active.rows()
+            outcome.statuses, outcome.first_bound, outcome.is_kept = node.simplex.basis(), stage.first_bound, True
         self._tell(outcome)
         if stage.first_lp is not None and node.simplex.status == Ending.OPTIMAL and not stage.toolkit.profile.nested:
             outcome.news.point = packed(node.point())
@@ -113,6 +118,7 @@ class RootTask(Task):
     """It ends at the first step past its budget, or with a solution. If it `shares`, others want its cuts and point.
 
     `plan` and `ripens` count in a worker's first task: how to solve the first LP, and whether to wait at the end.
+    If it `keeps`, a checkpoint may want its cuts and basis.
     """
 
     runner = RootRunner
@@ -121,3 +127,4 @@ class RootTask(Task):
     plan: LpPlan = field(default_factory=LpPlan)
     ripens: bool = False
     shares: bool = False
+    keeps: bool = False
