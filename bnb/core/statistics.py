@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+CORES = "cores."
+"""The family whose seconds add up to all the time that the cores had."""
+
 
 @dataclass
 class Tally:
@@ -37,6 +40,16 @@ class Statistics:
         finally:
             tally.seconds += time.perf_counter() - start
             tally.calls += 1
+
+    def core_seconds(self) -> dict[str, float]:
+        return {name[len(CORES) :]: tally.seconds for name, tally in self.tallies.items() if name.startswith(CORES)}
+
+    def core_shares(self) -> str:
+        """In words, the largest first, and without those that round to nothing."""
+        seconds = self.core_seconds()
+        total, accounts = sum(seconds.values()), sorted(seconds, key=seconds.__getitem__, reverse=True)
+        shown = (account for account in accounts if seconds[account] > total / 200)
+        return ", ".join(f"{account.replace('_', ' ')} {seconds[account] / total:.0%}" for account in shown)
 
     def merge(self, other: "Statistics") -> None:
         for name, tally in other.tallies.items():

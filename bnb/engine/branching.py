@@ -45,6 +45,10 @@ class BranchingRule:
     def economise(self, work_budget: float) -> None:
         """The whole search has only this much work."""
 
+    def scout(self, part: int, parts: int, work_budget: int) -> tuple[int, bytes]:
+        """Measure one part of the optimal LP's candidates. Return how many, and the node's bounds that follow."""
+        return 0, b""
+
     def report(self, statistics: Statistics) -> None:
         """Move the counts since the last report into `statistics`."""
 

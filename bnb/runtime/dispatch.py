@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field
 
+from bnb.core.statistics import CORES
 from bnb.errors import SolveError
 from bnb.runtime.crew import Crew
 from bnb.runtime.protocol import HEARTBEAT_SECONDS, Cutoff, Done, Found, Joined, Load, Lost, Report, Split
@@ -14,7 +15,9 @@ from bnb.subsolvers.tree.pacing import TASK_TO_OVERHEAD
 STRIKES = 3
 LONGEST_WAIT = 0.05
 SPLIT_AFTER = 3  # messages' worth of time that a task runs before it may be split
-TWIN_AFTER = 0.5  # seconds that a task runs, though told to split, before an idle worker races it
+SPARE_AFTER = 3  # times that, after which idle workers stop waiting for its nodes
+SILENCE = 1.5  # heartbeats, after which a worker may be hung
+TWIN_AFTER = 0.5  # seconds that a task runs, though told to split, before a worker with nothing else to do races it
 PARTING_SECONDS = 0.05
 DRIVER_SHARE = 0.25  # of its time that the driver would be busy, if every task used its whole budget
 DRIVER_SLACK = 1.7  # the shortest task lasts as long as the driver needs for this many outcomes from each worker
@@ -79,6 +82,12 @@ class Dispatcher:
             for worker, report in self.crew.reports(left):
                 self._hear(worker, report)
 
+    def book_unfinished(self) -> None:
+        """At the end of the phase, for the tasks whose outcomes will not count."""
+        for seat in self.seats.values():
+            if seat.tasks:
+                self.statistics.add(CORES + seat.tasks[0].runner.account, self.pool.now() - seat.since, calls=0)
+
     def _seat(self, worker: int) -> None:
         if self.places > 0:
             self.places -= 1
@@ -94,11 +103,17 @@ class Dispatcher:
         scheduler.pace(workers, seconds * speed, least_work)
         while self.idle and (task := scheduler.next_task(worker := next(iter(self.idle)))):
             self._assign(worker, task)
+        if scheduler.phase.main.stays_here:
+            self._use_the_spare()
         # A second task hides the round trip. Behind a long task it would only go stale, or be missed elsewhere.
         short = self.task_seconds < 10 * TASK_TO_OVERHEAD * scheduler.budget.overhead / speed
         while self.single and short and (scheduler.ordered or scheduler.phase.main.backlog > workers):
             if (task := scheduler.next_task(worker := next(iter(self.single)))) is None:
                 break
+            self._assign(worker, task)
+
+    def _use_the_spare(self) -> None:
+        while self.idle and (task := self.scheduler.spare_task(worker := next(iter(self.idle)))):
             self._assign(worker, task)
 
     def _assign(self, worker: int, task: Task) -> None:
@@ -120,7 +135,7 @@ class Dispatcher:
             self.single[worker] = None
 
     def _feed_the_idle(self) -> float:
-        """Split the oldest tasks; where that brings nothing, race them. Returns how long to wait for reports."""
+        """Split the oldest tasks; where that brings nothing, find other work. Returns how long to wait for reports."""
         now, pool = self.pool.now(), self.pool
         busy = sorted((seat.since, worker) for worker, seat in self.seats.items() if seat.tasks)
         # A task has about as long to go as it has run. Splitting all younger ones would only queue them at the driver.
@@ -129,15 +144,21 @@ class Dispatcher:
             if now - since < ripe:
                 return max(since + ripe - now, ripe / 4)
             self._split(worker)
-        for since, worker in busy:
+        if busy and (left := busy[0][0] + SPARE_AFTER * ripe - now) > 0:
+            return max(left, ripe / 4)
+        self._race([worker for _, worker in busy if now - self.seats[worker].heard > SILENCE * HEARTBEAT_SECONDS])
+        self._use_the_spare()
+        self._race([worker for since, worker in busy if now - since >= TWIN_AFTER])
+        return LONGEST_WAIT
+
+    def _race(self, workers: list[int]) -> None:
+        for worker in workers:
             for task in self.seats[worker].tasks:
-                spare = next(iter(self.idle), None)
-                if spare is None or now - since < TWIN_AFTER:
-                    return LONGEST_WAIT
+                if (spare := next(iter(self.idle), None)) is None:
+                    return
                 if task.divisible and len(self.runners[task.id]) == 1 and task.id in self.scheduler.in_flight:
                     self._assign(spare, self.scheduler.twin_of(task, spare))  # they differ in what they have learnt
                     self.statistics.add("driver.raced_tasks")
-        return LONGEST_WAIT
 
     def _split(self, worker: int) -> None:
         seat = self.seats[worker]
@@ -181,6 +202,8 @@ class Dispatcher:
             self.work += outcome.work
             self.task_seconds += 0.2 * (done.seconds - self.task_seconds)
         self.statistics.add("workers.busy", done.seconds, found=outcome.nodes)
+        if task.id not in self.scheduler.in_flight:  # it has lost a race
+            self.statistics.add(CORES + task.runner.account, done.seconds, calls=0)
         self.scheduler.deliver(outcome, worker)
 
     def _release(self, task: Task, worker: int) -> bool:

@@ -1,14 +1,17 @@
 """Which subsolver gets the next slice of work, and when its outcome is absorbed.
 
-The subsolvers beside the main one are asked first, each with the credit that the main one's work has earned it. An
+The subsolvers beside the main one are asked first, each with the credit that the main one's work has earned it. A
+worker for which that leaves nothing is spare, and is shared among them in the same proportions, free of charge. An
 outcome counts only while its task is in flight, so a task can be run again, or twice at once, without harm.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from bnb.core.problem import Instance
+from bnb.core.statistics import Tally
 from bnb.runtime.run import Run
 from bnb.stores.delta import Delta
 from bnb.stores.shared import Stores
@@ -18,6 +21,8 @@ from bnb.subsolvers.tree.pacing import INLINE_OVERHEAD, entering_work
 ORDERED_OVERHEAD = 1_000_000  # what a fresh task costs on any back end, since it must not depend on which
 WINDOW_PER_WORKER = 3
 MOST_CREDIT = 1e9
+MOST_SPARE = 32  # more such tasks at once would mostly repeat each other
+SPARE_YOUTH = 20_000_000  # a search that has done less work would not outlast one
 CANDIDATE_WORK = 5_000_000  # what it costs to show a solution to a lazy callback, and take in its rows
 
 
@@ -45,6 +50,9 @@ class Scheduler:
         # In the order of asking. The budgets of tasks in flight are already taken off.
         self._credit = dict.fromkeys((*phase.others, phase.main), 0.0)
         self._advanced: dict[int, int] = {}  # the work of a paused task that has already been credited
+        self._earned, self._given = dict.fromkeys(phase.others, 1.0), dict.fromkeys(phase.others, 0.0)
+        self._free: set[int] = set()  # the tasks of spare workers
+        self._main_work = run.statistics.tallies.get("search.work", Tally()).found
 
     def pace(self, workers: int, overhead: float, least_work: float) -> None:
         """Take the pool's size, and what its messages cost in work."""
@@ -53,6 +61,22 @@ class Scheduler:
 
     def next_task(self, worker: int) -> Task | None:
         return self._issue(worker)
+
+    def spare_task(self, worker: int) -> Task | None:
+        def turn(subsolver: Subsolver) -> float:
+            return -math.inf if subsolver.claims_spare() else self._given[subsolver] / self._earned[subsolver]
+
+        is_due = sum(self._given.values()) < self.budget.workers * (self._main_work - SPARE_YOUTH)
+        if not is_due or len(self._free) >= MOST_SPARE or self.phase.main.finished:
+            return None
+        budget = replace(self.budget, worker=worker, nested=False, spare=True, credit=math.inf)
+        for subsolver in sorted(self.phase.others, key=turn):
+            if (task := subsolver.next_task(budget)) is not None:
+                self._launch(task, subsolver, worker)
+                self._given[subsolver] += task.work_budget
+                self._free.add(task.id)
+                return task
+        return None
 
     def note_pause(self, task: Task, work: int) -> None:
         """A task of the main subsolver has done this much more, and lets others use its worker meanwhile."""
@@ -91,9 +115,11 @@ class Scheduler:
 
     def _pay(self, main_work: int) -> None:
         """Credit that a subsolver has no use for does not pile up, or it would later starve the rest."""
+        self._main_work += main_work
         for subsolver in self.phase.others:
             earned = subsolver.earns(main_work)
             self._credit[subsolver] = min(self._credit[subsolver], MOST_CREDIT * self.budget.workers) + earned
+            self._earned[subsolver] += earned
 
     def _issue(self, worker: int | None, nested: bool = False) -> Task | None:
         budget, main = self.budget, self.phase.main
@@ -101,12 +127,15 @@ class Scheduler:
         budget.nodes = self.run.limits.nodes - self.run.totals.nodes
         for subsolver, budget.credit in self._credit.items():
             if not (nested and subsolver is main) and (task := subsolver.next_task(budget)) is not None:
-                task.id = next(self._ids)
-                self._brief(task, worker)
-                self.in_flight[task.id] = task, subsolver
+                self._launch(task, subsolver, worker)
                 self._credit[subsolver] -= task.work_budget
                 return task
         return None
+
+    def _launch(self, task: Task, owner: Subsolver, worker: int | None) -> None:
+        task.id = next(self._ids)
+        self._brief(task, worker)
+        self.in_flight[task.id] = task, owner
 
     def _brief(self, task: Task, worker: int | None) -> None:
         reader = None if worker is None else (worker, task.reader)
@@ -115,21 +144,24 @@ class Scheduler:
             self.stores.forget(reader)
         task.news, task.incumbent_value = self.stores.since(reader), self.stores.best_value
 
-    def _land(self, task_id: int) -> tuple[Task, Subsolver]:
+    def _land(self, task_id: int, work: int = 0) -> tuple[Task, Subsolver]:
+        """Charge the work that the task took in place of its budget."""
         task, owner = self.in_flight.pop(task_id)
-        self._credit[owner] += task.work_budget
+        if task_id in self._free:
+            self._free.remove(task_id)
+            self._given[owner] += work - task.work_budget
+        else:
+            self._credit[owner] += task.work_budget - work
         return task, owner
 
     def _absorb(self, outcome: Outcome, worker: int | None) -> None:
         Scheduler.offer(self, outcome.news)
         if outcome.task_id not in self.in_flight:
             return
-        (task, owner), totals = self._land(outcome.task_id), self.run.totals
         work = outcome.work + (CANDIDATE_WORK * len(outcome.news.solutions) if self.stores.is_lazy else 0)
+        (task, owner), totals = self._land(outcome.task_id, work), self.run.totals
         if owner is self.phase.main:
             self._pay(max(work - self._advanced.pop(task.id, 0), 0))
-        else:
-            self._credit[owner] -= work
         totals.nodes, totals.iterations = totals.nodes + outcome.nodes, totals.iterations + outcome.iterations
         totals.statistics.merge(outcome.statistics)
         if owner.absorb(task, outcome):
@@ -166,6 +198,9 @@ class OrderedScheduler(Scheduler):
 
     def next_task(self, worker: int) -> Task | None:
         return self._waiting.popleft() if self._waiting else None
+
+    def spare_task(self, worker: int) -> Task | None:
+        return None
 
     def twin_of(self, task: Task, worker: int) -> Task:
         return task

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from bnb.core.result import Status
 from bnb.core.vectors import packed
+from bnb.runtime.core_time import CoreTime
 from bnb.runtime.dispatch import Dispatcher
 from bnb.runtime.run import Run
 from bnb.runtime.scheduler import Scheduler
@@ -24,10 +25,17 @@ class Search:
         self.ids = itertools.count()
         self.helpers = Helpers(run.toolkit)
         self._dispatcher: Dispatcher | None = None
+        self.time = CoreTime(run)
+
+    def __enter__(self) -> "Search":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.time.close()
 
     def finish(self, scheduler: Scheduler, check: Callable[[], Status | None]) -> Status | None:
         """Run a phase to its end, or return why not. `check` is called often, also while a local task runs."""
-        main, seat = scheduler.phase.main, _LocalSeat(scheduler, self.run)
+        main, seat = scheduler.phase.main, _LocalSeat(scheduler, self.run, self.time)
         seat.during_task = lambda: self._attend(seat, check)
         try:
             while not main.finished:
@@ -44,6 +52,8 @@ class Search:
                         self._serve_the_pool(scheduler)
         finally:
             seat.close()
+            if self._is_busy_with(scheduler) and self._dispatcher is not None:
+                self._dispatcher.book_unfinished()
         return None
 
     def _attend(self, seat: "_LocalSeat", check: Callable[[], Status | None]) -> None:
@@ -83,8 +93,8 @@ class Search:
 class _LocalSeat:
     """The worker in the driver's process. It has a clock of its own, which the end of the phase also stops."""
 
-    def __init__(self, scheduler: Scheduler, run: Run) -> None:
-        self.scheduler, self.run = scheduler, run
+    def __init__(self, scheduler: Scheduler, run: Run, time: CoreTime) -> None:
+        self.scheduler, self.run, self.time = scheduler, run, time
         self.during_task: Callable[[], None] | None = None
         self._workshop: Workshop | None = None
         self._task: Task | None = None
@@ -118,6 +128,7 @@ class _LocalSeat:
         if self._workshop is not None:
             self._workshop.clock.poll = None  # so that its memory is freed at once
             self._workshop.clock.pause(0, None)
+            self.time.booked_here += self._workshop.seconds
             self._workshop = None
 
     def _let_others_in(self) -> int:

@@ -14,7 +14,7 @@ from bnb.runtime.crew import Crew
 from bnb.runtime.protocol import WorkerPool, find_pool
 
 SHORTEST_PATIENCE = 0.08  # a solve that ends sooner does not even import a local pool
-MOST_RACERS = 15
+MOST_AT_ROOT = 35  # a few race the local worker, and the rest are spare
 
 
 class Staffing:
@@ -39,7 +39,7 @@ class Staffing:
         if not options.racing or options.deterministic or self.backend in ("inline", "simulated"):
             return 0
         whole_cluster = options.address is not None and options.workers is None
-        return MOST_RACERS if whole_cluster else min(self.cores - 1, MOST_RACERS)
+        return MOST_AT_ROOT if whole_cluster else min(self.cores - 1, MOST_AT_ROOT)
 
     @property
     def root_threads(self) -> int:

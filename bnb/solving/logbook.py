@@ -73,6 +73,8 @@ def logged(
             raise
         finally:
             logger.removeHandler(log)
+        if shares := result.statistics.core_shares():
+            log.write(f"cores: {shares}")
         log.write(f"{result_line(result)}\n")
         return result
 

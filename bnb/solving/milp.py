@@ -47,7 +47,8 @@ def _resume(saved: SavedTree, run: Run, checkpoints: Checkpoints | None) -> Verd
         if run.staffing.backend == "process":
             with run.staffing.or_alone():
                 run.staffing.hire()  # before the queue is read, so that forked workers hold no copy of it
-        verdict = search_tree(saved, Search(run), checkpoints)
+        with Search(run) as search:
+            verdict = search_tree(saved, search, checkpoints)
         assert verdict is not None
         return verdict
     finally:
@@ -64,17 +65,17 @@ def _search(
     saved_root: SavedRoot | None = None,
 ) -> Verdict:
     try:
-        search = Search(run)
-        root = (phase := RootPhase(problem, incumbent, search, lazy, memory, checkpoints, saved_root)).solve()
-        while (saved := root.tree) is not None:
-            if (verdict := search_tree(saved, search, checkpoints, lazy, phase.is_outdated)) is not None:
-                return verdict
-            if phase.has_outdated_sets:
-                run.statistics.add("search.restarts")
-                saved.tree.queue.close()
-                root = (phase := RootPhase(problem, incumbent, search, lazy, memory, checkpoints)).solve()
-            else:
-                root = phase.revisit(saved.tree)
+        with Search(run) as search:
+            root = (phase := RootPhase(problem, incumbent, search, lazy, memory, checkpoints, saved_root)).solve()
+            while (saved := root.tree) is not None:
+                if (verdict := search_tree(saved, search, checkpoints, lazy, phase.is_outdated)) is not None:
+                    return verdict
+                if phase.has_outdated_sets:
+                    run.statistics.add("search.restarts")
+                    saved.tree.queue.close()
+                    root = (phase := RootPhase(problem, incumbent, search, lazy, memory, checkpoints)).solve()
+                else:
+                    root = phase.revisit(saved.tree)
         stopped = run.limits.stopped()
     finally:
         run.staffing.dismiss()

@@ -78,8 +78,8 @@ class Prover:
                 verdict = Verdict(run.limits.stopped() or "numerical_trouble")
             else:
                 try:
-                    with run.statistics.measure("proof.search"):
-                        ended = search_tree(saved, Search(run), self.checkpoints)
+                    with run.statistics.measure("proof.search"), Search(run) as search:
+                        ended = search_tree(saved, search, self.checkpoints)
                 finally:
                     run.staffing.dismiss()
                 assert ended is not None and isinstance(saved.tree, ProofTree)

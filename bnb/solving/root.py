@@ -92,7 +92,9 @@ class RootPhase:
 
     def solve(self) -> RootEnd:
         self.run.reporter.follow(lambda: Standing(1, self.bound))
-        end = self._epochs(self._simplify() if self.saved is None else self._take_up(self.saved))
+        with self.search.time.measure("presolve"):
+            decided = self._simplify() if self.saved is None else self._take_up(self.saved)
+        end = self._epochs(decided)
         self._returns.plant(self._work)
         if end.tree is None and self._root is not None:
             self.run.totals.nodes += 1  # or else the tree's first task solves the root node again, and counts it
@@ -235,7 +237,8 @@ class RootPhase:
         lower, upper = stores.bounds.bounds()
         if (symmetries := self._symmetries()) is not None:
             spread_bounds(symmetries, lower, upper)
-        return self.preparation.restart(lower, upper, stores.cutoff, legacy)
+        with self.search.time.measure("presolve"):
+            return self.preparation.restart(lower, upper, stores.cutoff, legacy)
 
     def _level(self, stores: Stores) -> float:
         return prune_level(stores.best_value, self.preparation.problem, self.options.gap)

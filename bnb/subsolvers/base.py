@@ -6,13 +6,14 @@ value is minimised, with the problem's offset.
 """
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeVar
 
 from bnb.core.problem import Instance
 from bnb.core.result import Status
-from bnb.core.statistics import Statistics
+from bnb.core.statistics import CORES, Statistics
 from bnb.plugins.toolkit import Toolkit
 from bnb.stores.delta import Delta
 from bnb.stores.shared import Stores
@@ -65,7 +66,7 @@ class Budget:
 
     A task costs `overhead` whatever it does, and below `least_work` the workers would wait for the driver. `credit` is
     what the subsolver has earned and not used. A `nested` task runs while the worker's main task is paused, and so must
-    leave that one's LP alone.
+    leave that one's LP alone. A `spare` worker would else be idle.
     """
 
     worker: int | None = LOCAL
@@ -74,6 +75,7 @@ class Budget:
     least_work: float = 0.0
     credit: float = 0.0
     nested: bool = False
+    spare: bool = False
     nodes: float = math.inf
 
 
@@ -83,6 +85,10 @@ class Subsolver:
     def earns(self, work: int) -> float:
         """Its credit for this much work of the main subsolver."""
         return 0.0
+
+    def claims_spare(self) -> bool:
+        """Whether it comes first for a worker that would else be idle."""
+        return False
 
     def sync(self, stores: Stores) -> None:
         """The stores may hold a better solution."""
@@ -115,7 +121,9 @@ class MainSubsolver(Subsolver):
 
 
 class Runner:
-    """All but `run` may be called from the clock while a task runs."""
+    """All but `run` may be called from the clock while a task runs. Its time is booked to `account`."""
+
+    account: ClassVar[str] = "other"
 
     def __init__(self, workshop: "Workshop") -> None:
         pass
@@ -135,11 +143,15 @@ class Runner:
 
 
 class Workshop:
-    """One worker's runners for one instance, and the tools that they share. Each is made when it is first needed."""
+    """One worker's runners for one instance, and the tools that they share. Each is made when it is first needed.
+
+    `seconds` is the processor time of all its tasks so far.
+    """
 
     def __init__(self, instance: Instance, toolkit: Toolkit, clock: Clock) -> None:
         self.instance, self.toolkit, self.clock = instance, toolkit, clock
         self.running: Runner | None = None
+        self.seconds = 0.0
         self._tools: dict[object, Any] = {}
 
     def tool(self, kind: Callable[["Workshop"], Tool]) -> Tool:
@@ -149,11 +161,15 @@ class Workshop:
 
     def run(self, task: Task) -> Outcome:
         """Raises what stopped a kernel, since the outcome is then not to be relied on."""
-        outer, self.running = self.running, self.tool(type(task).runner)
+        before, runner = time.thread_time() - self.seconds, type(task).runner
+        outer, self.running = self.running, self.tool(runner)
         try:
             outcome = self.running.run(task)
         finally:
             self.running = outer
         self.clock.check()
         outcome.news.epoch = self.instance.epoch
+        seconds = time.thread_time() - self.seconds - before  # without the tasks that ran while it paused
+        outcome.statistics.add(CORES + runner.account, seconds)
+        self.seconds += seconds
         return outcome

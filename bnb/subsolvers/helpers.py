@@ -10,6 +10,7 @@ from bnb.subsolvers.learning.state import Learning
 from bnb.subsolvers.local_search.state import LocalSearch
 from bnb.subsolvers.neighbourhoods.state import Neighbourhoods
 from bnb.subsolvers.rough import Rough
+from bnb.subsolvers.scouts import Scouts
 
 
 class Helpers:
@@ -24,7 +25,8 @@ class Helpers:
             Rough: switches.rough_point,
             Neighbourhoods: bool(toolkit.neighbourhoods()),
         }
-        wanted = {kind: on and switches.enabled for kind, on in wanted.items()} | {Lattice: options.search.lattice}
+        wanted = {kind: on and switches.enabled for kind, on in wanted.items()}
+        wanted |= {Lattice: options.search.lattice, Scouts: options.search.strong_branching and options.workers != 1}
         self._all = [kind(toolkit) for kind, on in wanted.items() if on and not options.proof]
 
     def for_phase(self, instance: Instance, stores: Stores, at_root: bool) -> list[Helper]:

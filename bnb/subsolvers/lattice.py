@@ -34,6 +34,8 @@ class LatticeOutcome(Outcome):
 
 
 class LatticeRunner(Runner):
+    account = "lattice"
+
     def __init__(self, workshop: Workshop) -> None:
         self.worker, self.toolkit, self.known = workshop.tool(GroundWorker), workshop.toolkit, workshop.instance.known
 

@@ -25,6 +25,8 @@ class RoughOutcome(Outcome):
 
 
 class RoughRunner(Runner):
+    account = "rough_point"
+
     def __init__(self, workshop: Workshop) -> None:
         self.worker = workshop.tool(GroundWorker)
         self.lp = self.worker.ground.problem.lp

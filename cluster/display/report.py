@@ -90,6 +90,8 @@ def describe_result(result: Result) -> str:
         lines.append(("gap", percent(result.gap)))
     lines += [("nodes", f"{result.nodes:,}"), ("iterations", f"{result.iterations:,}")]
     lines.append(("time", f"{result.seconds:.3f} s"))
+    if result.seconds >= 1 and (shares := result.statistics.core_shares()):
+        lines.append(("cores", shares))
     text = "\n".join(f"{name:<11} {value}" for name, value in lines)
     if result.status == "infeasible":
         text += (

@@ -80,7 +80,7 @@ class Entries:
         return 0
 
     def move_to(self, capacity: int) -> int:
-        storage = np.empty(capacity, np.int32), np.empty(capacity, np.int32), np.empty(capacity)
+        storage: Any = np.empty(capacity, np.int32), np.empty(capacity, np.int32), np.empty(capacity)
         if self.count:
             for new, old in zip(storage, self.storage, strict=True):
                 new[: self.count] = old[: self.count]

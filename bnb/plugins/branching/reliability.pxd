@@ -13,6 +13,7 @@ cdef class Reliability(BranchingRule):
     cdef int lookahead, most_trials
     cdef long long strong_work, trials, tightenings
 
+    cdef bint rank(self, int count) noexcept nogil
     cdef int choose(self, Mark mark, bint may_try) noexcept nogil
     cdef int look_ahead(self, Mark mark, int count) noexcept nogil
     cdef double score(self, int column, double down, double up) noexcept nogil

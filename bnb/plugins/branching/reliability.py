@@ -13,11 +13,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
+import numpy as np
 from cython.cimports.bnb.engine.records import CHOSEN, DECIDED, INTERRUPTED, TIGHTENED, Mark
 from cython.cimports.libc.math import fabs, floor
 from cython.cimports.lpcore.clock import now
 from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, LIMIT, OPTIMAL, STOPPED
 
+from bnb.core.node import BOUND_CHANGE
 from bnb.core.plugin import Parameter, Parameters, Spec
 from bnb.core.statistics import Statistics
 from lpcore import tolerances
@@ -77,6 +79,23 @@ class Reliability(BranchingRule):
         statistics.add("search.strong_branching", self.seconds, self.trials, self.tightenings)
         self.seconds, self.trials, self.tightenings = 0.0, 0, 0
 
+    def scout(self, part: int, parts: int, work_budget: int) -> tuple[int, bytes]:
+        count, limit, tried, found = self.lp.read_point(), self.lp.work() + work_budget, 0, []
+        self.rank(count)
+        sort_by_key(self.scores, self.order, count)
+        mark = self.lp.save()
+        for k in range(part, count, parts):
+            column, value = self.order[k], self.values[self.order[k]]
+            if self.lp.work() >= limit or self.lp.clock.expired():
+                break
+            if self.pseudocosts.observations(column, 0) and self.pseudocosts.observations(column, 1):
+                continue
+            tried += 1
+            for up in range(2):
+                if self.trial(mark, column, value, up) in (INFEASIBLE, CUTOFF):
+                    found.append((2 * column + up, floor(value) + 1 - up))
+        return tried, np.array(found, BOUND_CHANGE).tobytes()
+
     def score(self, column: int, down: float, up: float) -> float:
         mean = self.pseudocosts.mean()
         product = max(down / mean, 1e-6) * max(up / mean, 1e-6)
@@ -97,9 +116,9 @@ class Reliability(BranchingRule):
     def note_worth(self, worth: float) -> None:
         self.worth += (1.0 - WORTH_MEMORY) * (worth - self.worth)
 
-    def choose(self, mark: Mark, may_try: bool) -> int:
-        """Choose among the LP's fractional columns. `mark` is the node's; the LP is left there."""
-        count, best = self.lp.fractional_count, 0
+    def rank(self, count: int) -> bool:
+        """Score the fractional columns, and choose the best. Return whether any is unreliable."""
+        best = 0
         self.estimate = self.down_bound = self.up_bound = self.lp.simplex.objective
         unreliable = False
         for k in range(count):
@@ -115,6 +134,12 @@ class Reliability(BranchingRule):
         self.lp.own_work += 40 * count
         self.column = self.order[best]
         self.value = self.values[self.column]
+        return unreliable
+
+    def choose(self, mark: Mark, may_try: bool) -> int:
+        """Choose among the LP's fractional columns. `mark` is the node's; the LP is left there."""
+        count = self.lp.fractional_count
+        unreliable = self.rank(count)
         if not (unreliable and may_try and count > 1 and self.can_afford()):
             return CHOSEN
         started, work = now(), self.lp.work()

@@ -30,6 +30,8 @@ class LearningOutcome(Outcome):
 
 
 class LearningRunner(Runner):
+    account = "learning"
+
     tally = "heuristics.learning"
 
     def __init__(self, workshop: Workshop) -> None:

@@ -27,6 +27,8 @@ class Course:
 
 
 class LocalRunner(Runner):
+    account = "local_search"
+
     def __init__(self, workshop: Workshop) -> None:
         self.worker, self.toolkit = workshop.tool(GroundWorker), workshop.toolkit
         self.ground, self.solutions = self.worker.ground, self.worker.ground.solutions

@@ -42,6 +42,8 @@ def _for_sub_milp(toolkit: Toolkit, task: Task) -> Toolkit:
 
 
 class NodeRunner(Runner):
+    account = "neighbourhoods"
+
     def __init__(self, workshop: Workshop) -> None:
         self.worker = workshop.tool(NodeWorker)
         self.lp, self.toolkit = self.worker.lp, workshop.toolkit
@@ -93,6 +95,8 @@ class NodeTask(Task):
 
 
 class SolutionRunner(Runner):
+    account = "neighbourhoods"
+
     def __init__(self, workshop: Workshop) -> None:
         self.worker, self.toolkit = workshop.tool(GroundWorker), workshop.toolkit
         self.ground = self.worker.ground

@@ -53,6 +53,8 @@ def pack_basis(basis: ByteArray | None) -> bytes:
 class ProofRunner(Runner):
     """Exact solutions travel only with the outcome."""
 
+    account = "tree"
+
     def __init__(self, workshop: Workshop) -> None:
         instance, options, clock = workshop.instance, workshop.toolkit.options, workshop.clock
         assert isinstance(instance, ProofInstance)

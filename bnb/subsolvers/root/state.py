@@ -1,4 +1,4 @@
-"""The root as a subsolver. The local worker makes one pass over it, and each other worker one with other settings.
+"""The root as a subsolver. The local worker makes one pass over it, and a few others one with other settings.
 
 All share their solutions, bounds, conflicts and cuts. The first pass to end decides what follows.
 """
@@ -55,6 +55,8 @@ class Root(MainSubsolver):
     def next_task(self, budget: Budget) -> RootTask | None:
         if self.finished or budget.worker in self._busy.values():
             return None
+        if budget.worker not in (LOCAL, *self._racers) and len(self._racers) >= _racers_among(budget.workers):
+            return None
         task = RootTask(work_budget=TASK_WORK, plan=self.plan, ripens=self.ripens, keeps=self.keeps)
         if budget.worker != LOCAL:
             number, method = self._racers.setdefault(budget.worker, len(self._racers)), self.plan.method
@@ -85,3 +87,8 @@ class Root(MainSubsolver):
     def _is_sure(outcome: RootOutcome) -> bool:
         """A racer that could not solve its LP leaves the root to the others."""
         return outcome.ending in ("closed", "restart") or (outcome.ending == "open" and outcome.bound > -math.inf)
+
+
+def _racers_among(workers: int) -> int:
+    """The other half is left to the searches for solutions."""
+    return min((workers + 1) // 2, len(RACING_METHODS))

@@ -48,6 +48,8 @@ class RootOutcome(Outcome):
 
 
 class RootRunner(Runner):
+    account = "root"
+
     def __init__(self, workshop: Workshop) -> None:
         self.stage = RootStage(workshop.instance, workshop.toolkit, workshop.clock)
         self.node = self.stage.node

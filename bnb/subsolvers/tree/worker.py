@@ -70,6 +70,8 @@ class TreeOutcome(Outcome):
 
 
 class TreeRunner(Runner):
+    account = "tree"
+
     def __init__(self, workshop: Workshop) -> None:
         self.worker = workshop.tool(NodeWorker)
         self.lp = self.worker.lp

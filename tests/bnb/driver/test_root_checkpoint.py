@@ -61,7 +61,7 @@ def test_the_cuts_and_the_basis_are_kept(tmp_path, monkeypatch, first_lps):
     resumed = bnb.solve(LOTS, resume=path, **BARE)
     (rows, pivots, bound), (rows_again, pivots_again, bound_again) = first_lps[:2]
     assert rows_again > rows and pivots > 10 and pivots_again == 0
-    assert bound_again == pytest.approx(stopped.bound) and bound_again > bound + 1
+    assert np.ceil(bound_again) == stopped.bound and bound_again > bound + 1
     assert resumed.objective == pytest.approx(bnb.solve(LOTS).objective, rel=1e-4)
 
 
