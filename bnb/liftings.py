@@ -50,7 +50,7 @@ def add_polygon(model: Model, x: Expression, y: Expression, k: int, radius: Expr
     """Keep (x, y) in the regular 2^k-gon around the disc of this radius, with 2 k + 1 inequalities and k - 2 equations.
 
     The corners are at `radius / cos(pi / 2^k)`, one of them on the x axis. The radius may be an expression, which
-    approximates the cone |(x, y)| <= radius.
+    approximates the cone `|(x, y)| <= radius`.
 
     Mirroring in both axes folds the plane into a quadrant. Each turn by half the angle left, with one more mirroring,
     halves that wedge. After k - 2 of them all sides of the polygon lie on one another, and one row is enough.

@@ -48,8 +48,9 @@ class Point(NamedTuple):
 
 
 class BasisStatus(IntEnum):
-    """Where a column, or a row's activity, stands in a basis. Kernels take these values from `status.pxd`."""
+    """Where a column, or a row's activity, stands in a basis."""
 
+    # Kernels take these values from `status.pxd`.
     BASIC = 0
     AT_LOWER = 1
     AT_UPPER = 2
@@ -57,6 +58,8 @@ class BasisStatus(IntEnum):
 
 
 class LpStatus(StrEnum):
+    """How the solve of a linear program ended."""
+
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
     UNBOUNDED = "unbounded"

@@ -24,7 +24,7 @@ class When(Enum):
 
 @dataclass(frozen=True)
 class Parameter:
-    """A value has the type of its default."""
+    """A setting of a plug-in. Its value has the type of the `default`, and lies between `least` and `most`."""
 
     default: bool | int | float
     about: str
@@ -40,7 +40,7 @@ COMMON_PARAMETERS = {
 
 @dataclass(frozen=True)
 class Spec:
-    """Plug-ins of one kind run by rising `order`.
+    """A plug-in's name, parameters and timing. Plug-ins of one kind run by rising `order`.
 
     `timing` is for heuristics: when each runs, and with what share of the root's work so far. `switch` names an option
     of its family that also turns it off. One that is not `nested` stays out of sub-MILPs.

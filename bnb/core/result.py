@@ -91,20 +91,33 @@ class Result:
     """The answer of a solve. Values are in the model's own sense, with its constant, and None where unknown."""
 
     status: Status
+    """How the solve ended, such as `optimal`, `infeasible` or `time_limit`."""
     objective: float | None = None
+    """The value of the best solution."""
     bound: float | None = None
+    """A value that no solution can beat."""
     gap: float | None = None
+    """The distance between the two, divided by the size of the objective."""
     solution: dict[str, float] | None = field(default=None, repr=False)
+    """The value of each column, by its name."""
     seconds: float = 0.0
+    """The wall time after the model was read."""
     nodes: int = 0
     iterations: int = 0
     certificate: dict[str, Any] | None = field(default=None, repr=False)
+    """The duals, Farkas vector or ray that proves the status of an LP, or the ray of an unbounded MILP."""
     sensitivity: dict[str, dict[str, dict[str, Any]]] | None = field(default=None, repr=False)
+    """With `sensitivity=True`, the ranges and rates of the `columns` and the `rows`, by name."""
     statistics: Statistics = field(default_factory=Statistics, repr=False)
+    """Its `tallies` give the seconds, calls and yield of each technique, by name."""
     start: str | None = field(default=None, repr=False)
+    """If a start was given, `accepted` or the reason why it was not."""
     pool: "list[Solution]" = field(default_factory=list, repr=False)
+    """With `pool=k`, up to k distinct solutions, the best first."""
     pool_proven: bool = field(default=False, repr=False)
+    """Whether the pool is known to hold the best solutions."""
     objectives: list[float] | None = field(default=None, repr=False)
+    """With several objectives, the value of each."""
 
     @overload
     def __getitem__(self, item: "Expression | str") -> float: ...

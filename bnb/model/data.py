@@ -64,10 +64,12 @@ class Model(WithRules):
 
     @property
     def num_rows(self) -> int:
+        """The number of rows."""
         return len(self._vector("row_lower") if "_draft" in self.__dict__ else self.row_lower)
 
     @property
     def num_cols(self) -> int:
+        """The number of columns."""
         return len(self._vector("cost") if "_draft" in self.__dict__ else self.cost)
 
     @property
@@ -197,6 +199,7 @@ class Model(WithRules):
                 raise InputError(f"the general constraint {general.name!r} {fault}")
 
     def is_binary(self, column: int) -> bool:
+        """Whether the column at this place is integer and lies within 0 and 1."""
         return bool(self.integer[column] and self.col_lower[column] >= 0 and self.col_upper[column] <= 1)
 
 

@@ -41,26 +41,32 @@ class ExpressionBlock(Linear):
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The length of each dimension."""
         return self._constant.shape
 
     @property
     def size(self) -> int:
+        """The number of entries."""
         return self._constant.size
 
     @property
     def T(self) -> Any:
+        """The block with its dimensions reversed."""
         return self if self._has_keys else self._chosen(self._numbered().T)
 
     def reshape(self, *shape: Any) -> Any:
+        """The same entries in another shape."""
         try:
             return self._chosen(self._numbered().reshape(*shape))
         except ValueError:
             raise InputError(f"a block of shape {self.shape} needs a new shape of {self.size} places") from None
 
     def keys(self) -> list[Any]:
+        """The keys of the entries, in order."""
         return keys_of(self)
 
     def items(self) -> Iterator[tuple[Any, Any]]:
+        """Each key with its entry."""
         return zip(self.keys(), self, strict=True)
 
     def sum(self, axis: Any = None, *pattern: Any, by: Any = None, index: Any = None) -> Any:

@@ -50,7 +50,9 @@ class Constraint:
     __slots__ = ("_ids", "_keys", "_model", "shape")
 
     lower = Side("row_lower", -np.inf)
+    """The lower side. Setting it to None removes it."""
     upper = Side("row_upper", np.inf)
+    """The upper side. Setting it to None removes it."""
 
     def __init__(self, model: Editable, index: int | Indices, keys: Keys | None = None) -> None:
         self._model, self._ids, self._keys = model, index, keys
@@ -63,14 +65,17 @@ class Constraint:
 
     @property
     def name(self) -> str:
+        """The name of a single row."""
         if self.shape:
             raise InputError("each row of a block has a name of its own; write block[k].name")
         return self._model._name("row_names", self.index)
 
     def keys(self) -> list[Any]:
+        """The keys of a block of rows, in order."""
         return keys_of(self)
 
     def items(self) -> Iterator[tuple[Any, Constraint]]:
+        """Each key with its row."""
         return zip(self.keys(), self, strict=True)
 
     def __getitem__(self, key: Any) -> Constraint:

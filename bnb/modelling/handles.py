@@ -104,15 +104,22 @@ class Columns:
     _ids: Any
 
     lower = Side("col_lower", -math.inf)
+    """The lower bound. Setting it to None removes it."""
     upper = Side("col_upper", math.inf)
+    """The upper bound. Setting it to None removes it."""
     cost = Stored("cost")
+    """The coefficient in the objective."""
     integer = Mark("integer")
+    """Whether the value must be whole."""
     binary = Binary("integer")
     semicontinuous = Mark("semicontinuous")
+    """Whether the value may be zero as well as within the bounds."""
     priority = Priority("priority")
+    """The search branches first on the columns of the highest priority."""
 
     @property
     def index(self) -> Any:
+        """The place in the model's arrays."""
         return self._model._columns.places(self._ids)
 
 

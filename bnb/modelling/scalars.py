@@ -177,6 +177,7 @@ class Variable(Expression, Columns):
 
     @property
     def name(self) -> str:
+        """The name of the column."""
         return self._model._name("col_names", self.index)
 
 

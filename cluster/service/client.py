@@ -157,6 +157,7 @@ class Client:
         return found
 
     def job(self, job_id: str) -> Job:
+        """The job as it stands now."""
         return Job.model_validate(self._connection.json("GET", _path(job_id)))
 
     def jobs(
@@ -268,9 +269,11 @@ class Client:
         return self.wait_batch(tag, 0, owner=owner)
 
     def wait_batch(self, tag: str, timeout: float | None = None, *, owner: str | None = None) -> Batch:
+        """The batch once all its jobs have ended, or as it stands after `timeout` seconds."""
         return self._await(Batch, _batch_path(tag), _filters(owner=owner), timeout, lambda batch: batch.ended)
 
     def cancel_batch(self, tag: str, *, owner: str | None = None) -> Batch:
+        """Stop the batch's jobs that have not ended."""
         path = f"{_batch_path(tag)}/cancel"
         return Batch.model_validate(self._connection.json("POST", path, params=_filters(owner=owner)))
 
@@ -279,6 +282,7 @@ class Client:
         return self._connection.request("GET", f"{_batch_path(tag)}/results.csv", params=_filters(owner=owner)).text
 
     def delete_batch(self, tag: str, *, owner: str | None = None) -> None:
+        """Remove the batch's jobs, which must all have ended."""
         self._connection.request("DELETE", _batch_path(tag), params=_filters(owner=owner))
 
     def users(self) -> list[User]:
@@ -286,9 +290,11 @@ class Client:
         return UserList.model_validate(self._connection.json("GET", "/v1/users")).users
 
     def info(self) -> ServerInfo:
+        """The server's version, workers, counts of jobs and limits."""
         return ServerInfo.model_validate(self._connection.json("GET", "/v1/server"))
 
     def close(self) -> None:
+        """Close the connections. Leaving a `with` block does so too."""
         self._connection.close()
 
     def __enter__(self) -> Self:

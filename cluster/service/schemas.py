@@ -125,6 +125,8 @@ class Limits(BaseModel):
 
 
 class ServerInfo(BaseModel):
+    """How a server stands. `jobs` counts its jobs by state, and `user` is the caller."""
+
     version: str
     backend: Literal["process", "ray"]
     workers: int

@@ -15,6 +15,7 @@ from lpcore.textbook.forms import GeneralForm
 
 
 def is_feasible(lp: GeneralForm, x: Any) -> bool:
+    """Whether x meets every row and bound exactly."""
     lower, upper = _sides(lp)
     values = _values(lp, x)
     return bool((lower <= values).all() and (values <= upper).all())

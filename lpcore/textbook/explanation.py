@@ -34,7 +34,10 @@ class Step:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Explanation:
-    """Optimal: `x` and `y`. Infeasible: `farkas`. Unbounded: `x` and `ray`. All are in the terms of `lp`."""
+    """The steps of a method, and its answer in the terms of `lp`.
+
+    An optimal answer has `x` and `y`, an infeasible one has `farkas`, and an unbounded one has `x` and `ray`.
+    """
 
     lp: GeneralForm
     status: Status
@@ -54,10 +57,12 @@ class Explanation:
 
     @property
     def solution(self) -> dict[str, Number] | None:
+        """`x`, by the names of the columns."""
         return _named(self.lp.col_names, self.x)
 
     @property
     def duals(self) -> dict[str, Number] | None:
+        """`y`, by the names of the rows."""
         return _named(self.lp.row_names, self.y)
 
     def to_dict(self) -> dict[str, Any]:

@@ -75,9 +75,11 @@ class GeneralForm:
         return -1 if self.maximize else 1
 
     def value(self, x: Exact) -> Fraction:
+        """The objective's value at a point."""
         return self.cost @ x + self.offset
 
     def without_objective(self) -> "GeneralForm":
+        """The same rows and bounds, with nothing to optimise."""
         return replace(self, cost=zeros(len(self.cost)), offset=Fraction(0))
 
 
@@ -98,15 +100,19 @@ class DerivedForm:
     dual_shift: Exact
 
     def point(self, x: Exact) -> Exact:
+        """A point of this form, in the columns of the general form."""
         return self.shift + self.columns @ x
 
     def direction(self, ray: Exact) -> Exact:
+        """A ray of this form, in the columns of the general form."""
         return self.columns @ ray
 
     def duals(self, y: Exact) -> Exact:
+        """Duals of this form, for the rows of the general form."""
         return self.general.sense * (self.dual_shift + self.rows @ y)
 
     def farkas(self, y: Exact) -> Exact:
+        """Farkas multipliers of this form, for the rows of the general form."""
         return self.rows @ y
 
 
@@ -119,12 +125,12 @@ class EqualityForm(DerivedForm):
 
 
 def standard_form(general: GeneralForm) -> StandardForm:
-    """Upper bounds come first, then the rows in order; an equation or a range gives two inequalities."""
+    """The program with inequalities only. Upper bounds come first, and an equation or a range gives two rows."""
     return StandardForm(**_inequalities(general, split_equations=True)[0])
 
 
 def equality_form(general: GeneralForm) -> EqualityForm:
-    """Each inequality gets a slack column, which is named after it."""
+    """The program with equations only. Each inequality gets a slack column, which is named after it."""
     parts, loose = _inequalities(general, split_equations=False)
     form = EqualityForm(**parts)
     return replace(

@@ -27,7 +27,7 @@ _PROOF = re.compile(rb"\s*(%|VER\s+\S+\s+(%|VAR\b))")
 
 @dataclass(frozen=True, kw_only=True)
 class Verification:
-    """`message` says what is shown, or the first step that fails.
+    """What `verify` has found. `message` says what is shown, or the first step that fails.
 
     After a valid proof of a range, the optimum lies from `lower` to `upper`, where None is no limit.
     """

@@ -22,7 +22,7 @@ _PLACES = {"LL": BasisStatus.AT_LOWER, "UL": BasisStatus.AT_UPPER, "BS": BasisSt
 
 
 def read_basis(path: FilePath, model: Model) -> Basis:
-    """The file may use the model's names, or those that they have in an MPS file."""
+    """Read a basis file of the model. It may use the model's names, or those that they have in an MPS file."""
     source, model = load(path), model.checked()
     written = with_legal_names(model, respell, [])
     places = {
@@ -61,7 +61,7 @@ def read_basis(path: FilePath, model: Model) -> Basis:
 
 
 def write_basis(path: FilePath, model: Model, basis: Basis | None = None) -> None:
-    """By default, the model's own basis. Names are spelt as in the model's MPS file."""
+    """Write a basis file, by default of the model's own basis. Names are spelt as in the model's MPS file."""
     if (basis := model.basis if basis is None else basis) is None:
         raise InputError(
             f"{os.fspath(path)}: the model has no basis to write; solve it as an LP with model.solve first"

@@ -33,6 +33,7 @@ def read_solution(path: FilePath, model: Model) -> FloatArray:
 
 
 def read_solution_file(path: FilePath, model: Model) -> SolutionFile:
+    """As `read_solution`, but the answer has both the `values` and the `objective` that the file claims, if any."""
     source = load(path)
     columns = _columns_by_spelling(model.col_names)
     listing = list_values(source, columns.__contains__)

@@ -66,7 +66,10 @@ class Context:
 
 
 class Heuristic:
-    """One that is `rough` leaves the continuous columns feasible but not optimal, and an LP then improves its finds."""
+    """A heuristic overrides `run`, and gives the solutions that it finds to `self.context.offer`.
+
+    One that is `rough` leaves the continuous columns feasible but not optimal, and an LP then improves its finds.
+    """
 
     spec = Spec("")
     rough = False

@@ -17,7 +17,10 @@ from lpcore import tolerances
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """Later objectives may worsen this one by `absolute`, or the share `relative` of its value, whichever is more."""
+    """One of several objectives, for the keyword `objectives` of a solve.
+
+    Later objectives may worsen this one by `absolute`, or the share `relative` of its value, whichever is more.
+    """
 
     expression: Expression
     _: KW_ONLY
