@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: build run test test-slow test-checked lint clean
+.PHONY: build run test test-slow test-checked lint docs clean
 
 LIST := $(BIN)/python -c "import sys, tomllib; file = tomllib.load(open('pyproject.toml', 'rb')); p = file['project']; \
 print(*p['optional-dependencies']['dev'] if sys.argv[1:] else p['dependencies'] + file['build-system']['requires'], sep='\n')"
@@ -52,6 +52,11 @@ lint: $(VENV)/dev-installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The reference is generated from the code, which Sphinx does not watch, so each build begins afresh.
+docs: build $(VENV)/dev-installed
+	rm -rf build/docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/docs
 
 clean:
 	rm -rf build dist

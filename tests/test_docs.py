@@ -1,10 +1,11 @@
 """Run the samples in the README and docs/.
 
 A page's samples run in order, in a scratch folder that holds small models under the names that the pages use: `python`
-blocks in one namespace, shell blocks under `bash -e`, and sample files through their readers. What cannot run is named
-in `CANNOT_RUN`, and its bnb flags must still exist.
+blocks in one namespace, shell blocks under `bash -e`, and sample files through their readers. A comment after a call of
+`print` is what it must print. What cannot run is named in `CANNOT_RUN`, and its bnb flags must still exist.
 """
 
+import io
 import os
 import re
 import shutil
@@ -12,13 +13,16 @@ import socket
 import subprocess
 import sys
 import tomllib
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
 import typer
 
 import bnb
+from bnb.core.config import make_options, parse_setting
 from bnb.model.formats import read_solution
+from bnb.plugins.toolkit import Toolkit
 from cluster.cli.main import app
 from cluster.experiments.known import read_known
 from tests.support.service import Server, knapsack
@@ -27,12 +31,15 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SHELL = ("sh", "console", "")
 FILES = ("toml", "csv", "lp", "sol")
-NOT_FOR_BNB = ("text", "nginx", "js")  # output and diagrams; what the tests of the job server run
+# Output and diagrams; what the tests of the job server run; the structure of the site.
+NOT_FOR_BNB = ("text", "nginx", "js", "{toctree}", "{include}")
 
 # The beginning of a line, or with WHOLE of a block, that is left out.
 LINE, WHOLE = "line", "whole"
 CANNOT_RUN = {
+    "make build": (WHOLE, "installs"),
     "make run": (LINE, "installs"),
+    "make docs": (LINE, "installs; test_site.py builds the site"),
     "make test": (LINE, "installs, and runs this test"),
     "pip install": (LINE, "installs"),
     "bnb solve model.mps --checkpoint search.ckpt --resume search.ckpt --workers 32 --address": (LINE, "other hosts"),
@@ -40,6 +47,8 @@ CANNOT_RUN = {
     "ray job submit": (WHOLE, "other hosts"),
     "#SBATCH": (WHOLE, "Slurm"),
 }
+
+OTHER_PROGRAMS_FLAGS = ("--num-cpus",)
 
 # A server goes to the background, as if in a terminal of its own. An experiment takes one seed, and one model
 # unless it names others.
@@ -63,7 +72,7 @@ OTHER_CHECKER = 'import sys\nassert open(sys.argv[1]).read().count("VER") and op
 
 
 def blocks(page):
-    return re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(), re.S | re.M)
+    return re.findall(r"^```(\S*)[^\n]*\n(.*?)^```$", page.read_text(), re.S | re.M)
 
 
 def runnable(code):
@@ -107,6 +116,14 @@ def run_in_shell(code):
     assert done.returncode == 0, f"{code}\n{done.stdout}\n{done.stderr}"
 
 
+def run_in_python(code, name, namespace):
+    with redirect_stdout(io.StringIO()) as output:
+        exec(compile(code, name, "exec"), namespace)
+    lines = iter(output.getvalue().splitlines())
+    for promised in re.findall(r"^print\(.*\)  # (.*)$", code, re.M):
+        assert promised in lines, f"{name} promises {promised!r}, but prints:\n{output.getvalue()}"
+
+
 def read_file(kind, code):
     """A solution belongs to the page's last LP file."""
     path = Path(f"sample.{kind}")
@@ -122,7 +139,7 @@ def read_file(kind, code):
         assert bnb.solve("sample.lp", start=path).start == "accepted"
 
 
-@pytest.mark.parametrize("page", list(filter(samples, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(samples, PAGES)), ids=lambda page: str(page.relative_to(ROOT)))
 @pytest.mark.slow
 def test_the_samples_run(page, tmp_path, monkeypatch, request):
     furnish(tmp_path, page)
@@ -138,7 +155,7 @@ def test_the_samples_run(page, tmp_path, monkeypatch, request):
     namespace = {"__name__": "sample"}
     for kind, code in samples(page):
         if kind == "python":
-            exec(compile(code, page.name, "exec"), namespace)
+            run_in_python(code, page.name, namespace)
         elif kind in FILES:
             read_file(kind, code)
         else:
@@ -154,3 +171,36 @@ def test_what_cannot_run_is_still_in_the_pages_and_names_real_flags():
         command = commands[name].commands[rest.split()[0]] if hasattr(commands[name], "commands") else commands[name]
         flags = {flag for each in command.params for flag in each.opts + each.secondary_opts}
         assert set(re.findall(r"(?<= )--[a-z-]+", rest)) <= flags | {"--help"}, (name, rest)
+
+
+def test_a_sample_that_prints_something_else_than_it_promises_fails():
+    run_in_python("print(1)\nprint(2)  # 2\n", "page", {})
+    with pytest.raises(AssertionError, match="promises '3'"):
+        run_in_python("print(2)  # 3\n", "page", {})
+
+
+def test_the_prose_names_only_real_flags_and_options():
+    def flags_of(command):
+        own = {flag for each in command.params for flag in each.opts + each.secondary_opts}
+        return own.union(*map(flags_of, getattr(command, "commands", {}).values()))
+
+    known = flags_of(typer.main.get_command(app)) | {"--help", *OTHER_PROGRAMS_FLAGS}
+    for page in PAGES:
+        text = page.read_text()
+        assert set(re.findall(r"`(--[a-z-]+)", text)) <= known, page
+        for setting in re.findall(r"--set ([a-z_.]+=[\w.]+)", text):
+            Toolkit(make_options(parse_setting(setting))).check()
+
+
+def test_the_pages_that_the_readme_and_the_code_name_exist():
+    folders = ("benchmarks", "bnb", "cluster", "configs", "deploy", "examples", "lpcore", "tests")
+    kinds = (".py", ".toml", ".yaml", ".lp", ".html")
+    sources = [path for name in folders for path in (ROOT / name).rglob("*") if path.suffix in kinds]
+    named = {
+        (path, page)
+        for path in [ROOT / "README.md", *sources]
+        if "fixtures" not in path.parts
+        for page in re.findall(r"\bdocs/[\w/-]+\.md", path.read_text())
+    }
+    assert len(named) > 30
+    assert [each for each in named if not (ROOT / each[1]).is_file()] == []

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from bnb import InputError, Options
-from bnb.core.config import defaults, make_options, parse_setting, read_config
+from bnb.core.config import make_options, parse_setting, read_config
 
 ROOT = Path(__file__).parents[2]
 
@@ -70,8 +70,3 @@ def test_the_shipped_configs_are_valid_and_change_something():
     paths = [path for path in (ROOT / "configs").glob("*.toml") if not experiment.search(path.read_text())]
     assert paths
     assert all(make_options(read_config(path)) != Options() for path in paths)
-
-
-def test_the_docs_name_every_option():
-    documented = set(re.findall(r"`([\w.]+)", (ROOT / "docs/guide/solving.md").read_text()))
-    assert {key.partition(".")[0] for key in defaults()} <= {name.partition(".")[0] for name in documented}
