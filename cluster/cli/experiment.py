@@ -74,6 +74,8 @@ def experiment(
         raise InputError("give --out DIR, the folder for the results, or --dry-run")
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     try:
         analysis = run_experiment(plan, out, launch)
     except KeyboardInterrupt:

@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 Pair = tuple[float, float]
 
+LETTER_WIDTH = 9  # of a digit in the largest type that the style sheet gives a chart
+LONGEST_PLAIN_TICK = 11
+
 
 @dataclass(frozen=True)
 class Axis:
@@ -30,7 +33,11 @@ def linear_axis(low: float, high: float, title: str = "", most_ticks: int = 5) -
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor * most_ticks >= high - low)
     decimals = max(0, -math.floor(math.log10(step) + 1e-9))
     values = [step * k for k in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
-    return Axis(low, high, [(value, f"{value + 0.0:,.{decimals}f}") for value in values], title)
+    plain = [f"{value + 0.0:,.{decimals}f}" for value in values]
+    digits = 2 + math.floor(math.log10(max(abs(low), abs(high)) / step))
+    short = [f"{value + 0.0:.{digits}g}" for value in values]
+    labels = short if max(map(len, plain)) > max(LONGEST_PLAIN_TICK, *map(len, short)) else plain
+    return Axis(low, high, list(zip(values, labels, strict=True)), title)
 
 
 def log_axis(low: float, high: float, title: str = "", most_ticks: int = 7) -> Axis:
@@ -66,7 +73,8 @@ class Chart:
 
     @property
     def left(self) -> int:
-        return 14 + 7 * max((len(label) for _, label in self.y.ticks), default=0) + (18 if self.y.title else 0)
+        longest = max((len(label) for _, label in self.y.ticks), default=0)
+        return 10 + LETTER_WIDTH * longest + (22 if self.y.title else 0)
 
     @property
     def inner_width(self) -> int:

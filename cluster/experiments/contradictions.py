@@ -1,4 +1,4 @@
-"""Find runs that cannot all be right.
+"""Find runs that cannot all be right, and count the checks that this took.
 
 Each run claims a range for the minimised optimum: its bound from below and its solution from above. `infeasible`
 puts the optimum at plus infinity, and `unbounded` at minus infinity. Two claims contradict each other when their
@@ -8,12 +8,12 @@ ranges do not meet, and a known answer is one more such claim.
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cluster.experiments.known import Known
-from cluster.experiments.messages import FAILED, Answer
-from cluster.experiments.plan import Plan, Run
+from cluster.experiments.messages import FAILED, SOLVED, Answer
+from cluster.experiments.plan import Plan, Run, Setting
 
 
 class Contradiction(NamedTuple):
@@ -31,28 +31,61 @@ class Claim:
     high_words: str
 
 
-def find_contradictions(plan: Plan, answers: Mapping[str, Answer]) -> dict[str, Contradiction]:
-    """By run id."""
-    tolerance = plan.config.tolerance
-    found: dict[str, Contradiction] = {}
+@dataclass
+class Checks:
+    """The runs that had something to compare with a known answer or with another run, and contradictions by run id."""
+
+    against_known: list[Run] = field(default_factory=list)
+    against_others: list[Run] = field(default_factory=list)
+    contradictions: dict[str, Contradiction] = field(default_factory=dict)
+
+
+def check_answers(plan: Plan, answers: Mapping[str, Answer]) -> Checks:
+    tolerance, checks = plan.config.tolerance, Checks()
     rivals: defaultdict[tuple[str, bool], dict[Run, Claim]] = defaultdict(dict)
     for run in plan.runs:
         answer = answers.get(run.id)
-        if answer is None or answer.status in FAILED:
+        if answer is None:
+            continue
+        if answer.status in FAILED:
+            if answer.status == "error" and run.instance.known == "error":
+                checks.against_known.append(run)
             continue
         relaxed = bool(run.setting.options.get("relax"))
-        # A peer's own parameters may allow it a wider gap.
-        claim = _claim(answer, None if run.setting.parameters else run.setting.options["gap"])
-        if fault := _fault(answer, claim, None if relaxed else run.instance.known, tolerance):
-            found[run.id] = Contradiction(fault, True)
+        claim = _claim(answer, run.setting)
+        known = None if relaxed and run.instance.known != "error" else run.instance.known
+        if known is not None and _bears_on(known, answer, claim):
+            checks.against_known.append(run)
+        if fault := _fault(answer, claim, known, tolerance):
+            checks.contradictions[run.id] = Contradiction(fault, True)
         else:
             rivals[run.instance.name, relaxed][run] = claim
     for claims in rivals.values():
-        found |= _disagreements(claims, answers, tolerance)
-    return found
+        checks.against_others += _comparable(claims, answers)
+        checks.contradictions |= _disagreements(claims, answers, tolerance)
+    return checks
 
 
-def _claim(answer: Answer, gap: float | None) -> Claim:
+def _bears_on(known: Known, answer: Answer, claim: Claim) -> bool:
+    """A bound says nothing of whether a model is infeasible, nor a solution of whether it is unbounded."""
+    return (
+        answer.status in SOLVED
+        or known == "error"
+        or (claim.low > -math.inf and known != "infeasible")
+        or (claim.high < math.inf and known != "unbounded")
+    )
+
+
+def _comparable(claims: dict[Run, Claim], answers: Mapping[str, Answer]) -> list[Run]:
+    """A bound needs another run's solution to be compared with, and a final answer another final answer."""
+    lows = {run for run, claim in claims.items() if claim.low > -math.inf}
+    highs = {run for run, claim in claims.items() if claim.high < math.inf}
+    finals = {run for run in claims if answers[run.id].status in SOLVED}
+    pairs = ((lows, highs), (highs, lows), (finals, finals))
+    return [run for run in claims if any(run in own and len(others) > (run in others) for own, others in pairs)]
+
+
+def _claim(answer: Answer, setting: Setting) -> Claim:
     if answer.status in ("infeasible", "unbounded"):
         value = math.inf if answer.status == "infeasible" else -math.inf
         return Claim(value, value, f"the status {answer.status}", f"the status {answer.status}")
@@ -62,8 +95,9 @@ def _claim(answer: Answer, gap: float | None) -> Claim:
         low, low_words = sign * answer.bound, f"the bound {answer.bound:.10g}"
     if answer.objective is not None:
         high, high_words = sign * answer.objective, f"a solution of {answer.objective:.10g}"
-        if answer.status == "optimal" and gap is not None:
-            low, low_words = max(low, high - gap * abs(high)), f"the optimum {answer.objective:.10g}"
+        if answer.status == "optimal" and not setting.parameters:  # a peer's own parameters may allow it a wider gap
+            gap = max(setting.options["gap"] * abs(high), setting.options.get("absolute_gap", 0.0))
+            low, low_words = max(low, high - gap), f"the optimum {answer.objective:.10g}"
     return Claim(low, high, low_words, high_words)
 
 

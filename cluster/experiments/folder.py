@@ -9,7 +9,6 @@ import fcntl
 import io
 import json
 import logging
-import os
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -19,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from bnb.errors import InputError
+from cluster.experiments.disk import write_whole
 from cluster.experiments.launcher import solver_version
 from cluster.experiments.manifest import describe_plan
 from cluster.experiments.messages import FAILED, Answer, Point
@@ -105,7 +105,7 @@ class Folder:
         self._write_manifest()
         for instance in plan.instances:
             if instance.content is not None:
-                write_atomically(self.path / instance.path, instance.content)
+                write_whole(self.path / instance.path, instance.content)
 
     def note_start(self, start: dict[str, Any]) -> None:
         self.manifest["starts"].append(start)
@@ -116,15 +116,15 @@ class Folder:
         home = self.path / "runs" / run.id
         trace = io.StringIO()
         csv.writer(trace, lineterminator="\n").writerows([Point._fields, *answer.trace])
-        write_atomically(home / "log.txt", answer.log)
-        write_atomically(home / "trace.csv", trace.getvalue(), durable=True)
+        write_whole(home / "log.txt", answer.log)
+        write_whole(home / "trace.csv", trace.getvalue())
         fields = {key: value for key, value in vars(answer).items() if key not in ("trace", "log")}
         record = {"version": FORMAT_VERSION, "label": run.label, "inputs": run.inputs, "place": place, "answer": fields}
-        write_atomically(home / "result.json", json.dumps(record, indent=1, allow_nan=False), durable=True)
+        write_whole(home / "result.json", json.dumps(record, indent=1, allow_nan=False))
         return replace(answer, log="")
 
     def _write_manifest(self) -> None:
-        write_atomically(self.path / MANIFEST, json.dumps(self.manifest, indent=1) + "\n", durable=True)
+        write_whole(self.path / MANIFEST, json.dumps(self.manifest, indent=1) + "\n")
 
     def _read_manifest(self, overwrite: bool) -> dict[str, Any]:
         try:
@@ -155,17 +155,6 @@ class Folder:
         except (OSError, ValueError, LookupError, TypeError):
             log.warning("%s: the record is damaged, so this run counts as not done", home)
             return None
-
-
-def write_atomically(path: Path, content: str | bytes, durable: bool = False) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.part")
-    with draft.open("wb") as stream:
-        stream.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
-        if durable:
-            stream.flush()
-            os.fsync(stream.fileno())
-    draft.replace(path)
 
 
 def _read_trace(path: Path) -> list[Point]:

@@ -26,12 +26,14 @@ import psutil
 from bnb.errors import InputError, SolveError
 from bnb.runtime.machine import family_memory, peak_bytes
 from cluster.build import build_id
-from cluster.experiments.messages import Answer, Request
+from cluster.experiments.disk import FULL
+from cluster.experiments.messages import NO_SPACE, Answer, Request
 from cluster.experiments.peers import PEERS
 
 LONGEST_LOG = 4 * 2**20
 SAMPLE_SECONDS = 0.25
 PR_SET_PDEATHSIG = 1
+EXIT_NO_SPACE = os.EX_IOERR
 
 Solver = Callable[[Request], Answer]
 
@@ -86,6 +88,9 @@ def supervise(solver: Solver, request: Request, lifeline: int) -> Answer | None:
         except ValueError:
             if ending == "hung":
                 answer = Answer(status="hung", seconds=seconds, message=f"killed after {request.patience:g} s")
+            elif os.waitstatus_to_exitcode(status) == EXIT_NO_SPACE:
+                where = f"{tempfile.gettempdir()} on {socket.gethostname()}"
+                answer = Answer(status=NO_SPACE, message=f"{where}: no space is left for a run's temporary files")
             else:
                 answer = Answer(status="crashed", seconds=seconds, message=_describe_exit(status))
         answer.peak_memory_mb = max(sampled, peak_bytes(usage)) / 1e6
@@ -127,6 +132,8 @@ def _run(solver: Solver, request: Request, log: IO[bytes], result: IO[bytes], al
         try:
             answer = solver(request)
         except Exception as error:
+            if isinstance(error, OSError) and error.errno in FULL:
+                raise
             expected = isinstance(error, InputError | SolveError)
             print(f"error: {error}" if expected else traceback.format_exc())
             message = str(error) if expected else f"{type(error).__name__}: {error}"
@@ -136,6 +143,9 @@ def _run(solver: Solver, request: Request, log: IO[bytes], result: IO[bytes], al
         result.write(json.dumps(vars(answer)).encode())
         result.flush()
         os.write(alive, b".")
+    except OSError as error:
+        if error.errno in FULL:
+            os._exit(EXIT_NO_SPACE)
     finally:
         os._exit(1)
 

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 SOLVED = ("optimal", "infeasible", "unbounded", "infeasible_or_unbounded")
 FAILED = ("error", "crashed", "hung")
+CANNOT_READ = "cannot read the file"  # in the message of a peer that refuses a model
+NO_SPACE = "no_space"  # a full disk is no result of the solver, so it ends the experiment and is never saved
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from importlib import import_module, metadata
 from typing import Any
 
 from bnb.errors import InputError
-from cluster.experiments.messages import Answer, Request, Tracer
+from cluster.experiments.messages import CANNOT_READ, Answer, Request, Tracer
 
 INFINITE = 1e20
 _HIGHS_STATUSES = {
@@ -70,7 +70,7 @@ def _solve_with_highs(request: Request) -> Answer:
         if highs.setOptionValue(key, value) == highspy.HighsStatus.kError:
             raise InputError(f"HiGHS refuses {key} = {value!r}")
     if highs.readModel(request.path) == highspy.HighsStatus.kError:
-        raise InputError("HiGHS cannot read the file")
+        raise InputError(f"HiGHS {CANNOT_READ}")
     tracer = Tracer()
 
     def note(event: Any) -> None:
@@ -116,7 +116,7 @@ def _solve_with_scip(request: Request) -> Answer:
     try:
         scip.readProblem(request.path)
     except Exception as error:  # the wrapper raises plain exceptions
-        raise InputError(f"SCIP cannot read the file: {error}") from None
+        raise InputError(f"SCIP {CANNOT_READ}: {error}") from None
     if options.get("relax"):
         scip.relax()
     parameters = {

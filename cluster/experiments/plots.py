@@ -7,22 +7,24 @@ import numpy as np
 
 from cluster.experiments.analysis import Analysis
 from cluster.experiments.charts import Axis, Chart, linear_axis, log_axis
+from cluster.experiments.inference import Estimate
 from cluster.experiments.messages import Answer, Point
 from cluster.experiments.plan import Run
-from cluster.experiments.statistics import Estimate, performance_profile
-from cluster.experiments.summary import figure, interval
+from cluster.experiments.statistics import performance_profile
+from cluster.experiments.wording import figure, ratio_figure, ratio_interval
 
 EARLIEST = 1e-4  # seconds; a logarithmic axis cannot start at zero
 SMALL_SIZE = (370, 230)
+WHISKER_REACH = 4.0  # an interval widens an axis by at most this factor, or it would squeeze the estimates together
 
 
 def profile_plot(analysis: Analysis) -> Chart | None:
     """With one setting there is nothing to compare, so its profile is over seconds instead of factors."""
-    if not analysis.solved.any():
+    if not analysis.in_time.any():
         return None
-    settings, seconds = analysis.plan.settings, np.where(analysis.solved, analysis.seconds, np.inf)
+    settings, seconds = analysis.plan.settings, np.where(analysis.in_time, analysis.seconds, np.inf)
     if len(settings) == 1:
-        times = np.sort(np.maximum(seconds[analysis.solved], EARLIEST)).tolist()
+        times = np.sort(np.maximum(seconds[analysis.in_time], EARLIEST)).tolist()
         profiles = [[(time, (rank + 1) / len(seconds)) for rank, time in enumerate(times)]]
         x = log_axis(times[0] / 2, times[-1] * 2, "seconds")
     else:
@@ -45,20 +47,27 @@ def speed_up_plot(speed_ups: Mapping[str, Sequence[tuple[int, Estimate]]], colou
         return None
     counts = sorted({workers for gains in speed_ups.values() for workers, _ in gains})
     ideal, margin = counts[-1] / counts[0], (counts[-1] / counts[0]) ** 0.08
-    ends = [end for gains in speed_ups.values() for _, gain in gains for end in gain if end is not None]
+    low, high = ratio_range([gain for gains in speed_ups.values() for _, gain in gains])
     x = Axis(counts[0] / margin, counts[-1] * margin, [(count, str(count)) for count in counts], "workers", True)
-    chart = Chart("Speed-up against workers", x, log_axis(min(ends) / 1.1, max(ideal, *ends) * 1.1, "speed-up"))
+    chart = Chart("Speed-up against workers", x, log_axis(low / 1.1, max(ideal, high) * 1.1, "speed-up"))
     chart.line([(counts[0], 1.0), (counts[-1], ideal)], None, "ideal", "guide")
     for rank, (label, gains) in enumerate(speed_ups.items()):
         series = colours[label]
         aside = margin ** (0.7 * (rank - (len(speed_ups) - 1) / 2) / len(speed_ups))  # keeps the whiskers apart
         chart.line([(workers * aside, gain.value) for workers, gain in gains], series, label)
         for workers, gain in gains:
-            tip = f"{label}, {workers} workers: {figure(gain.value)} ({interval(gain)})"
+            tip = f"{label}, {workers} workers: {ratio_figure(gain.value)} ({ratio_interval(gain)})"
             if gain.low is not None and gain.high is not None:
                 chart.line([(workers * aside, gain.low), (workers * aside, gain.high)], series, tip, "whisker")
             chart.dot((workers * aside, gain.value), series, tip)
     return chart
+
+
+def ratio_range(ratios: Sequence[Estimate]) -> tuple[float, float]:
+    """What an axis must show: 1, every ratio, and the intervals as far as they are near."""
+    values = [1.0, *(ratio.value for ratio in ratios)]
+    ends = [1.0, *(end for ratio in ratios for end in ratio if end is not None)]
+    return max(min(ends), min(values) / WHISKER_REACH), min(max(ends), max(values) * WHISKER_REACH)
 
 
 def bounds_plot(runs: Mapping[int, Run], answers: Mapping[str, Answer], large: bool) -> Chart | None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from bnb.core.result import relative_gap
-from cluster.experiments.folder import write_atomically
+from cluster.experiments.disk import append_whole, write_whole
 from cluster.experiments.messages import FAILED, Answer
 from cluster.experiments.plan import Plan, Run, text_of
 from cluster.experiments.statistics import primal_dual_integral, primal_integral
@@ -58,12 +58,11 @@ def in_order(plan: Plan, answers: Mapping[str, Answer]) -> list[Run]:
 def write_results(path: Path, plan: Plan, answers: Mapping[str, Answer], contradictions: Mapping[str, str]) -> None:
     header = [*LEADING, *map(_grid_column, plan.config.grid), *TRAILING]
     rows = (row_of(plan, run, answers[run.id], contradictions.get(run.id, "")) for run in in_order(plan, answers))
-    write_atomically(path, _lines([header, *(row.values() for row in rows)]))
+    write_whole(path, _lines([header, *(row.values() for row in rows)]))
 
 
 def append_result(path: Path, plan: Plan, run: Run, answer: Answer) -> None:
-    with path.open("ab") as stream:
-        stream.write(_lines([row_of(plan, run, answer).values()]).encode(errors="backslashreplace"))
+    append_whole(path, _lines([row_of(plan, run, answer).values()]))
 
 
 def cell(value: Any) -> str:

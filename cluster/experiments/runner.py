@@ -8,16 +8,19 @@ from pathlib import Path
 
 from bnb.errors import InputError, SolveError
 from cluster.experiments.analysis import Analysis
-from cluster.experiments.folder import REPORT, RESULTS, Folder, Survey, write_atomically
+from cluster.experiments.disk import FULL, write_whole
+from cluster.experiments.folder import REPORT, RESULTS, Folder, Survey
 from cluster.experiments.instances import file_digest
 from cluster.experiments.local import LocalPlace, Place
 from cluster.experiments.manifest import describe_start
-from cluster.experiments.messages import Answer, Request
+from cluster.experiments.messages import NO_SPACE, Answer, Request
 from cluster.experiments.meter import Meter
 from cluster.experiments.plan import OWN_SOLVER, Plan, Run
 from cluster.experiments.report import render_report
 from cluster.experiments.results import append_result, write_results
 from cluster.experiments.schedule import side_by_side
+
+MAKE_ROOM = "the runs saved so far are kept, so make room and give the same command again"
 
 log = logging.getLogger("bnb")
 
@@ -60,11 +63,12 @@ def run_experiment(plan: Plan, out: Path, launch: Launch) -> Analysis:
                 analysis = Analysis(plan, answers)
                 flags = {key: flag.text for key, flag in analysis.contradictions.items()}
                 write_results(out / RESULTS, plan, answers, flags)
-                write_atomically(out / REPORT, render_report(analysis, folder.manifest))
+                write_whole(out / REPORT, render_report(analysis, folder.manifest))
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise SolveError(f"{error.filename or out}: {error.strerror or error}") from None
+        advice = f"; {MAKE_ROOM}" if error.errno in FULL else ""
+        raise SolveError(f"{error.filename or out}: {error.strerror or error}{advice}") from None
     return analysis
 
 
@@ -125,6 +129,8 @@ def _run_pending(plan: Plan, folder: Folder, launch: Launch, answers: dict[str, 
                 run.instance.recipe,
             )
         )
+        if answer.status == NO_SPACE:
+            raise SolveError(f"{answer.message}; {MAKE_ROOM}")
         walls[run] = time.monotonic() - start
         return answer
 

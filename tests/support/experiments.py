@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from cluster.experiments.analysis import Analysis
 from cluster.experiments.config import Overrides
 from cluster.experiments.messages import Answer, Tracer
 from cluster.experiments.plan import make_plan
@@ -42,6 +43,17 @@ def two_models(folder):
 
 def answer(status="optimal", objective=None, bound=None, seconds=1.0, **rest):
     return Tracer().finish(Answer(status=status, objective=objective, bound=bound, seconds=seconds, **rest))
+
+
+def analysed(folder, text, models, outcome):
+    """`outcome` gives each run's answer, the seconds in which it found the optimum 7, or None if it did not finish."""
+    (folder / "models").mkdir(exist_ok=True)
+    for name in models:
+        (folder / f"models/{name}.lp").write_text("Minimize\n x\nEnd\n")
+    plan = planned(folder, f'models = ["models"]\n{text}')
+    results = {run.id: result for run in plan.runs if (result := outcome(run)) is not None}
+    solved = {key: answer("optimal", 7, 7, of) for key, of in results.items() if not isinstance(of, Answer)}
+    return Analysis(plan, results | solved)
 
 
 def rows_in(out):

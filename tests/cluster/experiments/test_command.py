@@ -101,7 +101,7 @@ def test_peers_agree_a_planted_optimum_fails_and_a_bad_file_is_one_row(tmp_path,
     assert report.index("Contradictions in 3 runs") < report.index("<h2>Summary")
 
 
-@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT, signal.SIGHUP])
 @pytest.mark.slow
 def test_killed_half_way_it_repeats_and_loses_nothing(tmp_path, study, ending):
     words = [*study(f"seeds = [0, 1, 2, 3, 4, 5]\n[options]\ntime_limit = 0.2\n{ENDLESS}"), "--cores", "1"]
@@ -113,7 +113,7 @@ def test_killed_half_way_it_repeats_and_loses_nothing(tmp_path, study, ending):
         wait_for(lambda: len(finished()) >= 2)
         family = psutil.Process(process.pid).children(recursive=True)
         os.killpg(process.pid, ending)
-    assert process.returncode == (130 if ending == signal.SIGINT else -ending)
+    assert process.returncode == (-ending if ending == signal.SIGKILL else 130)
     wait_for(lambda: all(map(is_gone, family)))
     before = finished()
     assert len(before) < 6

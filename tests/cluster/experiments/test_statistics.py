@@ -5,10 +5,9 @@ import pytest
 from pytest import approx
 
 from cluster.experiments.analysis import Analysis
-from cluster.experiments.contradictions import find_contradictions
+from cluster.experiments.contradictions import check_answers
 from cluster.experiments.messages import Point
 from cluster.experiments.statistics import (
-    Bootstrap,
     performance_profile,
     primal_dual_integral,
     primal_integral,
@@ -21,24 +20,6 @@ def test_shifted_geometric_mean():
     # (2 * 4 * 8)^(1/3) - 1 and (1 * 1 * 27)^(1/3) - 1
     assert shifted_geometric_mean(np.array([[1.0, 0], [3, 0], [7, 26]]), 1.0) == approx([3, 2])
     assert shifted_geometric_mean(np.array([[2.0], [8]]), 0.0) == approx([4])
-
-
-def test_the_interval_is_that_of_all_possible_resamples():
-    # Of four models one is slow. It is drawn 0 to 4 times with chances 81, 108, 54, 12 and 1 in 256, so the 2.5% point
-    # has it 0 times, and the 97.5% point 3 times: 16^(3/4) = 8.
-    assert Bootstrap(np.array([[1.0], [1], [1], [16]]), list("abcd"), 0.0).mean(0) == approx((2, 1, 8))
-
-
-def test_a_model_is_drawn_with_all_its_seeds():
-    values = np.array([[1.0], [16], [2], [8]])  # both models have the mean 4
-    assert Bootstrap(values, list("aabb"), 0.0).mean(0) == approx((4, 4, 4))
-    assert Bootstrap(values[:2], list("aa"), 0.0).mean(0) == approx((4, 1, 16))
-    assert Bootstrap(values[:1], ["a"], 0.0).mean(0) == (1, None, None)
-
-
-def test_a_ratio_is_paired():
-    times = np.array([1.0, 10, 100, 1000])
-    assert Bootstrap(np.column_stack([times, 3 * times]), list("abcd"), 0.0).ratio(1, 0) == approx((3, 3, 3))
 
 
 def test_performance_profile():
@@ -95,7 +76,7 @@ def flagged(folder, results, known=None, sign=1, grid=""):
         run.id: answer(status, *(None if value is None else sign * value for value in values), maximize=sign < 0)
         for run, (status, *values) in zip(plan.runs, results, strict=True)
     }
-    found = find_contradictions(plan, answers)
+    found = check_answers(plan, answers).contradictions
     return [position for position, run in enumerate(plan.runs) if run.id in found]
 
 
@@ -148,3 +129,8 @@ def test_runs_against_each_other(tmp_path, sign, results, expected):
 
 def test_a_relaxation_is_another_model(tmp_path):
     assert flagged(tmp_path, [("optimal", 9, 9), ("optimal", 7, 7)], 9, grid="[grid]\nrelax = [false, true]") == []
+
+
+def test_an_absolute_gap_widens_what_optimal_claims(tmp_path):
+    grid = "[grid]\nabsolute_gap = [5, 1]"
+    assert flagged(tmp_path, [("optimal", 103, 99), ("optimal", 103, 99)], 100, grid=grid) == [1]
