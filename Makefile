@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: build run test test-slow test-checked lint docs clean
+.PHONY: build run test test-slow test-checked lint docs wheel try-wheel test-wheel test-lowest clean
 
 LIST := $(BIN)/python -c "import sys, tomllib; file = tomllib.load(open('pyproject.toml', 'rb')); p = file['project']; \
 print(*p['optional-dependencies']['dev'] if sys.argv[1:] else p['dependencies'] + file['build-system']['requires'], sep='\n')"
@@ -57,6 +57,38 @@ lint: $(VENV)/dev-installed
 docs: build $(VENV)/dev-installed
 	rm -rf build/docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/docs
+
+# The wheel is built from the sdist, which shows that the sdist is whole. `make wheel PYTHON=python3.14` adds to dist/
+# the wheel for another Python.
+TAG = $(shell $(PYTHON) -c "import sys; print('cp%d%d' % sys.version_info[:2])")
+WHEELS ?= build/wheels
+WORK = $(abspath $(WHEELS))/$(TAG)
+BUILD = "$(WORK)/tools/bin/python" -m build --outdir "$(WORK)/built"
+LOGGED = > "$(WORK)/log" 2>&1 || { tail -n 40 "$(WORK)/log"; false; }
+ON_LINUX := $(filter Linux,$(shell uname -s))
+wheel:
+	rm -rf "$(WORK)/built" "$(WORK)/source" dist/*-$(TAG)-*.whl
+	$(PYTHON) -m venv "$(WORK)/tools"
+	"$(WORK)/tools/bin/pip" install --quiet build $(if $(ON_LINUX),"auditwheel>=6.3" patchelf)
+	BNB_SKIP_KERNELS=1 $(BUILD) --sdist . $(LOGGED)
+	mkdir -p dist "$(WORK)/source" && cp "$(WORK)"/built/*.tar.gz dist
+	tar -xzf "$(WORK)"/built/*.tar.gz -C "$(WORK)/source" --strip-components 1
+	$(BUILD) --wheel "$(WORK)/source" $(LOGGED)
+ifeq ($(ON_LINUX),)
+	cp "$(WORK)"/built/*.whl dist
+else
+	PATH="$(WORK)/tools/bin:$$PATH" auditwheel repair --strip --wheel-dir dist "$(WORK)"/built/*.whl
+endif
+
+# These three try the wheel that `make wheel` has left in dist/, each in a new environment.
+try-wheel:
+	.ci/try-wheel $(PYTHON) "$(WORK)/newest"
+
+test-wheel:
+	.ci/try-wheel $(PYTHON) "$(WORK)/newest" --tests
+
+test-lowest:
+	.ci/try-wheel $(PYTHON) "$(WORK)/lowest" --tests --lowest
 
 clean:
 	rm -rf build dist

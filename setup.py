@@ -2,7 +2,7 @@
 
 With BNB_CHECKED=1 the kernels are built with AddressSanitizer, which checks the bounds of their raw pointers.
 BNB_KERNELS=bnb.model.formats,lpcore.memory compiles only the modules whose names begin so.
-BNB_SKIP_KERNELS=1 compiles nothing: the Makefile uses it to register kernels that it has built in place.
+BNB_SKIP_KERNELS=1 compiles nothing: the Makefile uses it for the sdist, and to register kernels built in place.
 """
 
 import os

@@ -1,20 +1,14 @@
 """The manual's nginx and JavaScript samples, and as much of `deploy/` as runs without a container engine."""
 
-import ipaddress
 import json
 import os
 import re
-import secrets
-import shutil
 import socket
 import subprocess
-import sys
-import tempfile
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack
 from pathlib import Path
 
 import httpx
-import psutil
 import pytest
 import typer
 import yaml
@@ -23,7 +17,8 @@ from playwright.sync_api import expect
 from cluster.cli.main import app
 from cluster.service import Client, ServerError
 from tests.support.browser import chromium
-from tests.support.service import PATIENCE, TOKEN, endless, in_namespace, knapsack, program, until
+from tests.support.isolation import is_isolated, listens, ray_environment, run_again_isolated, running
+from tests.support.service import PATIENCE, TOKEN, endless, knapsack, program, until
 
 ROOT = Path(__file__).parents[3]
 DEPLOY = ROOT / "deploy"
@@ -35,24 +30,6 @@ HEAD_POD = CLUSTER["spec"]["headGroupSpec"]["template"]["spec"]
 def sample(page, language):
     (code,) = re.findall(rf"^```{language}\n(.*?)^```$", (ROOT / "docs" / page).read_text(), re.S | re.M)
     return code
-
-
-@contextmanager
-def running(command, **how):
-    with subprocess.Popen(command, **how) as process:
-        try:
-            yield process
-        finally:
-            with suppress(psutil.NoSuchProcess):
-                for each in [*psutil.Process(process.pid).children(recursive=True), process]:
-                    with suppress(psutil.NoSuchProcess):
-                        each.kill()
-
-
-def listens(process, port):
-    assert process.poll() is None
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 def test_the_javascript_client_of_the_manual(server, client, tmp_path):
@@ -132,41 +109,15 @@ def test_the_files_agree_with_each_other_and_with_the_command():
 
 @pytest.mark.slow
 def test_the_dashboard_on_ray_as_the_compose_file_starts_its_head(request):
-    """A Ray head listens on every interface, so the test runs itself again in a network that has only loopback."""
-    if "BNB_TEST_ISOLATED" not in os.environ:
-        with chromium():
-            isolated = in_namespace("net", f"{program('ip')} link set lo up")
-        command = [*isolated, sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", request.node.nodeid]
-        with running(
-            command, cwd=ROOT, env=os.environ | {"BNB_TEST_ISOLATED": "1"}, stdout=subprocess.PIPE, text=True
-        ) as inner:
-            report = inner.communicate(timeout=5 * PATIENCE)[0]
-        assert (inner.returncode, report.splitlines()[-1][:8]) == (0, "1 passed"), report
-        return
+    if not is_isolated():
+        with chromium():  # the test is skipped here if there is none
+            pass
+        return run_again_isolated(request)
 
-    addresses = [each.address for of in psutil.net_if_addrs().values() for each in of if each.family == socket.AF_INET]
-    assert all(ipaddress.ip_address(address).is_loopback for address in addresses)
     with ExitStack() as stack:
-        home = Path(tempfile.mkdtemp(dir="/tmp"))  # Ray's sockets need a short path
-        stack.callback(shutil.rmtree, home, ignore_errors=True)
-        (home / "ray_bootstrap_config.yaml").write_text("{}")
-        environment = (
-            os.environ
-            | COMPOSE["head"]["environment"]
-            | {
-                "PATH": os.pathsep.join([str(DEPLOY), os.path.dirname(sys.executable), os.environ["PATH"]]),
-                "PYTHONPATH": str(ROOT),
-                "HOME": str(home),
-                "BNB_TOKEN": TOKEN,
-                "RAY_TMPDIR": str(home),
-                "RAY_AUTH_TOKEN": secrets.token_hex(32),
-                "RAY_USAGE_STATS_ENABLED": "0",
-                "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9",
-                # A second node needs Ray's cluster mode, in which it looks for a route to the outside.
-                "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
-                "BNB_HEAD_CPUS": "2",
-            }
-        )
+        environment = COMPOSE["head"]["environment"] | stack.enter_context(ray_environment())
+        environment |= {"PATH": f"{DEPLOY}{os.pathsep}{environment['PATH']}", "BNB_TOKEN": TOKEN, "BNB_HEAD_CPUS": "2"}
+        home = Path(environment["HOME"])
         command = [str(home / "data") if word == "/data" else word for word in COMPOSE["head"]["command"]]
         head = stack.enter_context(running(command, env=environment))
         until(lambda: listens(head, 8642))
