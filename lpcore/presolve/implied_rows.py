@@ -49,7 +49,7 @@ def find_implied_bounds(w: Workspace, bounds: Doubles, sources: Ints) -> None:
         bounds[2 * col], bounds[2 * col + 1] = w.lower[col], w.upper[col]
         sources[2 * col] = sources[2 * col + 1] = -1
     for row in range(w.num_rows):
-        if not w.row_alive[row]:
+        if not w.row_alive[row] or w.must_stop():
             continue
         for side in range(-1, 2, 2):
             if not w.blocks(row, side) or (w.least[row].infinite if side > 0 else w.most[row].infinite) > 1:

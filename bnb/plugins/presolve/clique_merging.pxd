@@ -13,9 +13,13 @@ cdef class CliqueMerger:
     cdef int* members
     cdef int* candidates
     cdef int* seen
+    cdef unsigned char* neighbours
     cdef int size, candidate_count, stamp
     cdef long long spare_nonzeros
 
+    cdef bint is_dense(self) noexcept nogil
+    cdef void map_neighbours(self) noexcept nogil
+    cdef void keep_mapped_neighbours(self, int literal) noexcept nogil
     cdef void find_candidates(self, int clique) noexcept nogil
     cdef void keep_neighbours(self, int literal) noexcept nogil
     cdef void extend(self) noexcept nogil

@@ -25,9 +25,17 @@ else:
 FEASIBILITY = cython.declare(cython.double, tolerances.PRESOLVE_FEASIBILITY)
 # What each reduction adds to the budget.
 REWARD = cython.declare(cython.int, 4000)
+# Extending a clique takes a pass over the candidates for each member, and adds little to one that is this long.
+LONGEST_GATHERED = cython.declare(cython.int, 1000)
+# Where few columns are each in many short cliques, their neighbours are looked up in a map of bits.
+MOST_MAPPED_COLUMNS = cython.declare(cython.int, 4096)
+LEAST_MAPPED_DEGREE = cython.declare(cython.int, 100)
+MOST_MAPPED_MEAN_SIZE = cython.declare(cython.int, 64)
 
 
 class CliqueMerger:
+    """`neighbours` is that map, a line for each literal, or null. Merging makes no new neighbours, so it stays true."""
+
     size: int
     stamp: int
     candidate_count: int
@@ -39,6 +47,25 @@ class CliqueMerger:
         self.members, self.candidates = self.arena.ints(literals), self.arena.ints(literals)
         self.seen = self.arena.ints(literals)
         self.spare_nonzeros = self.w.matrix.nonzeros // 10
+        if self.is_dense():
+            self.neighbours = cython.cast(cython.p_uchar, self.arena.bytes(literals * (literals // 8 + 1)))
+            self.map_neighbours()
+
+    def is_dense(self) -> bool:
+        if self.w.num_cols > MOST_MAPPED_COLUMNS or self.table.entries <= LEAST_MAPPED_DEGREE * self.w.cols_left:
+            return False
+        pairs = 0.0
+        for literal in range(2 * self.w.num_cols):
+            pairs += self.table.volume[literal]
+        return pairs / MOST_MAPPED_MEAN_SIZE <= self.table.entries
+
+    def map_neighbours(self) -> None:
+        literals, start = self.table.literals, self.table.start
+        for clique in range(self.table.count):
+            for one in range(start[clique], start[clique + 1]):
+                line = self.neighbours + literals[one] * (self.w.num_cols // 4 + 1)
+                for other in range(start[clique], start[clique + 1]):
+                    line[literals[other] >> 3] |= 1 << (literals[other] & 7)
 
     def merge_rows(self) -> None:
         with cython.nogil:
@@ -53,7 +80,8 @@ class CliqueMerger:
         with cython.nogil:
             for clique in range(self.table.count):
                 if self.table.row[clique] < 0 and not self.table.covered[clique] and not self.w.must_stop():
-                    self.merge_in_table(clique)
+                    if self.table.start[clique + 1] - self.table.start[clique] <= LONGEST_GATHERED:
+                        self.merge_in_table(clique)
 
     def find_candidates(self, clique: int) -> None:
         """Copy the clique to `members`, and list the literals of other columns that exclude them all."""
@@ -85,6 +113,9 @@ class CliqueMerger:
 
     def keep_neighbours(self, literal: int) -> None:
         """Keep the candidates that share a clique with the literal, looking from whichever end is cheaper."""
+        if self.neighbours != cython.NULL:
+            self.keep_mapped_neighbours(literal)
+            return
         literals, start = self.table.literals, self.table.start
         from_candidates, kept = 0.0, 0
         for k in range(self.candidate_count):
@@ -109,6 +140,16 @@ class CliqueMerger:
             if self.table.is_in_marked_clique(candidate) if by_cliques else self.seen[candidate] == self.stamp:
                 self.candidates[kept] = candidate
                 kept += 1
+        self.candidate_count = kept
+
+    def keep_mapped_neighbours(self, literal: int) -> None:
+        line, kept = self.neighbours + literal * (self.w.num_cols // 4 + 1), 0
+        for k in range(self.candidate_count):
+            candidate = self.candidates[k]
+            if candidate >> 1 != literal >> 1 and line[candidate >> 3] >> (candidate & 7) & 1:
+                self.candidates[kept] = candidate
+                kept += 1
+        self.w.work += self.candidate_count
         self.candidate_count = kept
 
     def extend(self) -> None:

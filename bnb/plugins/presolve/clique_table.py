@@ -28,6 +28,8 @@ else:
 FEASIBILITY = cython.declare(cython.double, tolerances.PRESOLVE_FEASIBILITY)
 # The further cliques of a row may hold this many literals for each of its entries.
 LITERALS_PER_ENTRY = cython.declare(cython.int, 4)
+# A further clique repeats a part of the first for the sake of one more literal. A longer one is not worth its room.
+LONGEST_FURTHER_CLIQUE = cython.declare(cython.int, 1000)
 
 
 class CliqueTable:
@@ -119,7 +121,7 @@ class CliqueTable:
             while size > 0 and -weights[size - 1] - weights[k] <= limit:
                 size -= 1
             allowance -= size + 1
-            if size == 0 or allowance < 0:
+            if size == 0 or size >= LONGEST_FURTHER_CLIQUE or allowance < 0:
                 break
             displaced, members[size] = members[size], members[k]
             self.add(members, size + 1, -1)

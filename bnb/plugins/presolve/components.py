@@ -113,7 +113,7 @@ def _label(problem: Problem) -> tuple[int, IntArray, IntArray]:
     neighbours = np.concatenate([lp.matrix.indices + lp.num_cols, sets.columns])
     graph = sparse.csr_array((np.ones(len(neighbours)), neighbours, start), shape=(nodes, nodes))
     labels = connected_components(graph, directed=False)[1] if nodes else np.zeros(0, np.int32)
-    used = np.unique(labels[: lp.num_cols])
+    used = np.flatnonzero(np.bincount(labels[: lp.num_cols]))
     part = np.zeros(nodes, np.int32)
     part[used] = np.arange(len(used))
     return max(len(used), 1), part[labels[: lp.num_cols]], part[labels[lp.num_cols : lp.num_cols + lp.num_rows]]
