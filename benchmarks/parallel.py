@@ -5,10 +5,9 @@
     python benchmarks/parallel.py deterministic stein45.mps.gz
     python benchmarks/parallel.py memory markshare2.mps.gz
     python benchmarks/parallel.py predict mas76.mps.gz
-    python benchmarks/parallel.py simulate mas74.mps.gz --plot docs/images/scaling.svg
     python benchmarks/parallel.py overhead mas74.mps.gz
 
-Timings need an otherwise idle machine with two cores or more. The plot needs matplotlib.
+Timings need an otherwise idle machine with two cores or more. `scaling.py` is for larger clusters.
 """
 
 import json
@@ -29,7 +28,6 @@ import psutil
 import typer
 
 import bnb
-from bnb.core.config import defaults
 from bnb.runtime.dispatch import Dispatcher
 from bnb.runtime.machine import usable_cores
 from bnb.runtime.scheduler import Scheduler
@@ -294,63 +292,6 @@ def predict(model: Path, seeds: int = 3, calibration: float = 10) -> None:
         )
     error = geometric_mean(ratios) - 1
     conclude(abs(error) <= 0.2, f"the prediction is off by {error:+.0%}, at most 20%")
-
-
-@app.command()
-def simulate(
-    model: Path, counts: str = "1,16,64,256,1024", seeds: int = 2, calibration: float = 10, plot: Path | None = None
-) -> None:
-    """Simulated scaling, as geometric means over seeds. With --calibration 0 the default costs are used."""
-    costs = measure_costs(model, calibration) if calibration else {}
-    sizes = sorted({1, *map(int, counts.split(","))})
-    seconds: dict[int, float] = {}
-    nodes: dict[int, float] = {}
-    print("workers        nodes  simulated s  speed-up  efficiency  workers busy  driver busy")
-    with ThreadPoolExecutor(usable_cores()) as cores:  # load does not touch a virtual clock
-        runs = {
-            workers: [
-                cores.submit(solve, model, backend="simulated", workers=workers, seed=seed, **costs)
-                for seed in range(seeds)
-            ]
-            for workers in sizes
-        }
-        for workers in sizes:
-            answers = [run.result() for run in runs[workers]]
-            if any(answer["status"] != "optimal" for answer in answers):
-                conclude(False, "every run ends optimal")
-            clock, searching, driving = (
-                geometric_mean(tally(answer, name) for answer in answers)
-                for name in ("simulated.clock", "workers.busy", "simulated.driver_busy")
-            )
-            seconds[workers], nodes[workers] = clock, geometric_mean(answer["nodes"] for answer in answers)
-            gain = seconds[1] / clock
-            print(
-                f"{workers:7} {nodes[workers]:12,.0f} {clock:12.3f} {gain:9.1f} {gain / workers:11.2f} "
-                f"{searching / (workers * clock):13.0%} {driving / clock:12.0%}",
-                flush=True,
-            )
-    if plot is not None:
-        draw(plot, model.name.partition(".")[0], seconds, (defaults() | costs)["simulation.driver_seconds"])
-    efficiency = seconds[1] / (64 * seconds.get(64, math.inf))
-    conclude(efficiency >= 0.7 and nodes[1] >= 10**6, "efficiency of 0.7 at 64 workers, on a million nodes or more")
-
-
-def draw(path: Path, name: str, seconds: dict[int, float], driver_seconds: float) -> None:
-    from matplotlib import rcParams
-    from matplotlib.figure import Figure
-
-    rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "bnb"})
-    counts, figure = list(seconds), Figure(figsize=(6, 4), layout="constrained")
-    axes = figure.subplots()
-    axes.loglog(counts, counts, ":", color="grey", label="ideal")
-    axes.loglog(counts, [seconds[1] / seconds[count] for count in counts], "o-", label="simulated")
-    axes.set_xticks(counts, map(str, counts))
-    axes.set_yticks(counts, map(str, counts))
-    axes.minorticks_off()
-    title = f"Simulated speed-up on {name} (driver: {1e3 * driver_seconds:.2f} ms a task)"
-    axes.set(xlabel="workers", ylabel="speed-up", title=title)
-    axes.legend()
-    figure.savefig(path, metadata={"Date": None} if path.suffix == ".svg" else None)
 
 
 if __name__ == "__main__":

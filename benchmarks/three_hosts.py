@@ -1,4 +1,4 @@
-"""Solve across a Ray cluster of three hosts, cut one off in mid-solve, add another, and check the optimum.
+"""Solve across a Ray cluster of three hosts, kill the driver of one, cut another off, add a fourth, and check the optimum.
 
     sudo python benchmarks/three_hosts.py mas74.mps.gz 11801.18572
 
@@ -16,10 +16,15 @@ import secrets
 import subprocess
 import sys
 import tempfile
+from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 PORT = 6379
-HEAD, CUT_OFF, LATECOMER = 1, 3, 4
+HEAD, KILLED, CUT_OFF, LATECOMER = 1, 2, 3, 4
+CPUS = {HEAD: 1, KILLED: 2, CUT_OFF: 1, LATECOMER: 1}
 BIN = Path(sys.executable).parent
 
 
@@ -66,7 +71,7 @@ def add_host(host: int) -> None:
         if host == HEAD
         else [f"--address={address(HEAD)}:{PORT}"]
     )
-    resources = ["--num-cpus=1", "--num-gpus=0", f"--object-store-memory={100 * 2**20}"]
+    resources = [f"--num-cpus={CPUS[host]}", "--num-gpus=0", f"--object-store-memory={100 * 2**20}"]
     start = on(host, BIN / "ray", "start", *role, *resources, f"--node-ip-address={address(host)}")
     with tempfile.TemporaryFile("w+") as log:
         if subprocess.run(start, stdout=log, stderr=log, check=False).returncode:
@@ -75,19 +80,37 @@ def add_host(host: int) -> None:
     print(f">>> {name} is up at {address(host)}", flush=True)
 
 
+def kill_the_driver_on(host: int) -> int:
+    """It is the child of a Ray actor, and the parent of the host's workers. Returns their number."""
+    for pid in ip("netns", "pids", f"host{host}").split():
+        with suppress(psutil.Error):
+            process = psutil.Process(int(pid))
+            if "ray::BnbWorker" in "".join(process.parent().cmdline()[:1]) and (workers := process.children()):
+                process.kill()
+                print(f">>> the driver on host{host} is killed", flush=True)
+                return len(workers)
+    return 0
+
+
 def solve_through_the_trouble(model: str) -> tuple[dict, dict[str, bool]]:
-    command = [BIN / "bnb", "solve", model, "--json", "--address", f"{address(HEAD)}:{PORT}"]
+    command = [BIN / "bnb", "solve", model, "--json", "--statistics", "--address", f"{address(HEAD)}:{PORT}"]
     command += ["--set", "worker_timeout=10", "--set", "cluster_timeout=120"]
-    workers: dict[str, str] = {}  # by address
-    cut = noticed = False
+    drivers: defaultdict[str, list[str]] = defaultdict(list)  # their numbers, by address
+    lost: set[str] = set()
+    orphans, cut = 0, False
+    all_in_the_tree = rf"[ *] +[\d.]+s +[\d,]{{5,}} .* {CPUS[HEAD] + CPUS[KILLED] + CPUS[CUT_OFF]}$"
     with tempfile.TemporaryFile("w+") as output:
         with subprocess.Popen(on(HEAD, *command), stdout=output, stderr=subprocess.PIPE, text=True) as solve:
             for line in solve.stderr or ():
                 print(line, end="", flush=True)
-                if joined := re.search(r"worker (\d+) joins on (\S+)", line):
-                    workers.setdefault(joined[2], joined[1])
-                noticed |= cut and bool(re.search(rf"worker {workers[address(CUT_OFF)]} is (lost|given up)", line))
-                if not cut and re.match(r"[ *] +[\d.]+s +[\d,]{5,} .* 3$", line):  # three workers are in the tree
+                if joined := re.search(r"host (\d+) joins on (\S+)", line):
+                    drivers[joined[2]].append(joined[1])
+                lost.update(re.findall(r"host (\d+) is lost", line))
+                if cut or not re.match(all_in_the_tree, line):
+                    continue
+                if not orphans:
+                    orphans = kill_the_driver_on(KILLED)
+                elif len(drivers[address(KILLED)]) > 1:
                     ip("link", "set", f"cable{CUT_OFF}", "down")
                     print(f">>> host{CUT_OFF} is cut off", flush=True)
                     cut = True
@@ -95,9 +118,13 @@ def solve_through_the_trouble(model: str) -> tuple[dict, dict[str, bool]]:
         output.seek(0)
         answer = json.loads(output.read() or "{}")
     return answer, {
+        "the hosts' drivers searched and reported": "driver.host_reports" in answer.get("statistics", {}),
+        "the driver of two workers was killed in mid-solve": orphans == CPUS[KILLED],
+        "its loss was noticed": not lost.isdisjoint(drivers[address(KILLED)]),
+        "a new driver took its place": len(drivers[address(KILLED)]) > 1,
         "a host was cut off in mid-solve": cut,
-        "its worker was given up": noticed,
-        "the added host joined": address(LATECOMER) in workers,
+        "it was given up": not lost.isdisjoint(drivers[address(CUT_OFF)]),
+        "the added host joined": bool(drivers[address(LATECOMER)]),
     }
 
 

@@ -18,7 +18,7 @@ def _megabytes(value: Any) -> Any:
 
 
 class Simulation(Switches):
-    """The costs that the `simulated` back end charges, in seconds, and the chance of each fault for each task."""
+    """The costs that the `simulated` back end charges, in seconds, and the chance of each fault."""
 
     work_seconds: float = Field(default=1.6e-9, gt=0, allow_inf_nan=False)
     """The time that one unit of counted work takes."""
@@ -28,16 +28,20 @@ class Simulation(Switches):
     """The driver's time for each outcome."""
     driver_node_seconds: float = Field(default=5e-6, ge=0, allow_inf_nan=False)
     """The driver's further time for each open node in an outcome."""
+    report_seconds: float = Field(default=6e-4, ge=0, allow_inf_nan=False)
+    """The top driver's time for each report of a host."""
     worker_seconds: float = Field(default=3e-4, ge=0, allow_inf_nan=False)
     """A worker's time for each task, beside the search itself."""
     crash: float = Field(default=0.0, ge=0, le=1)
     """The chance that a task crashes its worker."""
+    crash_host: float = Field(default=0.0, ge=0, le=1)
+    """The chance that a host crashes as it reports."""
     lose: float = Field(default=0.0, ge=0, le=1)
-    """The chance that a task's outcome is lost."""
+    """The chance that a message is lost."""
     delay: float = Field(default=0.0, ge=0, le=1)
-    """The chance that a task's outcome comes late."""
+    """The chance that a message comes late."""
     repeat: float = Field(default=0.0, ge=0, le=1)
-    """The chance that a task's outcome comes twice."""
+    """The chance that a message comes twice."""
 
 
 class Options(BaseModel):
@@ -83,6 +87,8 @@ class Options(BaseModel):
     workers: int | None = Field(default=None, ge=1, le=65536)
     """The solve uses this many cores. By default it takes all that its affinity and its cgroup allow, or all the CPUs
     of a cluster."""
+    workers_per_host: int | None = Field(default=None, ge=1)
+    """A driver feeds at most this many workers, and a machine with more gets several drivers."""
     backend: Literal["auto", "inline", "process", "ray", "simulated"] = "auto"
     """This is the kind of workers. `auto` means `ray` if there is an `address`, `inline` on one core, and otherwise
     `process`."""

@@ -24,7 +24,7 @@ _SPELLINGS = {
     "log_file": "logpath",
     **dict.fromkeys(("relax", "sensitivity", "backend", "address", "deterministic", "racing", "nodes_per_task"), ""),
     **dict.fromkeys(("worker_timeout", "cluster_timeout", "checkpoint", "checkpoint_every", "resume", "proof"), ""),
-    **dict.fromkeys(("spill_dir", "debug_solution"), ""),
+    **dict.fromkeys(("spill_dir", "debug_solution", "workers_per_host"), ""),
 }
 _OURS = {other: ours for ours, others in _SPELLINGS.items() for other in (ours.replace("_", ""), *others.split())}
 _SENSE = "write `model.maximize = True`, or pass `maximize=True` to set_objective"

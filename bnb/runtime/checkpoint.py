@@ -17,7 +17,6 @@ import time
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +29,7 @@ from bnb.runtime.records import read_records, write_records
 from bnb.runtime.run import Run
 from bnb.runtime.saved import SavedRoot, SavedTree, problem_arrays, root_arrays, root_from, tree_arrays, tree_from
 from bnb.stores.incumbent import Incumbent
-from bnb.subsolvers.tree.node_queue import pack_nodes, unpack_nodes
+from bnb.subsolvers.tree.node_queue import unpack_nodes
 from bnb.subsolvers.tree.state import Tree
 
 log = logging.getLogger("bnb")
@@ -130,8 +129,7 @@ class Checkpoints:
             np.save(buffer := io.BytesIO(), array, allow_pickle=False)
             yield name, buffer.getvalue()
         if tree is not None:
-            in_flight = pack_nodes(tree.nodes_in_flight())
-            yield from (("nodes", block) for block in chain([in_flight], tree.queue.packed()))
+            yield from (("nodes", block) for block in tree.packed())
 
 
 @contextmanager

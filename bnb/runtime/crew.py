@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterator
 
 from bnb.errors import SolveError
-from bnb.runtime.protocol import Joined, Lost, Report, WorkerPool
+from bnb.runtime.protocol import Joined, Lost, Pool, Report
 
 FAILED_STARTS = 3
 
@@ -12,7 +12,7 @@ log = logging.getLogger("bnb")
 
 
 class Crew:
-    def __init__(self, pool: WorkerPool) -> None:
+    def __init__(self, pool: Pool) -> None:
         self.pool = pool
         self.members: dict[int, None] = {}  # an ordered set
         self._failed_starts = 0
@@ -29,7 +29,8 @@ class Crew:
                 continue
             elif isinstance(report, Lost):
                 del self.members[worker]
-                log.warning("worker %d is lost: %s", worker, report.reason)
+                if not report.with_host:
+                    log.warning("worker %d is lost: %s", worker, report.reason)
             yield worker, report
 
     def discard(self, worker: int, reason: str) -> None:

@@ -82,6 +82,12 @@ class Dispatcher:
             for worker, report in self.crew.reports(left):
                 self._hear(worker, report)
 
+    def split_oldest(self, count: int) -> None:
+        """Ask so many running tasks to return their open nodes."""
+        busy = [(seat.since, worker) for worker, seat in self.seats.items() if seat.tasks and seat.tasks[0].divisible]
+        for _, worker in sorted(busy)[:count]:
+            self._split(worker)
+
     def book_unfinished(self) -> None:
         """At the end of the phase, for the tasks whose outcomes will not count."""
         for seat in self.seats.values():

@@ -63,7 +63,7 @@ class ProofCheckpoints(Checkpoints):
         if root["pseudocosts"] is not None:
             tree.stores.publish(Delta(pseudocosts=observations_in(np.array(root["pseudocosts"], dtype=np.float64))))
         tree.note_bound(None if root["least"] is None else mpq(root["least"]))
-        tree.pacing.work = root["work"]
+        tree.pacing.count(0, 0, root["work"])
         return tree
 
     def _records(self, tree: Tree | SavedRoot | None) -> Iterator[tuple[str, bytes]]:

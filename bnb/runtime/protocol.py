@@ -4,6 +4,8 @@ A pool only carries messages. Between the driver and one worker they arrive in o
 lost. A worker's number is never used again.
 """
 
+import mmap
+import pickle
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, TypeAlias
 
@@ -29,6 +31,13 @@ class Load:
     toolkit: Toolkit
 
 
+def mapped_load(path: str, skeleton: bytes, spans: list[tuple[int, int]]) -> Load:
+    """Unpickles a load whose arrays lie in a shared file. Messages name only `bnb`, which no program's module hides."""
+    with open(path, "rb") as file:
+        memory = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY))
+    return pickle.loads(skeleton, buffers=[memory[start:end] for start, end in spans])
+
+
 class Cutoff(NamedTuple):
     value: float
 
@@ -37,6 +46,12 @@ class Split(NamedTuple):
     """Return what is open of this task soon."""
 
     task_id: int
+
+
+class ToHost:
+    """An order for the driver of a host; see `bnb.runtime.hosts`."""
+
+    __slots__ = ()
 
 
 # --- From a worker, or from its pool ---
@@ -49,10 +64,15 @@ class Joined(NamedTuple):
 class Lost(NamedTuple):
     reason: str
     out_of_memory: bool = False
+    with_host: bool = False
 
 
 class Heartbeat(NamedTuple):
     pass
+
+
+class Loaded(NamedTuple):
+    """The worker has read a `Load`."""
 
 
 class Found(NamedTuple):
@@ -68,11 +88,17 @@ class Done(NamedTuple):
     seconds: float
 
 
-Order: TypeAlias = Load | Task | Cutoff | Split
-Report: TypeAlias = Joined | Lost | Heartbeat | Found | Done
+class FromHost:
+    """A report of the driver of a host."""
+
+    __slots__ = ()
 
 
-class WorkerPool(Protocol):
+Order: TypeAlias = Load | Task | Cutoff | Split | ToHost
+Report: TypeAlias = Joined | Lost | Heartbeat | Loaded | Found | Done | FromHost
+
+
+class Pool(Protocol):
     """Starts workers, replaces those it loses, and announces each with `Joined`."""
 
     message_seconds: float
@@ -80,12 +106,6 @@ class WorkerPool(Protocol):
 
     driver_seconds: float
     """The part of that which falls on the driver."""
-
-    def __init__(self, options: Options, statistics: Statistics) -> None: ...
-
-    @staticmethod
-    def patience(options: Options) -> float:
-        """For how many seconds a solve should run alone before this pool is worth starting."""
 
     def now(self) -> float: ...
 
@@ -105,6 +125,25 @@ class WorkerPool(Protocol):
         """The ids of the workers' processes that count towards this machine's memory limit."""
 
     def close(self) -> None: ...
+
+
+class WorkerPool(Pool, Protocol):
+    """The pool of a back end."""
+
+    has_hosts: bool
+    """Whether its members are the drivers of hosts, each with workers of its own."""
+
+    def __init__(self, options: Options, statistics: Statistics) -> None: ...
+
+    @staticmethod
+    def patience(options: Options) -> float:
+        """For how many seconds a solve should run alone before this pool is worth starting."""
+
+
+def host_sizes(workers: int, most: int | None) -> list[int]:
+    """The workers of each host, as evenly as can be."""
+    hosts = -(-workers // (most or workers))
+    return [(workers + place) // hosts for place in range(hosts)]
 
 
 def find_pool(name: str) -> type[WorkerPool]:

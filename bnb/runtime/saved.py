@@ -80,7 +80,8 @@ def tree_from(arrays: Arrays, incumbent: Incumbent, options: Options) -> Tree:
         stores.solutions.best = packed(known["incumbent"])
     tree = Tree(instance, stores, options)
     tree.closed_bound, tree.abandoned_bound, stores.solutions.claimed = arrays["closed"].tolist()
-    tree.pacing.work, tree.floor = int(arrays["work"]), float(arrays.get("floor", -np.inf))
+    tree.pacing.count(0, 0, int(arrays["work"]))
+    tree.floor = float(arrays.get("floor", -np.inf))
     return tree
 
 

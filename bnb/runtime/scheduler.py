@@ -99,8 +99,11 @@ class Scheduler:
         """Take solutions that come outside an outcome."""
         if news.solutions:
             self.stores.offer(news)
-            for subsolver in self._credit:
-                subsolver.sync(self.stores)
+            self.sync()
+
+    def sync(self) -> None:
+        for subsolver in self._credit:
+            subsolver.sync(self.stores)
 
     def deliver(self, outcome: Outcome, worker: int) -> None:
         self._absorb(outcome, worker)
@@ -168,8 +171,7 @@ class Scheduler:
             self.stores.publish(outcome.news, None if worker is None else (worker, task.reader))
             news = outcome.news
             if news.point is not None and news.epoch == self.stores.epoch and self.stores.solutions.inspect(news.point):
-                for subsolver in self._credit:
-                    subsolver.sync(self.stores)
+                self.sync()
 
 
 class OrderedScheduler(Scheduler):

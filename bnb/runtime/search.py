@@ -7,6 +7,7 @@ from bnb.core.result import Status
 from bnb.core.vectors import packed
 from bnb.runtime.core_time import CoreTime
 from bnb.runtime.dispatch import Dispatcher
+from bnb.runtime.hosts.top import TopDriver, suits_hosts
 from bnb.runtime.run import Run
 from bnb.runtime.scheduler import Scheduler
 from bnb.stores.delta import Delta
@@ -24,7 +25,7 @@ class Search:
         self.run, self.staffing = run, run.staffing
         self.ids = itertools.count()
         self.helpers = Helpers(run.toolkit)
-        self._dispatcher: Dispatcher | None = None
+        self._dispatcher: Dispatcher | TopDriver | None = None
         self.time = CoreTime(run)
 
     def __enter__(self) -> "Search":
@@ -52,7 +53,9 @@ class Search:
                         self._serve_the_pool(scheduler)
         finally:
             seat.close()
-            if self._is_busy_with(scheduler) and self._dispatcher is not None:
+            if isinstance(self._dispatcher, TopDriver):
+                self._dispatcher.release_hosts()
+            elif self._is_busy_with(scheduler) and self._dispatcher is not None:
                 self._dispatcher.book_unfinished()
         return None
 
@@ -73,7 +76,7 @@ class Search:
         dispatcher = self._dispatcher
         return dispatcher is not None and dispatcher.scheduler is scheduler and dispatcher.crew is self.staffing.crew
 
-    def _staff(self, scheduler: Scheduler) -> Dispatcher | None:
+    def _staff(self, scheduler: Scheduler) -> Dispatcher | TopDriver | None:
         """The dispatcher, if the pool has a part in this phase by now."""
         if self._is_busy_with(scheduler):
             return self._dispatcher
@@ -86,7 +89,10 @@ class Search:
                     list(staffing.hire().reports(0.0))  # only `Joined` can come, and the crew keeps count of that
             if staffing.crew is None or not (staffing.crew.members or self._dispatcher):
                 return None
-        self._dispatcher = Dispatcher(scheduler, staffing.hire(), staffing.root_places if at_root else None)
+        if suits_hosts(scheduler, staffing.hire()):
+            self._dispatcher = TopDriver(scheduler, staffing.hire())
+        else:
+            self._dispatcher = Dispatcher(scheduler, staffing.hire(), staffing.root_places if at_root else None)
         return self._dispatcher
 
 

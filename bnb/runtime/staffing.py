@@ -11,6 +11,7 @@ from bnb.core.statistics import Statistics
 from bnb.errors import SolveError
 from bnb.runtime import machine
 from bnb.runtime.crew import Crew
+from bnb.runtime.hosts.pool import HostedPool
 from bnb.runtime.protocol import WorkerPool, find_pool
 
 SHORTEST_PATIENCE = 0.08  # a solve that ends sooner does not even import a local pool
@@ -59,7 +60,8 @@ class Staffing:
     def hire(self) -> Crew:
         if self.crew is None:
             with self.statistics.measure("driver.pool_start"):
-                self.crew = Crew(self._pool_type(self.options, self.statistics))
+                pool = self._pool_type(self.options, self.statistics)
+                self.crew = Crew(HostedPool(pool, self.options, self.statistics) if pool.has_hosts else pool)
         return self.crew
 
     @contextmanager

@@ -1,10 +1,14 @@
 """Workers as long-lived Ray actors, on a private local Ray or across a cluster.
 
+On a cluster, the actors of one node form a host. The first starts the host's driver, and each of the others only holds
+a CPU for one more of that driver's workers. So Ray sees a demand of single CPUs, however the nodes are shaped.
+
 Ray never restarts an actor or retries a call for us: a lost worker is replaced by a new one with a new number, and
 the driver hands its tasks out again.
 """
 
 import logging
+import math
 import pickle
 import time
 from contextlib import ExitStack
@@ -14,6 +18,7 @@ from typing import Any
 from bnb.core.options import Options
 from bnb.core.statistics import Statistics
 from bnb.errors import SolveError
+from bnb.runtime.hosts.messages import Staff
 from bnb.runtime.machine import usable_cores
 from bnb.runtime.protocol import Load, Lost, Order, Report
 from cluster.build import build_id
@@ -31,8 +36,8 @@ def _actor_class() -> type:
     """Defined in a function, the class travels by value: a node without our package can still run it and say so."""
 
     class BnbWorker:
-        def hello(self, number: int, wanted: str) -> tuple[str, str, str | None]:
-            """Start to work if this node has the wanted build. Returns its id, its address and what is wrong."""
+        def hello(self, number: int, wanted: str, works: bool) -> tuple[str, str, str | None]:
+            """Check that this node has the wanted build. Returns its id, its address and what is wrong."""
             import ray
 
             node = ray.get_runtime_context().get_node_id(), ray.util.get_node_ip_address()  # type: ignore[no-untyped-call]
@@ -41,11 +46,16 @@ def _actor_class() -> type:
 
                 if (present := import_own("cluster.build").build_id()) != wanted:
                     return *node, f"has bnb {present}, but the driver has {wanted}"
-                inside = import_own("cluster.pools.ray_actor")
+                self.inside = import_own("cluster.pools.ray_actor")
+                if works:
+                    self.open(number, False)
             except Exception as error:
                 return *node, f"cannot import bnb ({error}); install bnb {wanted} there"
-            self.mailbox = inside.Mailbox(number)
             return *node, None
+
+        def open(self, number: int, drives_host: bool) -> list[bytes]:
+            self.mailbox = self.inside.Mailbox(number, drives_host)
+            return []
 
         def post(self, sequence: int, batch: list[Any]) -> None:
             self.mailbox.post(sequence, batch)
@@ -68,9 +78,14 @@ def _cause(error: Exception) -> str:
 
 @dataclass
 class Actor:
+    """One that drives a host has the `followers` that hold CPUs for it."""
+
     handle: Any
-    call: Any  # the one call that we wait for: `hello`, then `exchange`; None from its answer to the next flush
+    call: Any  # the one call that we wait for: `hello`, `open`, then `exchange`; None from its answer to the next flush
     greeted: bool = False
+    node: str | None = None
+    followers: list[int] | None = None
+    is_opening: bool = False
     batches: int = 0
     unsent: list[Any] = field(default_factory=list)
 
@@ -93,7 +108,8 @@ class RayPool:
         if self._group is not None:
             workers = workers or len(self._seats)
         self._wanted = workers or (usable_cores() if self._private else None)
-        self._timeout = options.cluster_timeout
+        self._timeout, self._options = options.cluster_timeout, options
+        self.has_hosts = self._needs_hosts()
         self._actors: dict[int, Actor] = {}
         self._calls: dict[Any, int] = {}
         self._to_flush: set[int] = set()
@@ -126,6 +142,8 @@ class RayPool:
     def receive(self, timeout: float) -> list[tuple[int, Report]]:
         for worker in self._to_flush & self._actors.keys():
             actor = self._actors[worker]
+            if actor.is_opening:
+                continue
             if actor.call is None:  # a call is dear, so the next task rides on the one that fetches reports
                 actor.call = actor.handle.exchange.remote(actor.batches, actor.unsent)
                 self._calls[actor.call] = worker
@@ -150,6 +168,8 @@ class RayPool:
             self._calls.pop(actor.call, None)
             self._ray.kill(actor.handle)
             self._next_survey = 0.0
+            for follower in actor.followers or ():
+                self.discard(follower)
 
     def local_processes(self) -> list[int]:
         return []
@@ -166,7 +186,8 @@ class RayPool:
             self._to_flush.add(worker)
 
     def _read(self, worker: int) -> list[Report]:
-        actor = self._actors[worker]
+        if (actor := self._actors.get(worker)) is None:
+            return []
         try:
             answer = self._ray.get(actor.call)
         except self._ray.exceptions.RayError as error:
@@ -176,14 +197,42 @@ class RayPool:
         if not actor.greeted and answer[2] is not None:
             self._refuse(*answer)
             self.discard(worker)
-        elif reports and isinstance(reports[-1], Lost):
+        elif any(isinstance(report, Lost) for report in reports):
             self.discard(worker)
+        elif not actor.greeted and self.has_hosts:
+            self._join_host(worker, *answer[:2])
         else:
             if not actor.greeted and not self._private:
                 log.info("worker %d joins on %s", worker, answer[1])
-            actor.greeted, actor.call = True, None
+            actor.greeted, actor.is_opening, actor.call = True, False, None
             self._to_flush.add(worker)
         return reports
+
+    def _needs_hosts(self) -> bool:
+        """One machine needs no extra level. A cluster with too few CPUs may be about to grow."""
+        if (most := self._options.workers_per_host) is not None and (self._wanted is None or self._wanted > most):
+            return True
+        if self._private:
+            return False
+        nodes = [node for node in self._ray.nodes() if node["Alive"]]
+        return len(nodes) > 1 or sum(node["Resources"].get("CPU", 0) for node in nodes) < (self._wanted or 1)
+
+    def _join_host(self, number: int, node: str, address: str) -> None:
+        actor, most = self._actors[number], self._options.workers_per_host or math.inf
+        actor.greeted, actor.node, actor.call = True, node, None
+        for host, other in self._actors.items():
+            if other.node == node and other.followers is not None and 1 + len(other.followers) < most:
+                other.followers.append(number)
+                self._staff(host)
+                return
+        if not self._private:
+            log.info("host %d joins on %s", number, address)
+        actor.followers, actor.is_opening, actor.call = [], True, actor.handle.open.remote(number, True)
+        self._calls[actor.call] = number
+        self._staff(number)
+
+    def _staff(self, host: int) -> None:
+        self.send(host, Staff(1 + len(self._actors[host].followers or ()), self._options.worker_timeout))
 
     def _refuse(self, node: str, host: str, fault: str) -> None:
         if node not in self._refused:
@@ -234,5 +283,5 @@ class RayPool:
         elif self._refused:
             placement["label_selector"] = {"ray.io/node-id": f"!in({','.join(self._refused)})"}
         handle = self._class.options(max_concurrency=2, max_restarts=0, enable_task_events=False, **placement).remote()
-        actor = self._actors[number] = Actor(handle, handle.hello.remote(number, build_id()))
+        actor = self._actors[number] = Actor(handle, handle.hello.remote(number, build_id(), not self.has_hosts))
         self._calls[actor.call] = number

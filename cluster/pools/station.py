@@ -8,6 +8,8 @@ from typing import Protocol
 
 from bnb.core.vectors import packed
 from bnb.runtime import protocol
+from bnb.runtime.entry_points import import_own
+from bnb.runtime.hosts.messages import Staff
 from bnb.runtime.protocol import Cutoff, Done, Found, Load, Order, Report, Split
 from bnb.stores.delta import Delta
 from bnb.subsolvers.base import Outcome, Task, Workshop
@@ -24,10 +26,11 @@ class Link(Protocol):
 
 
 def serve(number: int, link: Link) -> None:
-    """Work until the driver goes away. A fault is reported to it, and ends the worker."""
+    """Work until the driver goes away, as a worker or as the driver of a host. A fault is reported, and ends it."""
     try:
         try:
-            Station(number, link).run()
+            staff = Station(number, link).run()
+            import_own("cluster.pools.host_process").drive(number, link, staff)  # whose workers run this module
         except ConnectionError:
             raise
         except Exception as error:
@@ -61,15 +64,19 @@ class Station:
         self.jobs: deque[Load | Task] = deque()
         self.workshop: Workshop | None = None
         self.running: Task | None = None
+        self.staff: Staff | None = None
         self.cutoff = math.inf
         self.to_split: set[int] = set()
         self.heartbeat_seconds = protocol.HEARTBEAT_SECONDS
         self.last_sent = time.monotonic()
 
-    def run(self) -> None:
+    def run(self) -> Staff:
+        """Returns only if this process is to drive a host."""
         self._send(protocol.Joined())
         while True:
             self._listen(wait=not self.jobs)
+            if self.staff is not None:
+                return self.staff
             job = self.jobs.popleft() if self.jobs else None
             if isinstance(job, Task):
                 self._work(job)
@@ -94,10 +101,13 @@ class Station:
             elif isinstance(order, Split):
                 if any(isinstance(job, Task) and job.id == order.task_id for job in (self.running, *self.jobs)):
                     self.to_split.add(order.task_id)
-            else:
+            elif isinstance(order, Staff):
+                self.staff = order
+            elif isinstance(order, Load | Task):
                 if isinstance(order, Load):
                     self.jobs.clear()
-                    self.clock.interrupted = True
+                    self.clock.interrupted, self.cutoff = True, math.inf  # a host's cutoff may be unchecked
+                    self._send(protocol.Loaded())
                 self.jobs.append(order)
 
     def _poll(self) -> None:

@@ -7,6 +7,8 @@ import psutil
 import pytest
 
 import bnb
+from bnb.runtime.hosts.messages import Bulletin
+from bnb.runtime.hosts.top import TopDriver
 from bnb.subsolvers.base import Workshop
 from bnb.subsolvers.root.worker import RootRunner
 from cluster.pools import child, process
@@ -111,3 +113,59 @@ def test_an_exception_in_a_worker_is_reported_and_survived(monkeypatch, caplog):
 
     assert_optimal(solve(workers=1))
     assert "ZeroDivisionError" in caplog.text
+
+
+def at_a_hosts_report(monkeypatch, action):
+    """Call `action(driver, host)` once, for a host that has reported that it holds nodes."""
+    hear, done = TopDriver._hear, []
+
+    def watched(driver, host, bulletin):
+        hear(driver, host, bulletin)
+        if bulletin.account.count > 3 and not done:
+            done.append(action(driver, host))
+
+    monkeypatch.setattr(TopDriver, "_hear", watched)
+    return done
+
+
+def test_a_killed_host_is_replaced_and_its_workers_exit(monkeypatch):
+    def kill(driver, host):
+        process = psutil.Process(driver.pool.links._children[host].pid)
+        workers = process.children()
+        process.kill()
+        return workers
+
+    done = at_a_hosts_report(monkeypatch, kill)
+    result = solve(workers=4, workers_per_host=2, racing=True, nodes_per_task=2, search={"lattice": False})
+    assert_optimal(result)
+    assert calls(result, "driver.lost_hosts") == 1 and len(done[0]) == 2
+    assert all(each.status() == psutil.STATUS_ZOMBIE for each in psutil.wait_procs(done[0], 2)[1])
+
+
+@pytest.mark.slow
+def test_a_hung_host_is_given_up(monkeypatch):
+    at_a_hosts_report(monkeypatch, lambda driver, host: signal_worker(signal.SIGSTOP)(driver.pool.links, host))
+    result = solve(workers=2, workers_per_host=1, worker_timeout=2, nodes_per_task=2, search={"lattice": False})
+    assert_optimal(result)
+    assert calls(result, "driver.lost_hosts") >= 1
+
+
+def test_hosts_search_on_while_the_top_driver_is_busy(monkeypatch):
+    """As it is while it writes a checkpoint. Here it waits until a host has reported thrice with no answer."""
+
+    def stay_away(driver, host):
+        wire, reports = driver.pool.links._children[host].wire, []
+        while sum(isinstance(report, Bulletin) and report.nodes > 0 for report in reports) < 3:
+            reports += wire.receive(wait=True)
+        driver.run.limits.halt("interrupted")
+
+    monkeypatch.setattr("bnb.runtime.hosts.shift.HEARTBEAT_SECONDS", 0.05)
+    done = at_a_hosts_report(monkeypatch, stay_away)
+    result = bnb.solve(fair_split(44), backend="process", workers=2, workers_per_host=1, racing=False)
+    assert result.status == "interrupted" and done
+
+
+def test_a_batch_runs_on_the_workers_of_hosts():
+    models = [fair_split(10, seed) for seed in range(4)]
+    results = bnb.solve_many(models, backend="process", workers=2, workers_per_host=1)
+    assert [each.objective for each in results] == pytest.approx([fair_split_optimum(10, seed) for seed in range(4)])

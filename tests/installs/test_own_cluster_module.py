@@ -43,8 +43,9 @@ def solve_on(backend, more=""):
     return SOLVE.format(f"backend={backend!r}, racing=False, cluster_timeout={PATIENCE}, {more}")
 
 
-def test_a_script_of_that_name_runs_once(tmp_path):
-    assert printed(tmp_path, "cluster.py", "print('start')" + solve_on("process")) == ["start", OPTIMAL]
+@pytest.mark.parametrize("hosts", ["", "workers_per_host=1"])
+def test_a_script_of_that_name_runs_once(tmp_path, hosts):
+    assert printed(tmp_path, "cluster.py", "print('start')" + solve_on("process", hosts)) == ["start", OPTIMAL]
 
 
 @pytest.mark.slow

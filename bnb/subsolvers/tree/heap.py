@@ -92,6 +92,14 @@ class NodeHeap:
             values[slot] = self.entries[slot].bound
         return array
 
+    def leading_bounds(self, most: int) -> FloatArray:
+        """The bounds in the first places of the heap, which hold all of the very best nodes and most of the good."""
+        array = np.empty(min(self.count, most))
+        values = doubles_of(array)
+        for place in range(len(array)):
+            values[place] = self.entries[self.orders[0][place]].bound
+        return array
+
     def peek(self, slots: Any) -> list[Node]:
         return [self.node_in(slot) for slot in slots]
 
@@ -148,7 +156,7 @@ class NodeHeap:
         if not 0 <= slot < self.count:
             raise IndexError("no node in this slot")
         entry = self.entries + slot
-        return Node(entry.bound, entry.estimate, self.paths.changes_of(entry.path), self.bases[slot])
+        return tuple.__new__(Node, (entry.bound, entry.estimate, self.paths.changes_of(entry.path), self.bases[slot]))
 
     def precedes(self, order: int, first: int, second: int) -> bool:
         one, other = self.entries + first, self.entries + second

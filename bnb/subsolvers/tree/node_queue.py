@@ -9,6 +9,7 @@ import struct
 import tempfile
 import zlib
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -16,6 +17,7 @@ import numpy as np
 
 from bnb.core.node import Node
 from bnb.subsolvers.tree.heap import NodeHeap
+from lpcore.arrays import FloatArray
 
 HEADER = struct.Struct("<ddII")  # bound, estimate, and the lengths of the changes and the basis
 BLOCK_BYTES = 2**20
@@ -72,6 +74,13 @@ class NodeQueue:
             self._reload()
         return self.heap.pop() if len(self.heap) else None
 
+    def pop_many(self, most: int) -> list[Node]:
+        return list(islice(iter(self.pop, None), most))
+
+    def best_bounds(self, most: int) -> FloatArray:
+        """About the least bounds of the nodes in memory, in rising order."""
+        return np.sort(self.heap.leading_bounds(2 * most))[:most]
+
     def prune(self, level: float) -> None:
         self.level = level
         dropped = [block for block in self._blocks if block.bound >= level]
@@ -102,10 +111,13 @@ class NodeQueue:
 
     def packed(self) -> Iterator[bytes]:
         """All nodes, in blocks for `unpack_nodes`."""
-        count, step = len(self.heap), self._nodes_per_block()
-        for first in range(0, count, step):
-            yield pack_nodes(self.heap.peek(range(first, min(first + step, count))))
+        yield from map(pack_nodes, self._in_memory())
         yield from map(self._read, self._blocks)
+
+    def batches(self) -> Iterator[list[Node]]:
+        """All nodes, a few at a time."""
+        yield from self._in_memory()
+        yield from (unpack_nodes(self._read(block)) for block in self._blocks)
 
     def close(self) -> None:
         file, self._file = self._file, None
@@ -114,6 +126,10 @@ class NodeQueue:
                 file.close()
             except OSError:  # the disk filled up, and what is left to flush is of no use
                 pass
+
+    def _in_memory(self) -> Iterator[list[Node]]:
+        count, step = len(self.heap), self._nodes_per_block()
+        return (self.heap.peek(range(first, min(first + step, count))) for first in range(0, count, step))
 
     def _nodes_per_block(self) -> int:
         each = self.heap.size() / max(1, len(self.heap))

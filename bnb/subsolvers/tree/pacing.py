@@ -36,16 +36,21 @@ class Portion(NamedTuple):
 
 
 class Pacing:
-    """`nodes`, `work` and `tasks` count what has been absorbed."""
+    """`nodes`, `work` and `tasks` count what has been absorbed. The tree `is_warm` once its top has been built."""
 
     def __init__(self, queue: NodeQueue, lp: LinearProgram, nodes_per_task: int | None) -> None:
         self.queue, self.nodes_per_task = queue, nodes_per_task
         self.nodes = self.work = self.tasks = 0
+        self.is_warm = nodes_per_task is not None
         self._shortest_slice = TASK_TO_OVERHEAD * (INLINE_OVERHEAD + entering_work(lp))
         self._appetite = Appetite()
 
+    def count(self, tasks: int, nodes: int, work: int) -> None:
+        self.tasks, self.nodes, self.work = self.tasks + tasks, self.nodes + nodes, self.work + work
+        self.is_warm = self.is_warm or self.nodes >= WARM_UP_NODES or self.work >= WARM_UP_WORK
+
     def observe(self, task: TreeTask, outcome: TreeOutcome) -> None:
-        self.tasks, self.nodes, self.work = self.tasks + 1, self.nodes + outcome.nodes, self.work + outcome.work
+        self.count(1, outcome.nodes, outcome.work)
         gap = self.queue.level - task.node.bound
         self._appetite.observe(gap, 1 + len(task.spares), len(outcome.open_nodes), outcome.work)
 
@@ -65,8 +70,7 @@ class Pacing:
 
     def _warms_up(self, budget: Budget) -> bool:
         """The first dives run one at a time. Run together, all would build the top of the tree with no pseudocosts."""
-        early = self.nodes < WARM_UP_NODES and self.work < WARM_UP_WORK
-        return early and budget.workers > 1 and self.nodes_per_task is None
+        return not self.is_warm and budget.workers > 1
 
     def _work(self, budget: Budget) -> float:
         workers, waiting = budget.workers, len(self.queue)

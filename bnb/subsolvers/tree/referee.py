@@ -9,7 +9,7 @@ from bnb.core.node import BOUND_CHANGE, Node, tightened
 from bnb.core.problem import Problem
 from bnb.core.rows import RowPool, with_rows
 from bnb.subsolvers.tree.node_bound import NodeBound
-from bnb.subsolvers.tree.worker import TreeOutcome
+from bnb.subsolvers.tree.worker import NodeCertificate, TreeOutcome
 from lpcore import tolerances
 from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
@@ -36,6 +36,9 @@ class Referee:
         certificate = outcome.certificate
         if certificate is None:
             return bool(outcome.open_nodes) or outcome.abandoned_bound < math.inf or node.bound >= level
+        return self.proves(node, certificate, level)
+
+    def proves(self, node: Node, certificate: NodeCertificate, level: float) -> bool:
         if certificate.kind == "propagation":
             return True
         if certificate.multipliers is None or not all(row_id in self.rows for row_id in certificate.added):

@@ -1,11 +1,11 @@
 """The tree as a subsolver: a best-bound queue of nodes.
 
-Every part of the tree is at all times in exactly one place: the queue, a task in flight or a paused dive, closed, or
-given up. The global bound is the least over all of them.
+Every part of the tree is at all times in exactly one place: the queue, a task in flight or a paused dive, the holding
+of a host, closed, or given up. The global bound is the least over all of them.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from bnb.core.gap import prune_level, round_bound
 from bnb.core.node import Node
@@ -14,12 +14,15 @@ from bnb.core.problem import Instance
 from bnb.stores.delta import Spot
 from bnb.stores.shared import Stores
 from bnb.subsolvers.base import Budget, MainSubsolver
+from bnb.subsolvers.tree.bundle import unbundled
 from bnb.subsolvers.tree.forecast import Forecast
-from bnb.subsolvers.tree.node_queue import NodeQueue
+from bnb.subsolvers.tree.holding import Account, Holding
+from bnb.subsolvers.tree.node_queue import NodeQueue, pack_nodes
 from bnb.subsolvers.tree.pacing import Pacing, Portion
 from bnb.subsolvers.tree.referee import Referee
 from bnb.subsolvers.tree.worker import TreeOutcome, TreeTask
 
+BLOCK_NODES = 2000
 AHEAD_FOR_CUTS = 10.0  # a tree that is nearer its end would not earn back their cost
 
 
@@ -33,6 +36,7 @@ class Tree(MainSubsolver):
         self.pacing = Pacing(self.queue, instance.problem.lp, options.nodes_per_task)
         self.referee = Referee(instance.problem, stores.rows.pool, self.incumbent.clock)
         self.in_flight: dict[TreeTask, None] = {}  # an ordered set
+        self.holdings: list[Holding] = []
         self._paused: list[Node] = []  # the next tasks go on with these
         self.closed_bound = self.abandoned_bound = math.inf
         self.floor = self.root_bound = -math.inf
@@ -46,7 +50,7 @@ class Tree(MainSubsolver):
 
     @property
     def finished(self) -> bool:
-        return self.stores.exhausted or self.gives_way or not (self.in_flight or self.backlog)
+        return self.stores.exhausted or self.gives_way or not (self.in_flight or self.backlog or any(self.holdings))
 
     @property
     def backlog(self) -> int:
@@ -54,7 +58,8 @@ class Tree(MainSubsolver):
 
     @property
     def open_nodes(self) -> int:
-        return 0 if self.stores.exhausted else len(self.queue) + len(self.nodes_in_flight())
+        held = sum(map(len, self.holdings))
+        return 0 if self.stores.exhausted else len(self.queue) + len(self.nodes_in_flight()) + held
 
     @property
     def doubt(self) -> float:
@@ -70,26 +75,35 @@ class Tree(MainSubsolver):
 
     @property
     def bound(self) -> float:
-        in_flight = min((node.bound for node in self.nodes_in_flight()), default=math.inf)
-        unsearched = min(self.queue.least_bound(), in_flight, self.abandoned_bound)
+        unsearched = min(self.frontier, self.abandoned_bound)
         least = self.doubt if self.stores.exhausted else min(unsearched, self.doubt)
         return min(max(round_bound(least, self.instance.problem), self.floor), self.pruned_bound, self.incumbent.value)
 
     @property
     def frontier(self) -> float:
         """The least bound of an open node, as its LP gave it."""
-        return min((self.queue.least_bound(), *(node.bound for node in self.nodes_in_flight())))
+        held = (holding.least_bound() for holding in self.holdings)
+        return min((self.queue.least_bound(), *held, *(node.bound for node in self.nodes_in_flight())))
 
     def go_on(self) -> None:
         """After it has given way. Its workers are new, and the incumbent may be better."""
         for task in list(self.in_flight):
             self.take_back(task)
+        for holding in list(self.holdings):
+            self.reclaim(holding)
         self.gives_way = False
         self.stores.meet_again()
         self.sync(self.stores)
 
     def nodes_in_flight(self) -> list[Node]:
         return [node for task in self.in_flight for node in task.nodes] + self._paused
+
+    def packed(self) -> Iterator[bytes]:
+        """All open nodes, in blocks for `unpack_nodes`."""
+        yield pack_nodes(self.nodes_in_flight())
+        yield from self.queue.packed()
+        for nodes in map(Holding.nodes, self.holdings):
+            yield from (pack_nodes(nodes[first : first + BLOCK_NODES]) for first in range(0, len(nodes), BLOCK_NODES))
 
     def sync(self, stores: Stores) -> None:
         if (value := stores.best_value) < self._pruned_for:
@@ -123,18 +137,45 @@ class Tree(MainSubsolver):
             self._suspects.pop(task.node.changes, None)
             self.closed_bound = min(self.closed_bound, outcome.closed_bound)
             self.abandoned_bound = min(self.abandoned_bound, outcome.abandoned_bound)
-            if outcome.paused:
-                self._pause_at(outcome.open_nodes.pop())
-            self.queue.add(outcome.open_nodes)
+            self._replace(task, outcome.open_nodes, outcome.paused)
         else:
-            self.queue.add(list(task.spares))
-            self._reject(task.node)
+            self._replace(task, [*task.spares, *self._reject(task.node)], paused=False)
+        self._look_ahead()
+        return accepted
+
+    def new_holding(self) -> Holding:
+        self.holdings.append(holding := Holding())
+        return holding
+
+    def take_best(self, most: int) -> list[Node]:
+        """The caller must put these nodes into holdings."""
+        paused, self._paused = self._paused, []
+        self.queue.add(paused)
+        return self.queue.pop_many(most)
+
+    def settle(self, holding: Holding, account: Account) -> None:
+        """As `absorb`, for a host's account."""
+        holding.update(account)
+        self.closed_bound = min(self.closed_bound, account.closed_bound)
+        self.abandoned_bound = min(self.abandoned_bound, account.abandoned_bound)
+        self.queue.add(unbundled(account.returned))
+        self._look_ahead()
+
+    def reclaim(self, holding: Holding) -> None:
+        self.queue.add(holding.nodes())
+        self.holdings.remove(holding)
+
+    def _replace(self, task: TreeTask, opened: list[Node], paused: bool) -> None:
+        if paused:
+            self._pause_at(opened.pop())
+        self.queue.add(opened)
         self._land(task)
+
+    def _look_ahead(self) -> None:
         if self._forecast.is_due(self.pacing.work):
             self._forecast.note(self.pacing.work, self.frontier, self.queue.level)
             self.stores.work_ahead, self.stores.is_stuck = self._forecast.ahead, self._forecast.is_stuck
         self.gives_way = self.gives_way or (not self.finished and self.is_outdated(self))
-        return accepted
 
     def _pause_at(self, node: Node) -> None:
         if node.bound < self.queue.level:
@@ -144,7 +185,7 @@ class Tree(MainSubsolver):
 
     def _task_for(self, node: Node, portion: Portion) -> TreeTask:
         # A suspect must be the first node of its task, where its certificate is checked.
-        spares = () if self._suspects else tuple(filter(None, (self.queue.pop() for _ in range(portion.spares))))
+        spares = () if self._suspects else tuple(self.queue.pop_many(portion.spares))
         return TreeTask(
             node=node,
             work_budget=portion.work,
@@ -152,33 +193,33 @@ class Tree(MainSubsolver):
             spares=spares,
             slice_work=portion.slice_work,
             fresh=node.changes in self._suspects,
-            may_cut=self._forecast.ahead >= AHEAD_FOR_CUTS,
+            may_cut=self.stores.work_ahead >= AHEAD_FOR_CUTS,
         )
 
     def _land(self, task: TreeTask) -> None:
         del self.in_flight[task]
         self._reserved_nodes -= task.node_budget
 
-    def _reject(self, node: Node) -> None:
-        """Search the node again from a cold start; if that fails too, the driver solves its LP itself."""
+    def _reject(self, node: Node) -> list[Node]:
+        """What takes the node's place. It is searched again from a cold start; if that fails too, the driver solves its
+        LP itself."""
         self.incumbent.statistics.add("driver.rejected_certificates")
         if node.bound >= self.queue.level:
-            self.queue.add([node])
-            return
+            return [node]
         if node.changes not in self._suspects:
             self._suspects[node.changes] = node.bound
-            self.queue.add([node._replace(basis=b"")])
-            return
+            return [node._replace(basis=b"")]
         del self._suspects[node.changes]
         ruling, rows = self.referee.rule(node), self.stores.rows.version
         if ruling.point is not None:
             self.stores.solutions.offer(ruling.point)
             self.sync(self.stores)
         if ruling.children:
-            self.queue.add(ruling.children)
-        elif self.incumbent.clock.expired() or self.stores.rows.version != rows:
-            self.queue.add([node])
-        elif self.incumbent.matches(ruling.bound):
+            return ruling.children
+        if self.incumbent.clock.expired() or self.stores.rows.version != rows:
+            return [node]
+        if self.incumbent.matches(ruling.bound):
             self.closed_bound = min(self.closed_bound, ruling.bound)
         else:
             self.abandoned_bound = min(self.abandoned_bound, ruling.bound)
+        return []

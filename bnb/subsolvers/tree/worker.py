@@ -12,11 +12,12 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from bnb.core.gap import round_bound
-from bnb.core.node import Node, abridged, unabridged
+from bnb.core.node import Node
 from bnb.core.vectors import Packed, packed
 from bnb.engine.debugging import check_task
 from bnb.subsolvers.base import Outcome, Runner, Task, Workshop
 from bnb.subsolvers.node_worker import NodeWorker
+from bnb.subsolvers.tree.bundle import bundled, unbundled
 from lpcore.arrays import FloatArray
 from lpcore.simplex.solver import Ending
 
@@ -53,10 +54,10 @@ class TreeOutcome(Outcome):
     paused: bool = False
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"open_nodes": abridged(self.open_nodes)}
+        return self.__dict__ | {"open_nodes": bundled(self.open_nodes)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, open_nodes=unabridged(*state["open_nodes"]))
+        self.__dict__.update(state, open_nodes=unbundled(state["open_nodes"]))
 
     def extend(self, later: "TreeOutcome") -> None:
         """Add the outcome of a search of this one's open nodes."""
@@ -161,6 +162,13 @@ class TreeTask(Task):
     slice_work: int | None = None
     turn: int = 0
     may_cut: bool = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"node": None, "spares": bundled(self.nodes)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        node, *spares = unbundled(state["spares"])
+        self.__dict__.update(state, node=node, spares=tuple(spares))
 
     @property
     def key(self) -> bytes:
