@@ -133,7 +133,9 @@ def speedup(
 
 
 @app.command()
-def rate(model: Path, costs: Path, workers: int = 1024, seconds: float = 0.2, alone: float = 30, bar: float = 800) -> None:
+def rate(
+    model: Path, costs: Path, workers: int = 1024, seconds: float = 0.2, alone: float = 30, bar: float = 800
+) -> None:
     """Simulated nodes a second, over the second half of a search of so many seconds, against one worker's.
 
     The lattice search is off. It would take half of a lone worker's time, and next to none of the cluster's.

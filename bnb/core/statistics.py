@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 CORES = "cores."
 """The family whose seconds add up to all the time that the cores had."""
@@ -25,10 +26,15 @@ class Statistics:
     tallies: dict[str, Tally] = field(default_factory=dict)
 
     def add(self, name: str, seconds: float = 0.0, calls: int = 1, found: int = 0) -> None:
-        tally = self.tallies.setdefault(name, Tally())
+        if (tally := self.tallies.get(name)) is None:
+            tally = self.tallies[name] = Tally()
         tally.seconds += seconds
         tally.calls += calls
         tally.found += found
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Every outcome carries one, and plain tuples travel much faster than objects."""
+        return _arrived, ([(name, each.seconds, each.calls, each.found) for name, each in self.tallies.items()],)
 
     @contextmanager
     def measure(self, name: str) -> Iterator[Tally]:
@@ -59,3 +65,7 @@ class Statistics:
         """Hand over the tallies so far, and count on from nothing."""
         taken, self.tallies = Statistics(self.tallies), {}
         return taken
+
+
+def _arrived(rows: list[tuple[str, float, int, int]]) -> Statistics:
+    return Statistics({name: Tally(seconds, calls, found) for name, seconds, calls, found in rows})

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,6 +57,12 @@ class Delta:
     point: Packed | None = None
     near_miss: NearMiss | None = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """One goes each way for every task, and the default pickle of its fields takes several times as long."""
+        observed = None if self.pseudocosts is None else self.pseudocosts.tobytes()
+        before = self.epoch, self.cutoff, self.solutions, self.bounds, self.rows, self.conflicts
+        return _arrived, (before, observed, (self.bound, self.exhausted, self.spot, self.point, self.near_miss))
+
     def extend(self, later: "Delta") -> None:
         self.cutoff = min(self.cutoff, later.cutoff)
         self.solutions += later.solutions
@@ -70,3 +76,8 @@ class Delta:
         if later.pseudocosts is not None:
             earlier = self.pseudocosts
             self.pseudocosts = later.pseudocosts if earlier is None else np.concatenate((earlier, later.pseudocosts))
+
+
+def _arrived(before: tuple[Any, ...], observed: bytes | None, after: tuple[Any, ...]) -> Delta:
+    values: tuple[Any, ...] = (*before, None if observed is None else np.frombuffer(observed, PSEUDOCOST), *after)
+    return Delta(*values)

@@ -30,9 +30,8 @@ class HostProcess(Children):
         self._flush_parent()
 
     def _flush_parent(self) -> None:
-        wire = self._parent
-        wire.flush()
-        self._selector.modify(wire.end, selectors.EVENT_READ | (selectors.EVENT_WRITE if wire.unsent else 0))
+        self._parent.flush()
+        self._watch(self._parent, None)
 
 
 def drive(number: int, parent: object, staff: Staff) -> None:

@@ -12,7 +12,7 @@ from bnb.runtime.machine import usable_cores
 from bnb.runtime.protocol import Joined, Load, Loaded, Lost, Order, Report, host_sizes
 from cluster.pools.child import Child, can_fork
 from cluster.pools.shared_load import SharedLoads
-from cluster.pools.wire import encode
+from cluster.pools.wire import Wire, encode
 
 FORK_PATIENCE = 0.08
 SPAWN_PATIENCE = 0.5
@@ -31,6 +31,7 @@ class Children:
         self._staff: dict[int, Staff] = {}  # of those that drive a host
         self._next_number = 0
         self._starting: set[int] = set()
+        self._blocked: set[int | None] = set()
         self._failed_starts = 0
         self._loads = SharedLoads()
 
@@ -128,7 +129,13 @@ class Children:
             wire.flush()
         except ConnectionError:  # the next read reports the loss
             wire.unsent.clear()
-        self._selector.modify(wire.end, selectors.EVENT_READ | (selectors.EVENT_WRITE if wire.unsent else 0), worker)
+        self._watch(wire, worker)
+
+    def _watch(self, wire: Wire, worker: int | None) -> None:
+        """Wake for room to write only while something is unsent."""
+        if bool(wire.unsent) != (worker in self._blocked):
+            self._blocked ^= {worker}
+            self._selector.modify(wire.end, selectors.EVENT_READ | (selectors.EVENT_WRITE * bool(wire.unsent)), worker)
 
 
 class ProcessPool(Children):

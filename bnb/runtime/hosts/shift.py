@@ -149,7 +149,8 @@ class Shift:
             return self._reported_at + self._longest_silence  # so that a lost message comes to light
         if self._failure or self.run.limits.halted or self.stores.exhausted or self._supply_has_changed():
             return -math.inf
-        return self._reported_at + min(self.outlook.interval, self._longest_silence)
+        has_news = self._supply or self.tree.pacing.tasks > self._told_counts[1]
+        return self._reported_at + min(self.outlook.interval if has_news else math.inf, self._longest_silence)
 
     def _supply_has_changed(self) -> bool:
         supply, told, workers = self._supply, self._told_supply, len(self.crew.members)

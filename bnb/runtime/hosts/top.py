@@ -173,7 +173,9 @@ class TopDriver:
         if posts:
             ladders, workers = [post.ladder for post in posts.values()], [post.workers for post in posts.values()]
             under_way = [post.holding.under_way for post in posts.values()]
-            state = imbalance(ladder_of(self.tree.queue) if self.tree.backlog else NO_NODES, ladders, workers, under_way)
+            state = imbalance(
+                ladder_of(self.tree.queue) if self.tree.backlog else NO_NODES, ladders, workers, under_way
+            )
             loans, recalls = self._loans(posts, state), self._recalls(posts, state)
         for host, post in self.posts.items():
             if post.awaits_answer or host in loans or host in recalls:
@@ -236,7 +238,9 @@ class TopDriver:
             post.heard,
             stores.since(("host", host)),
             stores.best_value,
-            Outlook(self._workers, self._interval(), allowance, tree.pacing.is_warm, stores.work_ahead, stores.is_stuck),
+            Outlook(
+                self._workers, self._interval(), allowance, tree.pacing.is_warm, stores.work_ahead, stores.is_stuck
+            ),
             post.holding.lend(post.sent, nodes) if nodes else b"",
             recall,
             parting,

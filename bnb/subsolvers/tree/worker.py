@@ -11,6 +11,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple
 
+import numpy as np
+
 from bnb.core.gap import round_bound
 from bnb.core.node import Node
 from bnb.core.vectors import Packed, packed
@@ -36,6 +38,17 @@ class NodeCertificate(NamedTuple):
     deductions: bytes = b""
     bound: float = math.inf
     added: tuple[int, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Bytes travel faster than a short array."""
+        if self.multipliers is None or self.multipliers.places is not None:
+            return NodeCertificate, tuple(self)
+        return _with_dense_multipliers, (self.kind, self.multipliers.values.tobytes(), *self[2:])
+
+
+def _with_dense_multipliers(kind: Literal["dual", "farkas"], multipliers: bytes, *rest: Any) -> NodeCertificate:
+    values = np.frombuffer(bytearray(multipliers))
+    return NodeCertificate(kind, Packed(len(values), None, values), *rest)
 
 
 @dataclass(eq=False)
