@@ -99,7 +99,7 @@ def node_seconds(batches: list[list[Node]]) -> float:
 def speedup(
     model: Path, costs: Path, counts: str = "16,32,64,128,256,512,1024", seeds: int = 1, bar: float = 300
 ) -> None:
-    """The simulated time of the tree, as a geometric mean over seeds. Returns to the root count with their real time."""
+    """The simulated time of the tree, as a geometric mean over seeds. Returns to the root count in real time."""
     sizes, settings, seconds = sorted({1, *map(int, counts.split(","))}), read_config(costs), {}
     print("workers        nodes  simulated s  speed-up  workers busy  hosts busy  top busy")
     with ThreadPoolExecutor(usable_cores()) as cores:
@@ -169,13 +169,13 @@ def node_rates(model: Path, workers: int, seconds: float, settings: dict[str, An
 
 @app.command()
 def replay(model: Path, costs: Path | None = None, tape: float = 0.1, seconds: float = 5) -> None:
-    """Whether a real top driver keeps up with 32 processes that replay the reports of 32 simulated hosts of 32 workers."""
+    """Whether a real top driver keeps up with processes that replay the reports of 32 hosts of 32 workers."""
     played = tapes.play(tapes.record(model, tape, read_config(costs) if costs else {}), seconds, model)
     wall, busy = played.seconds, played.processor_seconds / played.seconds
     print(
         f"offered {played.offered / wall:,.0f} reports a second ({played.megabytes / wall:.0f} MB), "
         f"took {played.reports / wall:,.0f}, and moved {played.nodes / wall:,.0f} nodes a second between hosts\n"
-        f"the top driver is busy {busy:.0%} of the time, {1e3 * played.processor_seconds / played.reports:.2f} ms a report; "
+        f"the top driver is busy {busy:.0%} of the time, {1e3 * busy * wall / played.reports:.2f} ms a report; "
         f"towards the end, nine in ten reports wait at most {1e3 * played.late_lag:.1f} ms"
     )
     conclude(played.reports >= 0.97 * played.offered and played.late_lag < 0.1, "it takes them all, within 0.1 s")

@@ -1,4 +1,4 @@
-"""Solve across a Ray cluster of three hosts, kill the driver of one, cut another off, add a fourth, and check the optimum.
+"""Solve on three hosts with Ray, kill the driver of one, cut another off, add a fourth, and check the optimum.
 
     sudo python benchmarks/three_hosts.py mas74.mps.gz 11801.18572
 

@@ -4,8 +4,8 @@ The *good* nodes are the few for each worker that a single best-bound queue woul
 its workers' share of them. While nodes are plentiful that balances by bound; when they are so few that all are good, it
 balances by count.
 
-A host describes its queue by a *ladder*: the bounds of its nodes at some ranks, which grow geometrically. A running task
-counts as a node behind all others, since it can be split.
+A host describes its queue by a *ladder*: the bounds of its nodes at some ranks, which grow geometrically. A running
+task counts as a node behind all others, since it can be split.
 """
 
 from typing import NamedTuple

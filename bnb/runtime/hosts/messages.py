@@ -46,7 +46,7 @@ class Relayed(FromHost):
 
 @dataclass(frozen=True, slots=True)
 class Commission(ToHost):
-    """Search a part of the tree of the latest `Load`. Only the host that `leads` runs the helpers of which one is enough.
+    """Search a part of the tree of the latest `Load`. Helpers of which one is enough run on the host that `leads`.
 
     The rest is what the top driver's incumbent and stores know beyond their news.
     """

@@ -19,6 +19,7 @@ from bnb.runtime.run import Run
 from bnb.runtime.scheduler import Phase, Scheduler
 from bnb.stores.delta import Delta
 from bnb.stores.host import HostStores, UncheckedIncumbent
+from bnb.subsolvers.base import Task
 from bnb.subsolvers.helpers import Helpers
 from bnb.subsolvers.lattice import Lattice
 from bnb.subsolvers.learning.refutation import Refutation
@@ -26,15 +27,18 @@ from bnb.subsolvers.tree.bundle import unbundled
 from bnb.subsolvers.tree.host_tree import HostTree
 
 ONE_IS_ENOUGH = (Lattice, Refutation)
+SPARE_SHARE = 0.5
 NODES_FROM_A_SPLIT = 8
 RECALL_PATIENCE = 0.5  # of the interval
 
 
-class _WaitingScheduler(Scheduler):
-    """Its idle workers wait for nodes. Those of the leading host are as many as the helpers can use."""
+class _HostScheduler(Scheduler):
+    """Nodes may come at any moment, so idle workers wait for them. Only some of the leading host's are spare."""
 
-    def spare_task(self, worker: int) -> None:
-        return None
+    spare_share = 0.0
+
+    def spare_task(self, worker: int) -> Task | None:
+        return super().spare_task(worker) if len(self._free) < self.spare_share * self.budget.workers else None
 
 
 class Shift:
@@ -59,8 +63,9 @@ class Shift:
         self.tree = HostTree(instance, stores, run.options)
         others = helpers.for_phase(instance, stores, at_root=False)
         others = [helper for helper in others if commission.leads or not isinstance(helper, ONE_IS_ENOUGH)]
-        kind = Scheduler if commission.leads else _WaitingScheduler
-        self.dispatcher = Dispatcher(kind(Phase(instance, stores, self.tree, others), run, ids), crew)
+        scheduler = _HostScheduler(Phase(instance, stores, self.tree, others), run, ids)
+        scheduler.spare_share = SPARE_SHARE if commission.leads else 0.0
+        self.dispatcher = Dispatcher(scheduler, crew)
         self.keeper = QueueKeeper(self.tree.queue, run)
         self._own_allowance = self.tree.queue.allowance
         self._longest_silence = min(HEARTBEAT_SECONDS, run.options.worker_timeout / 4)

@@ -21,7 +21,7 @@ from bnb.subsolvers.tree.holding import Holding
 from bnb.subsolvers.tree.state import Tree
 from lpcore.arrays import FloatArray
 
-# Hosts report this often in the time that the search has lasted, within limits. The lower one keeps the top driver free.
+# Hosts report this often within the age of the search, but never so often that the top driver lags.
 REPORTS_PER_AGE, LONGEST_INTERVAL, IDLE_FACTOR = 16, 0.25, 2.0
 STOCK_PER_WORKER = 256  # nodes; beyond these a host gets only good ones
 LARGEST_LOAN = 1024
@@ -182,7 +182,7 @@ class TopDriver:
                 self._brief(host, loans.get(host), recalls.get(host, 0))
 
     def _loans(self, posts: dict[int, Post], state: Imbalance) -> dict[int, list[Node]]:
-        """Good nodes go to the hosts that lack them, and others fill up stocks. Only hunger is worth an extra message."""
+        """Good nodes go to the hosts that lack them, and others fill up stocks. Only hunger is worth a message."""
         if not self.tree.backlog:
             return {}
         stock = max(0, self.tree.backlog - sum(state.lacks)) / self._workers

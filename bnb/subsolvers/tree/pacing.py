@@ -17,6 +17,7 @@ TASK_TO_OVERHEAD = 25
 RAMP = 16  # a budget is at most the work done by each worker so far, over this
 INLINE_OVERHEAD = 100_000  # work units that one task costs in Python
 WARM_UP_NODES, WARM_UP_WORK = 3000, 60_000_000  # whichever comes first
+FEW_WORKERS = 8
 RAMP_UP_TASKS = 4  # for each worker; from then on, splitting feeds the idle
 MOST_SLICES = 12
 LARGEST_BUNDLE = 512
@@ -56,7 +57,7 @@ class Pacing:
 
     def portion(self, budget: Budget, in_flight: int, reserved_nodes: int) -> Portion | None:
         """None if the next task must wait for an outcome."""
-        if (warming := self._warms_up(budget)) and in_flight:
+        if (warming := self._warms_up(budget)) and in_flight >= self._lanes(budget):
             return None
         nodes = self.nodes_per_task or UNLIMITED_NODES
         if budget.nodes < math.inf:
@@ -71,6 +72,11 @@ class Pacing:
     def _warms_up(self, budget: Budget) -> bool:
         """The first dives run one at a time. Run together, all would build the top of the tree with no pseudocosts."""
         return not self.is_warm and budget.workers > 1
+
+    def _lanes(self, budget: Budget) -> int:
+        """So many workers wait for the warm-up that it pays to widen it as the pseudocosts come in."""
+        progress = max(self.nodes / WARM_UP_NODES, self.work / WARM_UP_WORK)
+        return 1 + int(progress * max(0, budget.workers - FEW_WORKERS))
 
     def _work(self, budget: Budget) -> float:
         workers, waiting = budget.workers, len(self.queue)

@@ -1,4 +1,4 @@
-"""A cluster on a virtual clock: the drivers and the node solves are real, and time is charged by `Options.simulation`."""
+"""A cluster on a virtual clock: the drivers and the node solves are real, and `Options.simulation` sets the costs."""
 
 from cluster.pools.simulated.pool import SimulatedPool
 

@@ -13,7 +13,7 @@ from bnb.runtime.hosts.host import HostDriver, HostFault
 from bnb.runtime.hosts.messages import Briefing, Bulletin, Relayed, Staff
 from bnb.runtime.protocol import Done, Joined, Load, Lost, Order, Report
 from cluster.pools.simulated.workers import Workers
-from cluster.pools.simulated.world import Desk, Line, World
+from cluster.pools.simulated.world import Desk, Line
 
 INSTANT = 1e-7  # the least sleep, so that rounding cannot stop the clock
 
