@@ -3,13 +3,14 @@
     python -m benchmarks.shapes [SHAPE ...] [--size NONZEROS] [--each]
 
 Each shape is built at the usual size and at ten times that. The steps are run one by one at both sizes, and then the
-larger model is given to `bnb.solve` for a few seconds. All times are CPU seconds, so other programs disturb them little.
+larger model is given to `bnb.solve` for a few seconds. All times are CPU seconds, so other programs disturb them
+little.
 
-A step's growth is its time at the larger size divided by that at the usual one. A time under 0.03 s at the usual size is
-mostly noise and cache effects, and counts as 0.03 s: so a step that takes under 0.45 s at the larger size always passes.
-A step that runs into the cap of 10 s at the larger size fails. A shape that misses a bar is measured once more, and each
-figure is then the better of the two. The exit status is 1 if a step grows more than 15 times, or if more than a second
-passes between two clock checks.
+A step's growth is its time at the larger size divided by that at the usual one. A time under 0.03 s at the usual size
+is mostly noise and cache effects, and counts as 0.03 s: so a step that takes under 0.45 s at the larger size always
+passes. A step that runs into the cap of 10 s at the larger size fails. A shape that misses a bar is measured once more,
+and each figure is then the better of the two. The exit status is 1 if a step grows more than 15 times, or if more than
+a second passes between two clock checks.
 """
 
 import argparse

@@ -195,7 +195,8 @@ class TopDriver:
                     wants[host] = wanted
         nodes = self.tree.take_best(sum(wants.values()))
         # Few nodes go to few hosts, the poorest first.
-        takers, least = [], 0.0
+        takers: list[int] = []
+        least = 0.0
         for host in sorted(wants, key=lambda host: len(posts[host].holding)):
             if least < len(nodes) and (self.tree.pacing.is_warm or not takers):
                 takers.append(host)

@@ -82,7 +82,7 @@ class Journal:
 class Loan(NamedTuple):
     number: int
     bundle: bytes
-    count: int
+    size: int
     least: float
 
 
@@ -99,7 +99,7 @@ class Holding:
 
     @property
     def under_way(self) -> int:
-        return sum(loan.count for loan in self._loans) if self._loans else 0
+        return sum(loan.size for loan in self._loans) if self._loans else 0
 
     def least_bound(self) -> float:
         return min((self._least, *(loan.least for loan in self._loans)))
