@@ -175,24 +175,25 @@ class CliqueMerger:
         for k in range(self.size):
             if remove_rows:
                 self.table.unlink_covered(self.members[k])
-            entry = self.table.first_entry[self.members[k]]
-            self.w.work += self.table.degree[self.members[k]]
-            while entry >= 0:
-                other, place = self.table.clique_of[entry], entry
-                entry = self.table.next_entry[entry]
-                if place != start[other] or other == clique or self.table.covered[other]:
+            link = self.table.first_led + self.members[k]
+            while link[0] >= 0:
+                other = link[0]
+                self.w.work += 2
+                if self.table.covered[other]:
+                    link[0] = self.table.next_led[other]
                     continue
+                link, place = self.table.next_led + other, start[other]
                 while place < start[other + 1] and self.seen[literals[place]] == self.stamp:
                     place += 1
                 row = self.table.row[other]
-                if place < start[other + 1]:
+                if place < start[other + 1] or other == clique:
                     continue
                 if row < 0:
-                    self.table.covered[other] = 1
+                    self.table.cover(other)
                 elif self.w.row_alive[row] and self.w.blocks(row, 1) != self.w.blocks(row, -1):
                     nonzeros += self.w.rows.length[row]
                     if remove_rows:
-                        self.table.covered[other] = 1
+                        self.table.cover(other)
                         self.w.remove_row(row)
         return nonzeros
 
@@ -215,14 +216,14 @@ class CliqueMerger:
         self.spare_nonzeros += self.cover_subsets(clique, True) - (self.size - old_size)
         if self.size > old_size:
             self.rewrite_row(row)
-            self.table.covered[clique] = 1
+            self.table.cover(clique)
             self.table.add(self.members, self.size, row)
 
     def merge_in_table(self, clique: int) -> None:
         self.find_candidates(clique)
         if self.candidate_count > 0:
             self.extend()
-            self.table.covered[clique] = 1
+            self.table.cover(clique)
             self.cover_subsets(clique, False)
             self.table.add(self.members, self.size, -1)
 

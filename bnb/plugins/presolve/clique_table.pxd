@@ -18,6 +18,9 @@ cdef class CliqueTable:
     cdef int* clique_of
     cdef int* next_entry
     cdef int* first_entry
+    cdef int* next_led
+    cdef int* first_led
+    cdef int* stale
     cdef int* degree
     cdef double* volume
     cdef int stamp
@@ -27,6 +30,7 @@ cdef class CliqueTable:
     cdef int add(self, const int* literals, int size, int row) noexcept nogil
     cdef void extract(self, int row, int side) noexcept nogil
     cdef void add_findings(self, Findings findings) noexcept nogil
+    cdef void cover(self, int clique) noexcept nogil
     cdef void unlink_covered(self, int literal) noexcept nogil
     cdef void mark_cliques_of(self, int literal) noexcept nogil
     cdef bint is_in_marked_clique(self, int literal) noexcept nogil

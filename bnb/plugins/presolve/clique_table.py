@@ -30,13 +30,15 @@ FEASIBILITY = cython.declare(cython.double, tolerances.PRESOLVE_FEASIBILITY)
 LITERALS_PER_ENTRY = cython.declare(cython.int, 4)
 # A further clique repeats a part of the first for the sake of one more literal. A longer one is not worth its room.
 LONGEST_FURTHER_CLIQUE = cython.declare(cython.int, 1000)
+STALE_ONE_IN = cython.declare(cython.int, 16)
 
 
 class CliqueTable:
     """Clique k is `literals[start[k]:start[k + 1]]`. If a side of a row says just that, `row[k]` is the row, else -1.
 
     The entries of a literal are linked from `first_entry` through `next_entry`. `degree` counts its cliques and
-    `volume` their sizes. A `covered` clique lies within another.
+    `volume` their sizes. The cliques that begin with a literal are also linked from `first_led` through `next_led`.
+    A `covered` clique lies within another, and `stale` counts the entries of those that are still linked.
     """
 
     count: int
@@ -50,14 +52,15 @@ class CliqueTable:
         self.start, self.row = self.arena.ints(self.capacity + 1), self.arena.ints(self.capacity)
         self.marks, self.covered = self.arena.ints(self.capacity), self.arena.bytes(self.capacity)
         self.literals, self.clique_of = self.arena.ints(self.entry_capacity), self.arena.ints(self.entry_capacity)
-        self.next_entry = self.arena.ints(self.entry_capacity)
+        self.next_entry, self.next_led = self.arena.ints(self.entry_capacity), self.arena.ints(self.capacity)
+        self.first_led, self.stale = self.arena.ints(2 * cols), self.arena.ints(2 * cols)
         self.first_entry, self.degree = self.arena.ints(2 * cols), self.arena.ints(2 * cols)
         self.volume = self.arena.doubles(2 * cols)
         self.members, self.weights = self.arena.ints(cols + 2), self.arena.doubles(cols)
         learnt = cython.cast(Findings, findings)
         with cython.nogil:
             for literal in range(2 * cols):
-                self.first_entry[literal] = -1
+                self.first_entry[literal] = self.first_led[literal] = -1
             for row in range(self.w.num_rows):
                 if self.w.rows.length[row] > 1 and not self.w.must_stop():
                     self.extract(row, 1)
@@ -70,6 +73,7 @@ class CliqueTable:
             self.start = self.arena.resize_ints(self.start, self.capacity + 1)
             self.row = self.arena.resize_ints(self.row, self.capacity)
             self.marks = self.arena.resize_ints(self.marks, self.capacity)
+            self.next_led = self.arena.resize_ints(self.next_led, self.capacity)
             self.covered = self.arena.resize_bytes(self.covered, self.capacity)
         if self.entries + size > self.entry_capacity:
             self.entry_capacity += self.entry_capacity // 2 + size
@@ -84,6 +88,7 @@ class CliqueTable:
             self.next_entry[entry], self.first_entry[literal] = self.first_entry[literal], entry
             self.degree[literal] += 1
             self.volume[literal] += size
+        self.next_led[clique], self.first_led[literals[0]] = self.first_led[literals[0]], clique
         self.entries += size
         self.start[clique + 1], self.row[clique], self.marks[clique], self.covered[clique] = self.entries, row, 0, 0
         self.w.work += size
@@ -143,9 +148,17 @@ class CliqueTable:
                 self.members[0], self.members[1] = literal, key
                 self.add(self.members, 2, -1)
 
+    def cover(self, clique: int) -> None:
+        self.covered[clique] = 1
+        for entry in range(self.start[clique], self.start[clique + 1]):
+            self.stale[self.literals[entry]] += 1
+
     def unlink_covered(self, literal: int) -> None:
-        """The cliques that cover them say all that they do."""
-        link = self.first_entry + literal
+        """The cliques that cover them say all that they do. A long list waits until that is worth a walk."""
+        if STALE_ONE_IN * self.stale[literal] < self.degree[literal]:
+            return
+        self.w.work += self.degree[literal]
+        link, self.stale[literal] = self.first_entry + literal, 0
         while link[0] >= 0:
             clique = self.clique_of[link[0]]
             if self.covered[clique]:
