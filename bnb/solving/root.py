@@ -15,7 +15,7 @@ from bnb.core.problem import Instance, Problem, Symmetries, Thorough
 from bnb.core.result import Status
 from bnb.core.vectors import packed
 from bnb.engine.debugging import load_known
-from bnb.plugins.symmetry import break_symmetry, list_symmetries, spread_bounds
+from bnb.plugins.symmetry import break_symmetry, can_wait, list_symmetries, spread_bounds
 from bnb.runtime.checkpoint import Checkpoints
 from bnb.runtime.reporter import Standing
 from bnb.runtime.saved import SavedRoot, SavedTree
@@ -83,6 +83,8 @@ class RootPhase:
         self._returns, self._work, self._cold_work = Returns(), 0, 0
         self._thorough: Thorough | None = None
         self._last: RootOutcome | None = None  # from which the tree was planted
+        self._broken: Problem | None = None  # with the restrictions against symmetry, if they wait for a restart
+        self._may_return = self.options.search.restarts and self.options.presolve.enabled and lazy is None
         self.has_outdated_sets = self._is_symmetric = False
 
     @property
@@ -102,12 +104,12 @@ class RootPhase:
 
     def is_outdated(self, tree: Tree) -> bool:
         self.has_outdated_sets = self._bounds_more_sets(tree)
-        may_return = self.options.search.restarts and self.options.presolve.enabled and self.lazy is None
-        return self.has_outdated_sets or (may_return and self._returns.is_due(tree))
+        return self.has_outdated_sets or (self._may_return and self._returns.is_due(tree))
 
     def revisit(self, tree: Tree) -> RootEnd:
         """Work on the root again with what the tree has learnt. Unless that pays, the same tree goes on."""
         before = copy.copy(self.preparation), self._root, self._last
+        breaks = self._broken is not None
         self._floor, self._work = tree.bound, 0
         self._thorough = Thorough(self._returns.allowance, bound_to_beat(tree)) if self._returns.allowance else None
         self.run.reporter.follow(lambda: Standing(tree.open_nodes, self.bound))
@@ -115,7 +117,8 @@ class RootPhase:
             assert self._last is not None
             end = self._epochs(self._restart(tree.stores, self._last))
             new = None if end.tree is None else end.tree.tree
-            if new is not None and self._returns.prefers(self.preparation.problem, new.root_bound, tree, self._work):
+            problem = self.preparation.problem
+            if new is not None and (self._returns.prefers(problem, new.root_bound, tree, self._work) or breaks):
                 self._returns.plant(self._work)
                 tally.found += 1
             elif end.status != "closed":
@@ -160,8 +163,12 @@ class RootPhase:
                 solve_small_parts(preparation.problem, run.toolkit, run.clock, run.statistics)
             )
         if not decided and not preparation.is_empty and switches.symmetry:
-            broken, self._is_symmetric = break_symmetry(preparation.problem, run.clock, run.statistics)
-            decided = preparation.restrict_to(broken)
+            broken = break_symmetry(preparation.problem, run.clock, run.statistics)
+            # A search that is resumed from a checkpoint would never get them.
+            if self._may_return and self._checkpoints is None and can_wait(preparation.problem, broken, run.clock):
+                self._broken = broken.problem
+            else:
+                decided, self._is_symmetric = preparation.restrict_to(broken.problem), broken.leaves_some
         return decided
 
     def _take_up(self, saved: SavedRoot) -> Decided | None:
@@ -237,6 +244,11 @@ class RootPhase:
         lower, upper = stores.bounds.bounds()
         if (symmetries := self._symmetries()) is not None:
             spread_bounds(symmetries, lower, upper)
+        if (broken := self._broken) is not None:  # what has been learnt holds for every copy of a solution
+            self.run.statistics.add("symmetry.late_breaking")
+            self.preparation.problem, self._broken, self._cold_work = broken, None, 0
+            self.preparation.known, legacy = None, replace(legacy, optimum=None)
+            upper = np.minimum(upper, broken.lp.col_upper)
         with self.search.time.measure("presolve"):
             return self.preparation.restart(lower, upper, stores.cutoff, legacy)
 

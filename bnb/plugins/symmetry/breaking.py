@@ -16,11 +16,14 @@ from bnb.plugins.symmetry.group import Group, find_group
 from bnb.plugins.symmetry.listing import members_of
 from bnb.plugins.symmetry.restrictions import Restrictions
 from lpcore.clock import Clock
+from lpcore.folding import fold
 
 # The rows that sort packed blocks stop at this share of the problem's nonzeros.
 PACKING_NONZEROS = 0.1
 # More blocks than this are beyond enumeration anyway, and a chain of rows through them slows the LP and the heuristics.
 LONGEST_CHAIN = 100
+LEAST_FOLDED = 30_000  # nonzeros; a smaller LP is quick either way
+DECISIVE_FIXINGS = 0.3  # of the columns
 
 
 class Broken(NamedTuple):
@@ -51,6 +54,19 @@ def break_symmetry(problem: Problem, clock: Clock, statistics: Statistics) -> Br
                 _order_blocks(lines, group, restrictions)
         tally.found += len(restrictions)
         return Broken(restrictions.applied() if restrictions else problem, leaves_some)
+
+
+def can_wait(problem: Problem, broken: Broken, clock: Clock) -> bool:
+    """Whether the search should begin without the restrictions.
+
+    They serve a large tree. Until there is one, they only hide solutions from the heuristics, and take from the LP the
+    symmetry by which it folds.
+    """
+    lp = problem.lp
+    if broken.problem is problem or broken.leaves_some or lp.matrix.nnz < LEAST_FOLDED:
+        return False
+    fixed = int((broken.problem.lp.col_upper < lp.col_upper).sum())
+    return fixed < DECISIVE_FIXINGS * lp.num_cols and fold(lp, clock) is not None
 
 
 def _follow_leaders(factor: Factor, group: Group, restrictions: Restrictions) -> None:

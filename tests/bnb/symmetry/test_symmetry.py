@@ -9,9 +9,10 @@ import pytest
 import bnb
 from bnb.core.problem import OrderedSets
 from bnb.core.statistics import Statistics
-from bnb.plugins.symmetry import break_symmetry, listing
+from bnb.plugins.symmetry import break_symmetry, breaking, can_wait, listing
 from bnb.plugins.symmetry.factors import factors_of, orbitope_lines
 from bnb.plugins.symmetry.group import find_group
+from bnb.solving.returns import Returns
 from lpcore.clock import Clock
 from tests.support.cut_models import INF, make_problem
 from tests.support.random_milps import as_model
@@ -173,6 +174,42 @@ def test_the_root_keeps_the_optimum(family, by_rows):
         assert (result.status, result.objective) == (("optimal", optimum) if optimum < INF else ("infeasible", None))
         broken += "symmetry.breaking" in result.statistics.tallies
     assert broken > 0
+
+
+@pytest.mark.parametrize("heuristics", [False, True])
+def test_restrictions_that_wait_for_a_restart_keep_the_optimum(by_rows, monkeypatch, heuristics):
+    monkeypatch.setattr("bnb.solving.root.can_wait", lambda problem, broken, clock: broken.problem is not problem)
+    monkeypatch.setattr(Returns, "is_due", lambda self, tree: tree.instance.epoch == 0 and tree.pacing.tasks == 2)
+    late = 0
+    for seed in range(30):
+        problem, optimum = equal_machines(np.random.default_rng(seed))
+        settings = {"cuts": OFF, "heuristics": {"enabled": heuristics}, "search": {"lattice": False}}
+        result = bnb.solve(as_model(problem), gap=0, workers=1, nodes_per_task=2, **settings)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+        late += "symmetry.late_breaking" in result.statistics.tallies
+    assert late >= 15
+
+
+def equal_machines(rng, jobs=7, machines=3):
+    """The least makespan, which is the last column, and its value by enumeration."""
+    lengths, columns = rng.integers(10, 60, jobs), jobs * machines
+    once = np.hstack((np.kron(np.eye(jobs), np.ones(machines)), np.zeros((jobs, 1))))
+    loads = np.hstack((np.kron(lengths, np.eye(machines)), -np.ones((machines, 1))))
+    sides = [1] * jobs + [-INF] * machines, [1] * jobs + [0] * machines
+    bounds = [0] * (columns + 1), [1] * columns + [999]
+    problem = make_problem(np.eye(columns + 1)[-1], np.vstack((once, loads)), *sides, *bounds, [True] * (columns + 1))
+    choices = np.array(list(itertools.product(range(machines), repeat=jobs)))
+    return problem, np.max([(choices == machine) @ lengths for machine in range(machines)], axis=0).min()
+
+
+def test_only_a_large_program_that_folds_and_loses_few_columns_waits(by_rows, monkeypatch):
+    problem = equal_machines(np.random.default_rng(1))[0]
+    broken = break_symmetry(problem, Clock(), Statistics())
+    assert not can_wait(problem, broken, Clock())
+    monkeypatch.setattr(breaking, "LEAST_FOLDED", 0)
+    assert can_wait(problem, broken, Clock())
+    monkeypatch.setattr(breaking, "DECISIVE_FIXINGS", 0.05)
+    assert not can_wait(problem, broken, Clock())
 
 
 OFF = {"enabled": False}
