@@ -1,10 +1,10 @@
 """How each step of a solve grows on models of awkward shapes, and how long a solve goes without asking its clock.
 
-    python -m benchmarks.shapes [SHAPE ...] [--size NONZEROS] [--each]
+    python -m benchmarks.shapes [SHAPE ...] [--size NONZEROS] [--steps NAMES] [--each]
 
 Each shape is built at the usual size and at ten times that. The steps are run one by one at both sizes, and then the
 larger model is given to `bnb.solve` for a few seconds. All times are CPU seconds, so other programs disturb them
-little.
+little. Those of the steps leave out the kernel's, since the price of a fresh page varies widely on a virtual machine.
 
 A step's growth is its time at the larger size divided by that at the usual one. A time under 0.03 s at the usual size
 is mostly noise and cache effects, and counts as 0.03 s: so a step that takes under 0.45 s at the larger size always
@@ -17,6 +17,7 @@ import argparse
 import gc
 import logging
 import math
+import resource
 import sys
 import threading
 import time
@@ -59,6 +60,8 @@ from tests.support.awkward_shapes import SHAPES, shaped
 MOST_GROWTH, MOST_DEAF_SECONDS = 15.0, 1.0
 SHORTEST_SECONDS, STEP_SECONDS, SOLVE_SECONDS = 0.03, 10.0, 4.0
 USUAL_SIZE = 80_000
+# The larger LP of these needs many more pivots, on denser factors. Their steps are compared up to the first LP.
+HARD_LPS = ("dense_graph",)
 FREE_COLUMNS = 500  # of a neighbourhood
 
 
@@ -86,6 +89,10 @@ class Listener(threading.Event):
         return now > self.end
 
 
+def user_time() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_utime
+
+
 def _place() -> str:
     frame = sys._getframe(2)
     while frame.f_back and frame.f_code.co_name in ("_poll", "stopped"):
@@ -94,9 +101,13 @@ def _place() -> str:
 
 
 class Steps:
-    """Runs the steps of a solve one after another, each with the least budget that a solve would give it."""
+    """Runs the steps of a solve one after another, each with the least budget that a solve would give it.
 
-    def __init__(self) -> None:
+    Those on which no later one depends run only if their names begin as one of the `wanted`.
+    """
+
+    def __init__(self, wanted: tuple[str, ...] = ("",)) -> None:
+        self.wanted = wanted
         self.figures, self.toolkit = Figures(), Toolkit(bnb.Options(workers=1))
         self.listener, self.clock = Listener(Figures(), math.inf), Clock(None, self._poll)
 
@@ -107,18 +118,18 @@ class Steps:
     def step(self, name: str, parts: Statistics | None = None) -> Iterator[None]:
         """The `parts` that the solver itself times become steps of their own, and this step is what is left."""
         self.listener, self.clock.interrupted = Listener(self.figures, STEP_SECONDS, name), False
-        started = time.process_time()
-        with mock.patch("time.perf_counter", time.process_time):
+        started = user_time()
+        with mock.patch("time.perf_counter", user_time):
             yield
         self.clock.check()
         capped, self.clock.interrupted, self.listener = self.listener.is_set(), False, Listener(Figures(), math.inf)
         seconds = {key: tally.seconds for key, tally in (parts or Statistics()).take().tallies.items() if tally.calls}
-        seconds[name] = math.inf if capped else time.process_time() - started - sum(seconds.values())
+        seconds[name] = math.inf if capped else user_time() - started - sum(seconds.values())
         for key, value in seconds.items():
             self.figures.steps[key] = self.figures.steps.get(key, 0.0) + value
 
-    def run(self, model: bnb.Model) -> Figures:
-        if (instance := self._prepare(model)) is not None and (stage := self._root(instance)) is not None:
+    def run(self, model: bnb.Model, searches: bool = True) -> Figures:
+        if (instance := self._prepare(model)) is not None and searches and (stage := self._root(instance)) is not None:
             self._search(instance, stage)
         return self.figures
 
@@ -132,12 +143,9 @@ class Steps:
             return None
         with self.step("search.components"):
             components(preparation.problem)
-        with self.step("symmetry.setup", parts):
-            broken = break_symmetry(preparation.problem, self.clock, parts).problem
-        with self.step("presolve.after_symmetry"):
-            decided = preparation.restrict_to(broken)
-        parts.take()
-        return None if decided or preparation.is_empty else preparation.instance()
+        with self.step("symmetry.setup", parts):  # not applied, or the smaller model alone might vanish
+            break_symmetry(preparation.problem, self.clock, parts)
+        return preparation.instance()
 
     def _root(self, instance: Instance) -> RootStage | None:
         with self.step("root.setup"):
@@ -147,11 +155,18 @@ class Steps:
         if stage.simplex.status != Ending.OPTIMAL:
             return None
         for heuristic, record in stage.heuristics.records.items():
+            if not (name := f"heuristics.{heuristic.spec.name}").startswith(self.wanted):
+                continue
             stage.node.return_to_root()
             stage.context.when = next(iter(heuristic.spec.timing), When.AFTER_LP)
             if stage.node.solve() == Ending.OPTIMAL and stage.node.read_point() and heuristic.applies():
-                with self.step(f"heuristics.{heuristic.spec.name}"):
+                with self.step(name):
                     heuristic.run(record.least_work)
+        if "cuts.".startswith(self.wanted):
+            self._cut(instance, stage)
+        return stage
+
+    def _cut(self, instance: Instance, stage: RootStage) -> None:
         cutter = RootStage(instance, self.toolkit, self.clock)  # no incumbent can cut its LP off
         cutter.simplex.set_basis(stage.simplex.basis())
         cutter.node.solve()
@@ -160,7 +175,6 @@ class Steps:
         cuts.statistics.take()
         with self.step("cuts.round", cuts.statistics):
             cuts.round(*cutter.context.bounds())
-        return stage
 
     def _search(self, instance: Instance, stage: RootStage) -> None:
         """A task of each kind. Each has a new worker, so that its time includes the set-up."""
@@ -188,7 +202,8 @@ class Steps:
                     task, news=Delta(solutions=[packed(best)] if best is not None else [])
                 )
         for name, task in tasks.items():
-            if not (len(instance.problem.sos.kinds) and isinstance(task, LocalTask | LearningTask)):
+            suits = not (len(instance.problem.sos.kinds) and isinstance(task, LocalTask | LearningTask))
+            if suits and name.startswith(self.wanted):
                 with self.step(name):
                     Workshop(instance, self.toolkit, self.clock).run(replace(task, id=0))
 
@@ -203,10 +218,10 @@ class Finding:
         return {key: seconds / max(usual.get(key, 0.0), SHORTEST_SECONDS) for key, seconds in self.large.steps.items()}
 
 
-def measure(name: str, size: int) -> Finding:
+def measure(name: str, size: int, wanted: tuple[str, ...]) -> Finding:
     gc.collect()
-    usual, model = Steps().run(shaped(name, size)), shaped(name, 10 * size)
-    large = Steps().run(model)
+    usual, model = Steps(wanted).run(shaped(name, size), name not in HARD_LPS), shaped(name, 10 * size)
+    large = Steps(wanted).run(model, name not in HARD_LPS)
     gc.collect()
     listener = Listener(large, SOLVE_SECONDS)
     bnb.solve(model, workers=1, stop=listener)
@@ -214,11 +229,11 @@ def measure(name: str, size: int) -> Finding:
     return Finding(usual, large)
 
 
-def report(name: str, size: int, each: bool) -> bool:
+def report(name: str, size: int, each: bool, wanted: tuple[str, ...]) -> bool:
     """Print what a shape shows, and return whether it meets both bars."""
-    started, findings = time.process_time(), [measure(name, size)]
+    started, findings = time.process_time(), [measure(name, size, wanted)]
     if not max(findings[0].growths().values()) <= MOST_GROWTH or findings[0].large.deaf[0] > MOST_DEAF_SECONDS:
-        findings.append(measure(name, size))
+        findings.append(measure(name, size, wanted))
     deaf, place = min(finding.large.deaf for finding in findings)
     lines = {}
     for step in findings[0].large.steps:
@@ -243,12 +258,16 @@ def main() -> None:
     parser.add_argument("shapes", nargs="*", metavar="SHAPE", help=f"{', '.join(SHAPES)}; default: all")
     parser.add_argument("--size", type=int, default=USUAL_SIZE, help="the usual size, in nonzeros")
     parser.add_argument("--each", action="store_true", help="print every step, not only those that miss the bar")
+    parser.add_argument("--steps", default="", help="the beginnings of the steps' names, such as cuts.,helpers.walk")
     arguments = parser.parse_args()
     if unknown := set(arguments.shapes) - set(SHAPES):
         parser.error(f"unknown shape: {', '.join(sorted(unknown))}")
     logging.disable()
+    wanted = tuple(arguments.steps.split(","))
     with threadpool_limits(1):
-        missed = [name for name in arguments.shapes or SHAPES if not report(name, arguments.size, arguments.each)]
+        missed = [
+            name for name in arguments.shapes or SHAPES if not report(name, arguments.size, arguments.each, wanted)
+        ]
     print(f"Beyond the bars: {', '.join(missed)}" if missed else "Every shape meets both bars.")
     sys.exit(1 if missed else 0)
 

@@ -128,11 +128,11 @@ def identical_blocks(size, random):
 
 
 def many_parts(size, random):
-    """Very many small knapsacks with no column in common."""
-    n = size // 10 * 10
-    weights = random.integers(10, 100, (n // 10, 10))
-    rows = _rows(np.arange(n).reshape(-1, 10), weights, n)
-    return _model(-weights.ravel() - random.integers(0, 20, n), [(rows, -INF, weights.sum(axis=1) // 2)])
+    """Very many small knapsacks, of two rows each, with no column in common."""
+    n = size // 20 * 10
+    weights = random.integers(10, 100, (2, n // 10, 10))
+    blocks = [(_rows(np.arange(n).reshape(-1, 10), each, n), -INF, each.sum(axis=1) // 2) for each in weights]
+    return _model(-weights.sum(axis=0).ravel() - random.integers(0, 20, n), blocks)
 
 
 def long_chain(size, random):

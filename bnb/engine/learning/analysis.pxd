@@ -16,6 +16,7 @@ cdef class Analysis:
     cdef Clauses clauses
     cdef Choices choices
     cdef int capacity, waiting, touched_count, length, levels, back_to
+    cdef public long long most_work
     cdef double* need
     cdef signed char* state
     cdef int* heap
@@ -41,6 +42,7 @@ cdef class Analysis:
     cdef bint explain_sum(self, const int* keys, const double* weights, int length, double side,
                           int position) noexcept nogil
     cdef void resolve(self) noexcept nogil
+    cdef void give_up(self, int count) noexcept nogil
     cdef void minimise(self, int count) noexcept nogil
     cdef bint follows(self, int key, double value, int depth) noexcept nogil
     cdef bint is_implied(self, int position, int depth) noexcept nogil

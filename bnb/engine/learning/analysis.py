@@ -45,6 +45,7 @@ LARGEST_LITERAL = cython.declare(cython.double, tolerances.LARGEST_LITERAL)
 USEFUL_LEVELS = cython.declare(cython.int, 6)  # such a clause survives two cleanings unused
 DEEPEST = cython.declare(cython.int, 30)
 SHORT_ROW = cython.declare(cython.int, 12)
+MOST_WORK = cython.declare(cython.longlong, 40_000_000)  # for one clause
 
 # What is known of a change on the trail.
 BLAMED = cython.declare(cython.int, 1)
@@ -68,6 +69,7 @@ class Analysis:
         self.positions, self.taken = self.arena.ints(keys), self.arena.bytes(keys)
         self.terms, self.places, self.order = self.arena.ints(keys), self.arena.ints(keys), self.arena.doubles(keys)
         self.learnt = cython.cast(cython.pointer(Literal), self.arena.allocate(keys * cython.sizeof(Literal)))
+        self.most_work = MOST_WORK
         self.capacity = self.waiting = self.touched_count = self.length = self.levels = self.back_to = 0
 
     def begin(self) -> None:
@@ -221,8 +223,12 @@ class Analysis:
         return suffices
 
     def resolve(self) -> None:
-        trail, count = self.domain.trail, 0
+        trail, count, limit = self.domain.trail, 0, self.domain.work + self.most_work
         while self.waiting > 0:
+            if self.domain.work > limit:
+                self.give_up(count)
+                count, limit = 0, self.domain.work + self.most_work  # decisions need no explaining
+                continue
             position = self.take_latest()
             key = trail[position].key
             alone = cython.declare(cython.bint, self.waiting == 0 or self.heap[0] < trail[position].level)
@@ -233,6 +239,13 @@ class Analysis:
                 count += 1
         self.minimise(count)
         self.end()
+
+    def give_up(self, count: int) -> None:
+        """Blame the decisions instead. Many changes that one long row has forced take quadratic time to explain."""
+        for k in range(count):
+            self.taken[self.domain.trail[self.positions[k]].key] = 0
+        self.end()
+        self.blame_decisions()
 
     def minimise(self, count: int) -> None:
         """Write the clause, without the literals that follow from the others."""

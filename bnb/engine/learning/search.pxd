@@ -16,7 +16,7 @@ cdef class LearningSearch:
     cdef Clock clock
     cdef Rules rules
     cdef Clauses clauses
-    cdef Analysis analysis
+    cdef readonly Analysis analysis
     cdef Leaf leaf
     cdef Mender mender
     cdef object problem

@@ -21,5 +21,6 @@ cdef class Diver:
 
     cdef void descend(self, int rule, long long work_limit) noexcept nogil
     cdef double penalty(self, int rule, int column) noexcept nogil
+    cdef void finish(self, long long work_budget) noexcept nogil
     cdef int round_batch(self, int count) noexcept nogil
     cdef void push(self, int choice, bint reverse) noexcept nogil

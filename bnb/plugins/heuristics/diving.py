@@ -13,7 +13,7 @@ import cython
 from cython.cimports.bnb.engine.records import DECIDED
 from cython.cimports.bnb.plugins.heuristics.dive_rules import GUIDED, LARGEST, LOCKS, PSEUDOCOST, VECTOR_LENGTH
 from cython.cimports.libc.math import fabs, floor
-from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, OPTIMAL
+from cython.cimports.lpcore.simplex.ending import CUTOFF, INFEASIBLE, LIMIT, OPTIMAL
 
 from lpcore.arrays import FloatArray
 
@@ -36,6 +36,7 @@ else:
 # How many single roundings a dive is expected to need, and the largest share of them that it makes at once.
 STEPS_PER_FRACTIONAL = cython.declare(cython.double, 0.5)
 LARGEST_BATCH = cython.declare(cython.double, 0.1)
+LONGEST_LP = cython.declare(cython.int, 5)  # in budgets of the dive; the first LP is often the dearest by far
 
 DiveRule = IntEnum("DiveRule", "FRACTIONAL LOCKS PSEUDOCOST VECTOR_LENGTH GUIDED LARGEST", start=0)
 
@@ -59,8 +60,10 @@ class Diver:
         elif rule == GUIDED:
             raise ValueError("a guided dive needs a solution to follow")
         with cython.nogil:
-            mark = self.lp.save()
+            mark, usual_limit = self.lp.save(), self.lp.simplex.work_limit
+            self.lp.simplex.work_limit = min(usual_limit, LONGEST_LP * work_budget)
             self.descend(rule, self.lp.work() + work_budget)
+            self.lp.simplex.work_limit = usual_limit
             self.lp.restore(mark)
             self.lp.release(mark)
 
@@ -70,8 +73,7 @@ class Diver:
             self.lp.round_by_locks()
             count, left = self.lp.fractional_count, work_limit - self.lp.work()
             if left <= 0:
-                if self.fixer.fix_all(self.lp.x, 0.0, False):
-                    self.fixer.complete((work_limit - first_work) // 4)
+                self.finish(work_limit - first_work)
                 return
             for k in range(count):
                 column = self.lp.fractional[k]
@@ -84,10 +86,18 @@ class Diver:
                 return
             affordable = left * (steps + 1.0) / (self.lp.work() - first_work + 1.0)
             batch = min(1.0 + STEPS_PER_FRACTIONAL * count / affordable, 1.0 + LARGEST_BATCH * count)
-            if self.round_batch(cython.cast(cython.int, batch)) != OPTIMAL:
+            ending = self.round_batch(cython.cast(cython.int, batch))
+            if ending == LIMIT:
+                self.finish(work_limit - first_work)
+            if ending != OPTIMAL:
                 return
             steps += 1
         self.lp.solutions.try_point(self.lp.x)
+
+    def finish(self, work_budget: int) -> None:
+        """Round the last LP's point."""
+        if self.fixer.fix_all(self.lp.x, 0.0, False):
+            self.fixer.complete(work_budget // 4)
 
     def round_batch(self, count: int) -> int:
         """Round the first `count` choices and solve; failing that the first alone, and then the other way."""

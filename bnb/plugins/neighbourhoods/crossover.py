@@ -13,6 +13,6 @@ class Crossover(AtSolution):
     def part(self, site: Site, share: float) -> Part:
         differs = site.open & np.any([other != site.centre for other in site.others], axis=0)
         columns = site.random.permutation(np.flatnonzero(differs))
-        rows = site.random.permutation(np.unique(site.ground.shape.columns[:, columns].indices))
+        rows = site.random.permutation(np.flatnonzero(np.bincount(site.ground.shape.columns[:, columns].indices)))
         around = site.spreading(site.open, share, rows)
         return Part(site.fixing(site.all_but(site.open, np.concatenate((columns, around[~differs[around]])), share)))

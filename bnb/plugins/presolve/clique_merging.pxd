@@ -21,6 +21,8 @@ cdef class CliqueMerger:
     cdef void map_neighbours(self) noexcept nogil
     cdef void keep_mapped_neighbours(self, int literal) noexcept nogil
     cdef void find_candidates(self, int clique) noexcept nogil
+    cdef void list_neighbours(self, int literal) noexcept nogil
+    cdef void list_mapped_neighbours(self, int literal) noexcept nogil
     cdef void keep_neighbours(self, int literal) noexcept nogil
     cdef void extend(self) noexcept nogil
     cdef int cover_subsets(self, int clique, bint remove_rows) noexcept nogil

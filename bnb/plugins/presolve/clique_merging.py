@@ -44,7 +44,7 @@ class CliqueMerger:
     def __init__(self, w: Workspace, table: CliqueTable) -> None:
         self.arena, self.w, self.table = Arena(), w, table
         literals = 2 * self.w.num_cols
-        self.members, self.candidates = self.arena.ints(literals), self.arena.ints(literals)
+        self.members, self.candidates = self.arena.ints(literals), self.arena.ints(literals + 1)
         self.seen = self.arena.ints(literals)
         self.spare_nonzeros = self.w.matrix.nonzeros // 10
         if self.is_dense():
@@ -95,7 +95,20 @@ class CliqueMerger:
             self.seen[literal] = self.seen[literal ^ 1] = self.stamp
             if self.table.volume[literal] < self.table.volume[rarest]:
                 rarest = literal
-        entry = self.table.first_entry[rarest]
+        if self.neighbours != cython.NULL:
+            self.list_mapped_neighbours(rarest)
+        else:
+            self.list_neighbours(rarest)
+        for k in range(self.size):
+            if self.members[k] != rarest and self.candidate_count > 0:
+                if self.w.must_stop():
+                    self.candidate_count = 0  # they are not yet known to exclude the remaining members
+                else:
+                    self.keep_neighbours(self.members[k])
+
+    def list_neighbours(self, literal: int) -> None:
+        """Those that are not yet `seen` become the candidates."""
+        literals, start, entry = self.table.literals, self.table.start, self.table.first_entry[literal]
         while entry >= 0:
             other = self.table.clique_of[entry]
             self.w.work += start[other + 1] - start[other]
@@ -104,12 +117,14 @@ class CliqueMerger:
                     self.seen[literals[place]], self.candidates[self.candidate_count] = self.stamp, literals[place]
                     self.candidate_count += 1
             entry = self.table.next_entry[entry]
-        for k in range(self.size):
-            if self.members[k] != rarest and self.candidate_count > 0:
-                if self.w.must_stop():
-                    self.candidate_count = 0  # they are not yet known to exclude the remaining members
-                else:
-                    self.keep_neighbours(self.members[k])
+
+    def list_mapped_neighbours(self, literal: int) -> None:
+        line, count = self.neighbours + literal * (self.w.num_cols // 4 + 1), 0
+        for other in range(2 * self.w.num_cols):
+            self.candidates[count] = other
+            count += (line[other >> 3] >> (other & 7)) & (1 if self.seen[other] != self.stamp else 0)
+        self.w.work += self.w.num_cols
+        self.candidate_count = count
 
     def keep_neighbours(self, literal: int) -> None:
         """Keep the candidates that share a clique with the literal, looking from whichever end is cheaper."""
@@ -146,9 +161,8 @@ class CliqueMerger:
         line, kept = self.neighbours + literal * (self.w.num_cols // 4 + 1), 0
         for k in range(self.candidate_count):
             candidate = self.candidates[k]
-            if candidate >> 1 != literal >> 1 and line[candidate >> 3] >> (candidate & 7) & 1:
-                self.candidates[kept] = candidate
-                kept += 1
+            self.candidates[kept] = candidate
+            kept += (line[candidate >> 3] >> (candidate & 7)) & (1 if candidate >> 1 != literal >> 1 else 0)
         self.w.work += self.candidate_count
         self.candidate_count = kept
 

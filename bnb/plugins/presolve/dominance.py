@@ -29,6 +29,7 @@ EQUAL = cython.declare(cython.double, tolerances.PRESOLVE_EQUAL)
 HUGE = cython.declare(cython.double, tolerances.PRESOLVE_HUGE)
 # What each fixed column adds to the budget.
 REWARD = cython.declare(cython.int, 5000)
+COMPARISON_WORK = cython.declare(cython.int, 8)  # for reaching a column that may lie anywhere in memory
 
 
 def fix_dominated_columns(w: Workspace) -> None:
@@ -114,6 +115,7 @@ class Dominance:
     def dominates(self, better: int, rising: int, direction: int, locks: int) -> bool:
         """Whether no row minds the joint move of `better` and the spread column, which has so many locks."""
         cols = self.w.cols
+        self.w.work += COMPARISON_WORK
         for place in range(cols.start[better], cols.start[better] + cols.length[better]):
             self.w.work += 1
             row = cols.index[place]

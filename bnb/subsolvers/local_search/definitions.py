@@ -32,7 +32,7 @@ class Definitions:
         self._is_used = np.zeros(lp.num_rows, dtype=bool)
         self._find(problem)
         self._defined = np.array(list(self._terms), dtype=np.intp)
-        self.kept = np.setdiff1d(np.arange(lp.num_cols), self._defined)
+        self.kept = np.delete(np.arange(lp.num_cols), self._defined)
         if self._terms:
             self._substitute(lp)
 

@@ -35,8 +35,10 @@ def finished(search, work=30_000_000):
     return search
 
 
-def proves(problem, seed, optimum):
-    search = finished(begun(problem, seed))
+def proves(problem, seed, optimum, clause_work=None):
+    search = begun(problem, seed)
+    search.analysis.most_work = clause_work or search.analysis.most_work
+    finished(search)
     value, is_proved = search.solutions.value, search.is_exhausted and search.is_exact
     assert value >= optimum - 1e-4, seed
     assert not is_proved or value == pytest.approx(optimum, abs=1e-4, rel=1e-8), seed
@@ -51,6 +53,11 @@ def test_tiny_models_agree_with_enumeration():
 def test_models_with_many_conflicts_agree_with_the_peer():
     problems = list(map(branching_milp, range(60)))
     assert sum(proves(problem, seed, highs_optimum(problem)) for seed, problem in enumerate(problems)) > 45
+
+
+def test_an_analysis_that_is_given_up_still_learns_the_truth():
+    problems = list(map(branching_milp, range(40)))
+    assert sum(proves(problem, seed, highs_optimum(problem), 60) for seed, problem in enumerate(problems)) > 20
 
 
 @pytest.mark.parametrize("family", [big_m_model, switched_model])
