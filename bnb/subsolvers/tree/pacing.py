@@ -15,7 +15,7 @@ from lpcore.program import LinearProgram
 
 TASK_TO_OVERHEAD = 25
 RAMP = 16  # a budget is at most the work done by each worker so far, over this
-INLINE_OVERHEAD = 100_000  # work units that one task costs in Python
+INLINE_OVERHEAD, SLICE_OVERHEAD = 400_000, 100_000  # work units that a task, and a slice of one, cost in Python
 WARM_UP_NODES, WARM_UP_WORK = 3000, 60_000_000  # whichever comes first
 FEW_WORKERS = 8
 RAMP_UP_TASKS = 4  # for each worker; from then on, splitting feeds the idle
@@ -43,7 +43,7 @@ class Pacing:
         self.queue, self.nodes_per_task = queue, nodes_per_task
         self.nodes = self.work = self.tasks = 0
         self.is_warm = nodes_per_task is not None
-        self._shortest_slice = TASK_TO_OVERHEAD * (INLINE_OVERHEAD + entering_work(lp))
+        self._shortest_slice = TASK_TO_OVERHEAD * (SLICE_OVERHEAD + entering_work(lp))
         self._appetite = Appetite()
 
     def count(self, tasks: int, nodes: int, work: int) -> None:
