@@ -60,8 +60,8 @@ from tests.support.awkward_shapes import SHAPES, shaped
 MOST_GROWTH, MOST_DEAF_SECONDS = 15.0, 1.0
 SHORTEST_SECONDS, STEP_SECONDS, SOLVE_SECONDS = 0.03, 10.0, 4.0
 USUAL_SIZE = 80_000
-# The larger LP of these needs many more pivots, on denser factors. Their steps are compared up to the first LP.
-HARD_LPS = ("dense_graph",)
+# The larger LP of these needs both many more pivots and dearer ones. Their steps are compared up to the first LP.
+HARD_LPS = ("dense_graph", "long_set")
 FREE_COLUMNS = 500  # of a neighbourhood
 
 

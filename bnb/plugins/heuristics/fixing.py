@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import cython
 from cython.cimports.bnb.engine.propagation.domain import is_fixed, lower_of, upper_of
 from cython.cimports.libc.math import fabs, floor
-from cython.cimports.lpcore.simplex.ending import OPTIMAL
+from cython.cimports.lpcore.simplex.ending import LIMIT, OPTIMAL
 
 from lpcore import tolerances
 from lpcore.arrays import Doubles, FloatArray
@@ -36,6 +36,7 @@ MOVE_BETWEEN_LPS = cython.declare(cython.double, 0.5)
 FREE_PER_DIFFERING = cython.declare(cython.double, 1.5)
 FREE_SHARE = cython.declare(cython.double, 0.35)
 LEAST_FIXED_SHARE = cython.declare(cython.double, 0.15)
+LONGEST_LP = cython.declare(cython.int, 4)  # in budgets
 
 
 class Fixer:
@@ -156,8 +157,10 @@ class Fixer:
         left_free = freedom * min(FREE_PER_DIFFERING * (differing + 10), FREE_SHARE * free)
         wanted = cython.cast(cython.int, max(free - left_free, LEAST_FIXED_SHARE * free))
         with cython.nogil:
-            mark = self.lp.save()
+            mark, usual_limit = self.lp.save(), self.lp.simplex.work_limit
+            self.lp.simplex.work_limit = min(usual_limit, LONGEST_LP * work_budget)
             self.narrow(values, wanted, self.lp.work() + work_budget)
+            self.lp.simplex.work_limit = usual_limit
         bounds = self.lp.domain.bounds()
         self.lp.restore(mark)
         self.lp.release(mark)
@@ -210,6 +213,8 @@ class Fixer:
                     agreed = agreed if moved > 0.0 else self.lp.domain.size
                     if self.count_fixed() >= wanted or moved >= MOVE_BETWEEN_LPS:
                         break
-            if self.lp.solve() != OPTIMAL:
-                self.lp.propagator.backtrack(agreed)
+            ending = self.lp.solve()
+            if ending != OPTIMAL:
+                if ending != LIMIT:
+                    self.lp.propagator.backtrack(agreed)
                 return

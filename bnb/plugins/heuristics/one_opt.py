@@ -92,6 +92,7 @@ class OneOpt:
             if self.exhausted():
                 return False
             col = self.cols[k]
+            self.point.work += 3 * self.point.miss
             direction = -1.0 if self.point.cost[col] > 0.0 else 1.0
             step = self.point.free_step(col, direction)
             if step != 0.0:

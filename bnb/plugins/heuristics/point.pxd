@@ -9,6 +9,7 @@ cdef class Point:
     cdef object problem
     cdef int num_cols, num_rows
     cdef long long work
+    cdef int miss
     cdef double value, offset
     cdef double* x
     cdef double* activity

@@ -19,10 +19,16 @@ else:
 FEASIBLE = cython.declare(cython.double, tolerances.LOCAL_FEASIBILITY)
 NOISE = cython.declare(cython.double, tolerances.LOCAL_NOISE)
 LONGEST_STEP = cython.declare(cython.double, tolerances.LOCAL_LONGEST_STEP)
+# A column that is drawn at random from very many is not in the cache.
+COLUMNS_PER_MISS_WORK = cython.declare(cython.int, 8000)
+MOST_MISS_WORK = cython.declare(cython.int, 60)
 
 
 class Point:
-    """Borrows the problem's arrays, and lives for one run of a heuristic. `work` is in units of about 1 ns."""
+    """Borrows the problem's arrays, and lives for one run of a heuristic. `work` is in units of about 1 ns.
+
+    `miss` is the further work to reach a column at random.
+    """
 
     def __init__(self, problem: Problem, lower: FloatArray, upper: FloatArray, x: FloatArray | None) -> None:
         lp = problem.lp
@@ -42,6 +48,7 @@ class Point:
                 self.lower[col], self.upper[col] = ceil(self.lower[col] - NOISE), floor(self.upper[col] + NOISE)
             self.x[col] = min(max(self.x[col], self.lower[col]), self.upper[col])
         self.work = 5000 + 4 * self.num_cols
+        self.miss = min(self.num_cols // COLUMNS_PER_MISS_WORK, MOST_MISS_WORK)
 
     def index_rows(self) -> None:
         start = self.row_start = self.arena.ints(self.num_rows + 1)

@@ -12,7 +12,6 @@ from lpcore.rng cimport Random
 @cython.final
 cdef class Walk:
     cdef Arena arena
-    cdef int miss
     cdef Point point
     cdef Penalties penalties
     cdef Chain chain

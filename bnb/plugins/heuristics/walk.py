@@ -57,9 +57,6 @@ FEASIBLE_GROWTH = cython.declare(cython.double, 0.02)
 BROKEN_RAISE = cython.declare(cython.double, 0.03)
 CHAINS_PER_STEP = cython.declare(cython.int, 2)
 CHAINED_RAISE = cython.declare(cython.double, 0.01)
-# A column that is drawn at random from very many is not in the cache.
-COLUMNS_PER_MISS_WORK = cython.declare(cython.int, 8000)
-MOST_MISS_WORK = cython.declare(cython.int, 60)
 WORK_BETWEEN_POLLS = cython.declare(cython.longlong, 500_000)
 
 
@@ -84,7 +81,6 @@ class Walk:
         self.chain, self.uses_chains = Chain(self.penalties, self.random), chains
         self.fewest_broken, self.work_taken, self.target = self.penalties.broken.count, 0, INFINITY
         num_cols = self.point.num_cols
-        self.miss = min(num_cols // COLUMNS_PER_MISS_WORK, MOST_MISS_WORK)
         self.improvable, self.unsaved = IndexSet(num_cols), IndexSet(num_cols)
         self.best = self.arena.doubles(num_cols)
         self.barred_until = cython.cast(cython.p_longlong, self.arena.doubles(2 * num_cols))
@@ -236,7 +232,7 @@ class Walk:
             col = self.penalties.promising.items[
                 self.random.below(self.penalties.promising.count) if sampled else place
             ]
-            self.point.work += 12 + self.miss
+            self.point.work += 12 + self.point.miss
             if self.penalties.flip_gain[col] > LEAST_GAIN:
                 self.consider(col, self.penalties.flip[col], self.penalties.flip_gain[col])
                 seen += 1
@@ -262,7 +258,7 @@ class Walk:
             k = start + (draw if length <= limit else self.random.below(length))
             col = self.point.row_col[k]
             step = self.point.repairing_step(row, col, self.point.row_value[k])
-            self.point.work += 20 + 2 * self.miss
+            self.point.work += 20 + 2 * self.point.miss
             if step == 0.0 or self.is_barred(col, step):
                 continue
             self.consider(col, step, self.penalties.gain(col, step))
@@ -276,7 +272,7 @@ class Walk:
         count = self.improvable.count
         for draw in range(min(count, OBJECTIVE_SAMPLES)):
             col = self.improvable.items[draw if count <= OBJECTIVE_SAMPLES else self.random.below(count)]
-            self.point.work += 10 + self.miss
+            self.point.work += 10 + self.point.miss
             if self.penalties.flip[col] != 0.0:
                 self.consider(col, self.penalties.flip[col], self.penalties.flip_gain[col])
                 continue
