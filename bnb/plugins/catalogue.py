@@ -11,6 +11,7 @@ from bnb.plugins.heuristics.pump import Pump
 from bnb.plugins.heuristics.shifting import ShiftingRows
 from bnb.plugins.neighbourhoods.agreement import Agreement, Rounded
 from bnb.plugins.neighbourhoods.crossover import Crossover
+from bnb.plugins.neighbourhoods.face import Face
 from bnb.plugins.neighbourhoods.graph import Graph, Patch, Support
 from bnb.plugins.neighbourhoods.local_branching import LocalBranching
 from bnb.plugins.neighbourhoods.mutation import Mutation
@@ -48,6 +49,7 @@ BUILT_IN: tuple[type[Any], ...] = (
     Jumping,
     Pump,
     Polishing,
+    Face,
     Rens,
     Rins,
     Graph,

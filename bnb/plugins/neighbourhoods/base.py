@@ -12,6 +12,7 @@ from bnb.engine.ground import Ground
 from bnb.plugins.heuristics.base import Context
 from bnb.plugins.neighbourhoods.spreading import spread_from
 from lpcore.arrays import BoolArray, FloatArray, IntArray
+from lpcore.program import LinearProgram
 
 NODES = {"nodes": Parameter(1000, "the most nodes of a sub-MILP", least=1)}
 LEAST_FREE = 4
@@ -36,6 +37,7 @@ class AtNode(Neighbourhood):
     """Marked out around a solved node. At the end of the root it is searched up to `repeats` times, while that pays."""
 
     repeats = 1
+    is_level = False  # whether all its solutions are worth the same
 
     def __init__(self, context: Context, parameters: Parameters) -> None:
         self.context, self.parameters = context, parameters
@@ -43,6 +45,16 @@ class AtNode(Neighbourhood):
     def bounds(self, freedom: float, budget: int) -> tuple[FloatArray, FloatArray]:
         """Bounds that leave few integer columns free. A `freedom` of one asks for the usual number."""
         raise NotImplementedError(f"the neighbourhood {self.spec.name} does not override bounds")
+
+    def restricted(self, lp: LinearProgram, freedom: float, budget: int) -> LinearProgram | None:
+        """The part of the model's LP to search, or None if this node offers none."""
+        return self._within(lp, *self.bounds(freedom, budget))
+
+    def _within(self, lp: LinearProgram, lower: FloatArray, upper: FloatArray) -> LinearProgram:
+        """The bounds of continuous columns follow from the others."""
+        whole = self.context.problem.integer
+        lower, upper = np.where(whole, lower, lp.col_lower), np.where(whole, upper, lp.col_upper)
+        return replace(lp, col_lower=lower, col_upper=upper)
 
 
 @dataclass(frozen=True)

@@ -55,27 +55,27 @@ class NodeRunner(Runner):
         ending = lp.enter(task.node.changes, task.node.basis)
         if ending == Ending.OPTIMAL and lp.simplex.objective < lp.solutions.cutoff:
             with outcome.statistics.measure(f"heuristics.{task.name}") as tally:
-                sub_milp, nodes = self._sub_milp(task)
-                outcome.finished = sub_milp.solve(nodes)
-                worker.context.spend(sub_milp.work)
-                tally.found += (improved := worker.context.offer(sub_milp.x))
+                tally.found += (improved := self._search(task, outcome))
             if improved and not lp.solutions.is_tentative:
                 worker.heuristics.polish(outcome.statistics)
         worker.finish(outcome)
         outcome.statistics.add("search.work", found=outcome.work)
         return outcome
 
-    def _sub_milp(self, task: "NodeTask") -> tuple[SubMilp, int]:
+    def _search(self, task: "NodeTask", outcome: NeighbourhoodOutcome) -> bool:
         lp, problem, (kind, parameters) = self.lp, self.lp.problem, self.kinds[task.name]
-        lower, upper = kind(self.worker.context, parameters).bounds(task.freedom, task.work_budget // 2)
-        continuous = ~problem.integer
-        lower[continuous], upper[continuous] = problem.lp.col_lower[continuous], problem.lp.col_upper[continuous]
-        part = replace(with_rows(self._without_cuts, lp.relaxation.pool.lazy), col_lower=lower, col_upper=upper)
-        cutoff = lp.solutions.cutoff
-        if cutoff < math.inf:
+        context, budget = self.worker.context, task.work_budget // 2
+        if (part := kind(context, parameters).restricted(self._without_cuts, task.freedom, budget)) is None:
+            context.spend(MARKING_WORK + MARKING_WORK_PER_COLUMN * problem.lp.num_cols)
+            return False
+        if (cutoff := lp.solutions.cutoff) < math.inf:
             cutoff -= LEAST_IMPROVEMENT * max(cutoff - lp.simplex.objective, 0.0)
-        toolkit = _for_sub_milp(self.toolkit, task)
-        return SubMilp(Problem(part, problem.integer, problem.sos), toolkit, lp.clock, cutoff), parameters["nodes"]
+        restricted = Problem(with_rows(part, lp.relaxation.pool.lazy), problem.integer, problem.sos)
+        search = SubMilp(restricted, _for_sub_milp(self.toolkit, task), lp.clock, cutoff)
+        learns = kind.is_level and self.toolkit.may_learn()  # an LP with no objective is no guide
+        outcome.finished = search.learn(lp.point()) if learns else search.solve(parameters["nodes"])
+        context.spend(search.work)
+        return bool(context.offer(search.x))
 
     @cached_property
     def _without_cuts(self) -> LinearProgram:

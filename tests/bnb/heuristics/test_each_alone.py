@@ -19,6 +19,19 @@ COVER = SetCover(kind="set_cover", elements=500, sets=200).build(Dice(1))
 KNAPSACK = Knapsack(kind="knapsack", items=100, constraints=10).build(Dice(1))
 FACILITIES = FacilityLocation(kind="facility_location").build(Dice(1))
 
+
+def colouring(points=30, colours=6, seed=1):
+    """The graph has a proper colouring, and each edge may be given up at a cost. The LP's bound is 0."""
+    rng = np.random.default_rng(seed)
+    edges = [(a, b) for a in range(points) for b in range(a) if (a - b) % colours and rng.random() < 0.3]
+    model = bnb.Model()
+    has, dropped = model.add_variables((points, colours), binary=True), model.add_variables(len(edges), cost=1, upper=1)
+    model.add(has.sum(axis=1) == 1)
+    for k, (a, b) in enumerate(edges):
+        model.add(has[a] + has[b] - dropped[k] <= 1)
+    return model
+
+
 # The model, the nodes allowed, and the heuristic that supplies a solution to improve on.
 NEEDS = {
     "shifting": (COVER, 1, None),
@@ -32,6 +45,7 @@ NEEDS = {
     "dive_largest": (COVER, 1, None),
     "dive_guided": (FACILITIES, 1, "shifting"),
     "one_opt": (KNAPSACK, 1, "pump"),
+    "face": (colouring(), 1, None),
     "rens": (KNAPSACK, 1, None),
     "rins": (KNAPSACK, 1, "feasibility_jump"),
 }
