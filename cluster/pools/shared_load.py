@@ -6,6 +6,7 @@ file copy-on-write as it unpickles its `Load`. Where there are no such files, ea
 
 import os
 import pickle
+import tempfile
 import weakref
 from collections import defaultdict, deque
 from typing import Any
@@ -15,6 +16,15 @@ from cluster.pools.wire import encode
 
 SMALLEST = 2**20  # bytes
 ALIGNMENT = 64
+
+
+def _file_in_memory() -> int:
+    """Raises OSError where there are none."""
+    if hasattr(os, "memfd_create"):
+        return os.memfd_create("bnb-model")
+    descriptor, path = tempfile.mkstemp(prefix="bnb-model", dir="/dev/shm")  # conda's Python lacks that call
+    os.unlink(path)
+    return descriptor
 
 
 class Parcel:
@@ -33,9 +43,9 @@ class Parcel:
     def _write(self) -> bool:
         buffers: list[pickle.PickleBuffer] = []
         skeleton = pickle.dumps(self.load, 5, buffer_callback=buffers.append)
-        if sum(buffer.raw().nbytes for buffer in buffers) < SMALLEST or not hasattr(os, "memfd_create"):
+        if sum(buffer.raw().nbytes for buffer in buffers) < SMALLEST:
             return False
-        descriptor = os.memfd_create("bnb-model")
+        descriptor = _file_in_memory()
         weakref.finalize(self, os.close, descriptor)
         path, spans = f"/proc/{os.getpid()}/fd/{descriptor}", []
         # The path is of no use if this process may not be inspected, or if /proc belongs to another namespace.

@@ -35,7 +35,10 @@ def open_files():
     return sum("bnb-model" in os.path.realpath(link) for link in links)
 
 
-def test_the_arrays_of_a_large_model_are_mapped_and_a_write_stays_private(load):
+@pytest.mark.parametrize("lacks_the_call", [False, True])
+def test_the_arrays_of_a_large_model_are_mapped_and_a_write_stays_private(load, monkeypatch, lacks_the_call):
+    if lacks_the_call:
+        monkeypatch.delattr(os, "memfd_create", raising=False)
     loads = shared_load.SharedLoads()
     message = loads.message(0, load)
     first, second = read(message), read(message)
@@ -60,7 +63,7 @@ def test_without_such_files_the_model_travels_whole(load, monkeypatch):
     def refuse(_):
         raise PermissionError
 
-    monkeypatch.setattr(os, "memfd_create", refuse)
+    monkeypatch.setattr(os, "memfd_create", refuse, raising=False)
     assert np.array_equal(read(shared_load.SharedLoads().message(0, load)).cost, load.instance.problem.lp.cost)
 
 

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+from enum import EnumType
 from functools import reduce
 from importlib import import_module
 from pathlib import Path
@@ -20,7 +21,7 @@ def test_names_keep_their_arguments_in_their_order():
         module, path = entry.split(":")
         assert path.split(".")[0] in import_module(module).__all__, entry
         thing = reduce(getattr, path.split("."), import_module(module))
-        if old:
+        if old and not isinstance(thing, EnumType):  # whose arguments are Python's own
             new = inspect.signature(thing).parameters
             assert set(old) <= set(new), entry
             by_place = [name for name, each in new.items() if each.kind == each.POSITIONAL_OR_KEYWORD]

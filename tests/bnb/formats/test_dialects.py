@@ -106,6 +106,7 @@ def test_solutions_of_highs(plant, style):
     assert read_solution(plant.with_suffix(".sol"), bnb.read(plant)).tolist() == [4, 6, 0]
 
 
+@pytest.mark.skipif(not hasattr(pulp, "PULP_CBC_CMD"), reason="PuLP 4 comes without CBC")
 @pytest.mark.filterwarnings("ignore:PULP_CBC_CMD is deprecated")
 @pytest.mark.parametrize("printing", ["normal", "all"])
 def test_solutions_of_cbc(plant, printing):

@@ -140,7 +140,7 @@ def test_a_fault_is_named_with_its_place(content, message):
 
 def test_bad_syntax_is_placed_by_its_line():
     with pytest.raises(bnb.InputError, match="model, line 3: not valid JSON"):
-        read_bytes(b'\xef\xbb\xbf{\r\n"variables": [],\r\n}')
+        read_bytes(b'\xef\xbb\xbf{\r\n"variables": [],\r\n?}')
     with pytest.raises(bnb.InputError, match="nested too deeply"):
         read_bytes(b'{"a":' * 100_000)
 

@@ -81,7 +81,8 @@ def test_a_bad_request_names_its_cause(client, given, cause):
 
 
 def test_the_warm_starts_of_pulp_and_pyomo_reach_the_job(client, remote):
-    problem, n = pulp.LpProblem(sense=pulp.LpMaximize), pulp.LpVariable("n", 0, 9, cat="Integer")
+    problem = pulp.LpProblem(sense=pulp.LpMaximize)
+    n = problem.add_variable("n", 0, 9, cat="Integer")
     problem += n
     problem += 2 * n <= 13
     n.setInitialValue(4)
