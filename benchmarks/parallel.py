@@ -36,6 +36,7 @@ from bnb.subsolvers.tree.state import Tree
 
 Answer = dict[str, Any]
 BACKENDS = ("process", "ray")
+ONE_TREE: dict[str, Any] = {"search.restarts": False}  # or else a return to the root would count as the driver's time
 START_UP = {"process": 0.3, "ray": 2.0}  # processor seconds after which a worker is surely searching
 
 app = typer.Typer(help=__doc__, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -234,11 +235,11 @@ def measure_costs(model: Path, seconds: float) -> dict[str, float]:
     is taken from a second run, whose outcomes arrive about once a millisecond.
     """
     with tree_timed() as spent:
-        result = bnb.solve(model, backend="process", workers=1, time_limit=seconds)
+        result = bnb.solve(model, backend="process", workers=1, time_limit=seconds, **ONE_TREE)
     busy = result.statistics.tallies["workers.busy"]
     with tree_timed() as hurried:
         nodes = max(1, round(1e-3 * busy.found / busy.seconds))
-        short = bnb.solve(model, backend="process", workers=1, time_limit=seconds, nodes_per_task=nodes)
+        short = bnb.solve(model, backend="process", workers=1, time_limit=seconds, nodes_per_task=nodes, **ONE_TREE)
     costs = {
         "simulation.work_seconds": busy.seconds / spent["work"],
         "simulation.driver_seconds": hurried["cpu"] / short.statistics.tallies["workers.busy"].calls,

@@ -67,19 +67,23 @@ class Replayed(NamedTuple):
 
 
 def record(model: Path, seconds: float, costs: dict[str, float]) -> Tape:
-    """From the moment when every host has nodes. Hosts never report more often than in this early part of a search."""
+    """From the moment when every host has nodes, for at least so many seconds and until each has reported.
+
+    Hosts never report more often than in this early part of a search.
+    """
     tracks: defaultdict[int, list[tuple[float, Bulletin]]] = defaultdict(list)
     stop, hear, start, drivers = threading.Event(), TopDriver._hear, math.inf, []
 
     def recording(driver: TopDriver, host: int, bulletin: Bulletin) -> None:
-        nonlocal start
+        nonlocal start, seconds
         now = driver.pool.now()
-        if start <= now <= start + seconds and bulletin.account.count:
+        if start <= now and bulletin.account.count:
             tracks[host].append((now - start, pickle.loads(pickle.dumps(bulletin))))
         hear(driver, host, bulletin)
         if start == math.inf and len(driver.posts) == HOSTS and all(post.holding for post in driver.posts.values()):
             start, drivers[:] = now, [driver]
-        if now > start + seconds:
+        if now > start + seconds and len(tracks) == HOSTS:
+            seconds = now - start
             stop.set()
             driver.posts.clear()  # nothing more is wanted of the hosts
 

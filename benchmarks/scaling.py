@@ -1,13 +1,14 @@
 """How the search scales to a thousand workers. Each subcommand prints its figures, and fails beyond its bar.
 
     python -m benchmarks.scaling costs mas74.mps.gz costs.toml
+    python -m benchmarks.scaling replay markshare2.mps.gz costs.toml
     python -m benchmarks.scaling speedup mas74.mps.gz costs.toml
     python -m benchmarks.scaling speedup qiu.mps.gz costs.toml --counts 16,64,256 --bar 10
     python -m benchmarks.scaling rate markshare2.mps.gz costs.toml
-    python -m benchmarks.scaling replay markshare2.mps.gz
 
-`costs` measures the real drivers and workers on a model, and writes the simulator's settings to a file. It and `replay`
-need an otherwise idle machine. The simulations do not, but they solve every node of every worker on this machine.
+`costs` measures the real drivers and workers on a model, and writes the simulator's settings to a file. `replay` adds
+the cost of a host's report to it. Both need an otherwise idle machine. The simulations do not, but they solve every
+node of every worker on this machine, which takes minutes.
 """
 
 import threading
@@ -24,7 +25,7 @@ import typer
 
 import bnb
 from benchmarks import replay as tapes
-from benchmarks.parallel import announced, conclude, measure_costs, solve, tally
+from benchmarks.parallel import ONE_TREE, announced, conclude, measure_costs, solve, tally
 from bnb.core.config import read_config
 from bnb.core.node import Node
 from bnb.runtime.hosts.top import TopDriver
@@ -39,8 +40,8 @@ app = typer.Typer(help=__doc__, add_completion=False, rich_markup_mode=None, pre
 
 
 @app.command()
-def costs(model: Path, file: Path, seconds: float = 5, tape: float = 0.06) -> None:
-    """Measure the simulator's costs. With --tape 0, a host's report keeps its default cost."""
+def costs(model: Path, file: Path, seconds: float = 5) -> None:
+    """Measure the simulator's costs."""
     batches: list[list[Node]] = []
     absorb = Tree.absorb
 
@@ -51,18 +52,18 @@ def costs(model: Path, file: Path, seconds: float = 5, tape: float = 0.06) -> No
 
     with patch.object(Tree, "absorb", keeping):
         measured = measure_costs(model, seconds)
-    hosts = host_seconds(model, seconds)
-    measured["simulation.driver_seconds"] = max(measured["simulation.driver_seconds"], hosts)
+    measured["simulation.driver_seconds"] = host_seconds(model, seconds)
     if any(batches):
         measured["simulation.driver_node_seconds"] = node_seconds(batches)
-    if tape:
-        played = tapes.play(tapes.record(model, tape, measured), seconds, model)
-        measured["simulation.report_seconds"] = played.processor_seconds / played.reports
+    write_costs(file, measured)
+
+
+def write_costs(file: Path, measured: dict[str, float]) -> None:
     file.write_text("".join(f"{key} = {value:.3g}\n" for key, value in announced(measured).items()))
 
 
 def host_seconds(model: Path, seconds: float) -> float:
-    """The processor time of a host's driver for each task, when tasks are short."""
+    """The processor time of a host's driver for each task, when tasks are so short that it is kept busy."""
     marks: list[tuple[float, int]] = []
     step, next_mark = TopDriver.step, 0.0
 
@@ -74,7 +75,9 @@ def host_seconds(model: Path, seconds: float) -> float:
             marks.append((sum(sum(host.cpu_times()[:2]) for host in hosts), busy.calls))
 
     with patch.object(TopDriver, "step", marking):
-        bnb.solve(model, backend="process", workers=2, workers_per_host=1, time_limit=seconds, nodes_per_task=20)
+        bnb.solve(
+            model, backend="process", workers=16, workers_per_host=8, time_limit=seconds, nodes_per_task=10, **ONE_TREE
+        )
     if len(marks) < 2:
         raise SystemExit("the hosts got no work: take a harder model or more time")
     return (marks[-1][0] - marks[0][0]) / (marks[-1][1] - marks[0][1])
@@ -168,9 +171,11 @@ def node_rates(model: Path, workers: int, seconds: float, settings: dict[str, An
 
 
 @app.command()
-def replay(model: Path, costs: Path | None = None, tape: float = 0.1, seconds: float = 5) -> None:
+def replay(model: Path, costs: Path, tape: float = 0.08, seconds: float = 5) -> None:
     """Whether a real top driver keeps up with processes that replay the reports of 32 hosts of 32 workers."""
-    played = tapes.play(tapes.record(model, tape, read_config(costs) if costs else {}), seconds, model)
+    measured = read_config(costs)
+    played = tapes.play(tapes.record(model, tape, measured), seconds, model)
+    write_costs(costs, measured | {"simulation.report_seconds": played.processor_seconds / played.reports})
     wall, busy = played.seconds, played.processor_seconds / played.seconds
     print(
         f"offered {played.offered / wall:,.0f} reports a second ({played.megabytes / wall:.0f} MB), "

@@ -59,13 +59,16 @@ class Ordering:
         return length
 
     def compare(self, symmetry: int, length: int) -> None:
-        bound = self.propagator.domain.bound
-        for place in range(length):
-            column = self.word[place]
-            image = self.images[self.slot[column] * self.count + symmetry]
-            self.propagator.domain.work += 5
+        bound, word, slot, images = self.propagator.domain.bound, self.word, self.slot, self.images + symmetry
+        count, place = self.count, 0
+        while place < length:
+            column = word[place]
+            image = images[slot[column] * count]
+            place += 1
             if image != column:
-                self.propagator.tighten(2 * column, bound[2 * image], DEDUCED)
-                self.propagator.tighten(2 * image + 1, bound[2 * column + 1], DEDUCED)
+                if bound[2 * image] > bound[2 * column] or bound[2 * column + 1] > bound[2 * image + 1]:
+                    self.propagator.tighten(2 * column, bound[2 * image], DEDUCED)
+                    self.propagator.tighten(2 * image + 1, bound[2 * column + 1], DEDUCED)
                 if bound[2 * image] + bound[2 * column + 1] != 0.0:
-                    return
+                    break
+        self.propagator.domain.work += 5 * place

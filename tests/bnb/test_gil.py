@@ -12,7 +12,7 @@ from tests.support.tree_models import fair_split
 
 
 def covering_lp():
-    matrix = sparse.random_array((200, 400), density=0.04, rng=np.random.default_rng(0), format="csc")
+    matrix = sparse.random_array((200, 400), density=0.04, random_state=np.random.default_rng(0), format="csc")
     cost = np.random.default_rng(1).uniform(1, 2, 400)
     return bnb.Model(cost=cost, matrix=matrix, row_lower=np.ones(200), row_upper=np.full(200, np.inf))
 

@@ -98,7 +98,7 @@ def test_a_simplex_solver_that_has_slept_goes_on_from_its_basis(monkeypatch):
 
 def boxed_cover(rows, cols):
     rng = np.random.default_rng(0)
-    matrix = sparse.random_array((rows, cols), density=8 / rows, rng=rng, format="csc")
+    matrix = sparse.random_array((rows, cols), density=8 / rows, random_state=rng, format="csc")
     return rng.uniform(1, 9, cols), matrix, matrix @ rng.uniform(0, 0.3, cols)
 
 

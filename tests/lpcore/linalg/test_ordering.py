@@ -52,7 +52,7 @@ def children(monkeypatch):
 
 
 def test_a_child_finds_the_same_order(children):
-    marks = sparse.random_array((500, 500), density=0.01, rng=0, format="csc")
+    marks = sparse.random_array((500, 500), density=0.01, random_state=0, format="csc")
     pattern = marks + marks.T
     assert list(fill_reducing_order(pattern, Clock())) == list(dissection.dissect(pattern.indptr, pattern.indices))
     assert [child.returncode for child in children] == [0]
