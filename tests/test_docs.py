@@ -38,6 +38,7 @@ NOT_FOR_BNB = ("text", "nginx", "js", "{toctree}", "{include}")
 LINE, WHOLE = "line", "whole"
 CANNOT_RUN = {
     "make build": (WHOLE, "installs"),
+    "make wheel": (WHOLE, "installs"),
     "make run": (LINE, "installs"),
     "make docs": (LINE, "installs; test_site.py builds the site"),
     "make test": (LINE, "installs, and runs this test"),
