@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from lpcore.arrays import FloatArray, IntArray
 
@@ -35,3 +36,11 @@ def packed(vector: FloatArray) -> Packed:
         if len(places := np.flatnonzero((vector != 0) & ~is_one if ones else vector)) < 2 / 3 * len(vector):
             return Packed(len(vector), places.astype(np.int32), vector[places], ones)
     return Packed(len(vector), None, vector)
+
+
+def part_of_sign(matrix: sparse.csc_array, sign: int) -> sparse.csc_array:
+    """With no explicit zeros, which an absent bound would turn into NaN. SciPy's `maximum` may keep them."""
+    part = matrix.copy()
+    part.data[sign * part.data < 0] = 0.0
+    part.eliminate_zeros()
+    return part

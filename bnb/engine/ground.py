@@ -9,6 +9,7 @@ from scipy import sparse
 from bnb.core.node import tightened
 from bnb.core.problem import Instance
 from bnb.core.rows import Origin, RowPool, Rows, with_rows
+from bnb.core.vectors import part_of_sign
 from bnb.engine.solutions import Solutions
 from lpcore.arrays import BoolArray, FloatArray
 from lpcore.clock import Clock
@@ -26,11 +27,11 @@ class Shape:
 
     @cached_property
     def positive(self) -> sparse.csc_array:
-        return self.columns.maximum(0)
+        return part_of_sign(self.columns, 1)
 
     @cached_property
     def negative(self) -> sparse.csc_array:
-        return self.columns.minimum(0)
+        return part_of_sign(self.columns, -1)
 
     def activity_range(self, lower: FloatArray, upper: FloatArray) -> tuple[FloatArray, FloatArray]:
         return self.positive @ lower + self.negative @ upper, self.positive @ upper + self.negative @ lower

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from bnb.core.problem import OrderedSets, Problem
+from bnb.core.vectors import part_of_sign
 from bnb.engine.learning.rules import Rules
 from bnb.model import canonical
 from lpcore import tolerances
@@ -72,7 +73,7 @@ def _needed(lp: LinearProgram, lower: FloatArray, upper: FloatArray) -> FloatArr
     needed = np.full(lp.num_cols, np.inf)
     slacks = np.flatnonzero((np.diff(lp.matrix.indptr) == 1) & (lp.cost == 0) & (lp.col_lower == 0))
     rows, entries = lp.matrix.indices[lp.matrix.indptr[slacks]], lp.matrix.data[lp.matrix.indptr[slacks]]
-    plus, minus = lp.matrix.maximum(0), lp.matrix.minimum(0)
+    plus, minus = part_of_sign(lp.matrix, 1), part_of_sign(lp.matrix, -1)
     lower = np.where(np.isin(np.arange(lp.num_cols), slacks), 0.0, lower)
     least, most = (plus @ lower + minus @ upper)[rows], (plus @ upper + minus @ lower)[rows]
     pressed, side = np.where(entries < 0, most, least), np.where(entries < 0, lp.row_upper[rows], lp.row_lower[rows])
@@ -97,7 +98,8 @@ class _Builder:
         self.reaches = np.column_stack((upper[sets.columns], -lower[sets.columns]))
         self.is_binary = (given.integer & (lower == 0) & (upper == 1))[sets.columns]
         self.binaries = np.bincount(self.set_at[self.is_binary], minlength=count)
-        self.stays = np.bincount(self.set_at[self.reaches.max(axis=1) > tolerances.LARGEST_BIG_M], minlength=count) > 0
+        is_modest = self.reaches.max(axis=1) <= tolerances.LARGEST_BIG_M
+        self.stays = np.bincount(self.set_at[~is_modest], minlength=count) > 0
         self.packed = ~self.stays & (sets.kinds == 1) & (sizes - self.binaries <= 1)
         self.selected = ~self.stays & ~self.packed
         fits = np.arange(len(self.set_at)) + sets.kinds[self.set_at] <= sets.start[1:][self.set_at]

@@ -12,6 +12,7 @@ import numpy as np
 
 from bnb.core.problem import Problem
 from bnb.core.result import Result
+from bnb.core.vectors import part_of_sign
 from bnb.errors import InputError
 from bnb.model import Model
 from bnb.model.basis import Basis
@@ -159,7 +160,7 @@ def _plain_fault(values: FloatArray, model: Model) -> str | None:
         return f"column {model.col_names[column]} is outside its bounds by {excess[column]:.3g}"
     lower = np.where(given, values, np.where(model.semicontinuous, np.minimum(model.col_lower, 0), model.col_lower))
     upper = np.where(given, values, np.where(model.semicontinuous, np.maximum(model.col_upper, 0), model.col_upper))
-    plus, minus = model.matrix.maximum(0), model.matrix.minimum(0)
+    plus, minus = part_of_sign(model.matrix, 1), part_of_sign(model.matrix, -1)
     with np.errstate(invalid="ignore"):
         least, most = plus @ lower + minus @ upper, plus @ upper + minus @ lower
         excess = np.fmax(least - model.row_upper, model.row_lower - most)
