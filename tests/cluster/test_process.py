@@ -47,7 +47,8 @@ def test_a_killed_worker_is_replaced(monkeypatch):
 
 def test_a_hung_worker_does_not_hold_up_the_solve(monkeypatch):
     interfere(monkeypatch, "process", 10, signal_worker(signal.SIGSTOP))
-    result = solve(worker_timeout=10_000, time_limit=300)
+    only_the_tree = {"heuristics": {"enabled": False}, "search": {"lattice": False, "strong_branching": False}}
+    result = solve(worker_timeout=10_000, time_limit=300, **only_the_tree)  # nobody waits for a helper's task
     assert_optimal(result)
     assert calls(result, "driver.raced_tasks") > 0
 

@@ -41,7 +41,7 @@ def test_long_tasks_of_many_nodes_survive_the_same_faults(seed, monkeypatch):
         bounds.append(self.phase.main.bound)
 
     monkeypatch.setattr(Scheduler, "deliver", watched)
-    monkeypatch.setattr("bnb.subsolvers.tree.pacing.INLINE_OVERHEAD", 2000)
+    monkeypatch.setattr("bnb.subsolvers.tree.pacing.SLICE_OVERHEAD", 2000)
     result = simulate(fair_split(25, seed), workers=6, seed=seed, simulation=FAULTS)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best))
     assert sliced and max(bounds) <= best + 1e-6
@@ -70,7 +70,7 @@ def test_simulated_faults_do_cost_workers(fault):
 
 
 def test_a_deterministic_search_ignores_timing_and_faults(monkeypatch):
-    monkeypatch.setattr("bnb.runtime.machine.usable_memory", lambda: 15_000)
+    monkeypatch.setattr("bnb.runtime.machine.usable_memory", lambda: 6_000)
     conditions = [{}, {"message_seconds": 0.01}, FAULTS]
     settings = {"workers": 4, "deterministic": True, "nodes_per_task": 10}
     results = [simulate(fair_split(18), simulation=each, **settings) for each in conditions]
