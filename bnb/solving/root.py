@@ -11,11 +11,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from bnb.core.gap import prune_level, round_bound
-from bnb.core.problem import Instance, Problem, Symmetries, Thorough
+from bnb.core.problem import Instance, Problem, Thorough
 from bnb.core.result import Status
 from bnb.core.vectors import packed
 from bnb.engine.debugging import load_known
-from bnb.plugins.symmetry import break_symmetry, can_wait, list_symmetries, spread_bounds
 from bnb.runtime.checkpoint import Checkpoints
 from bnb.runtime.reporter import Standing
 from bnb.runtime.saved import SavedRoot, SavedTree
@@ -23,6 +22,7 @@ from bnb.runtime.scheduler import Phase, Scheduler
 from bnb.runtime.search import Search
 from bnb.solving.returns import Returns, bound_to_beat
 from bnb.solving.sets import Linearised, linearise
+from bnb.solving.symmetry import SymmetryPlan
 from bnb.stores.delta import Delta
 from bnb.stores.incumbent import Incumbent
 from bnb.stores.lazy import LazySource
@@ -83,9 +83,9 @@ class RootPhase:
         self._returns, self._work, self._cold_work = Returns(), 0, 0
         self._thorough: Thorough | None = None
         self._last: RootOutcome | None = None  # from which the tree was planted
-        self._broken: Problem | None = None  # with the restrictions against symmetry, if they wait for a restart
+        self._symmetry = SymmetryPlan(run)
         self._may_return = self.options.search.restarts and self.options.presolve.enabled and lazy is None
-        self.has_outdated_sets = self._is_symmetric = False
+        self.has_outdated_sets = False
 
     @property
     def bound(self) -> float:
@@ -109,7 +109,7 @@ class RootPhase:
     def revisit(self, tree: Tree) -> RootEnd:
         """Work on the root again with what the tree has learnt. Unless that pays, the same tree goes on."""
         before = copy.copy(self.preparation), self._root, self._last
-        breaks = self._broken is not None
+        breaks = self._symmetry.waiting is not None
         self._floor, self._work = tree.bound, 0
         self._thorough = Thorough(self._returns.allowance, bound_to_beat(tree)) if self._returns.allowance else None
         self.run.reporter.follow(lambda: Standing(tree.open_nodes, self.bound))
@@ -163,18 +163,14 @@ class RootPhase:
                 solve_small_parts(preparation.problem, run.toolkit, run.clock, run.statistics)
             )
         if not decided and not preparation.is_empty and switches.symmetry:
-            broken = break_symmetry(preparation.problem, run.clock, run.statistics)
-            # A search that is resumed from a checkpoint would never get them.
-            if self._may_return and self._checkpoints is None and can_wait(preparation.problem, broken, run.clock):
-                self._broken = broken.problem
-            else:
-                decided, self._is_symmetric = preparation.restrict_to(broken.problem), broken.leaves_some
+            # A search that is resumed from a checkpoint would never get restrictions that wait.
+            decided = self._symmetry.begin(preparation, may_wait=self._may_return and self._checkpoints is None)
         return decided
 
     def _take_up(self, saved: SavedRoot) -> Decided | None:
         preparation = self.preparation
         preparation.problem, preparation.postsolve, preparation.legacy = saved.problem, saved.postsolve, saved.legacy
-        preparation.epoch, preparation.known, self._is_symmetric = saved.epoch, None, saved.is_symmetric
+        preparation.epoch, preparation.known, self._symmetry.leaves_some = saved.epoch, None, saved.is_symmetric
         self._floor, self._closed_bound, self._claimed = saved.floor, saved.closed_bound, saved.claimed
         self._sets_left = len(saved.problem.sos.kinds)
         return "stopped" if self.run.clock.expired() else None
@@ -190,21 +186,14 @@ class RootPhase:
             basis = kept.statuses if len(cuts or ()) == len(kept.cuts or ()) else None
             legacy = replace(legacy, cuts=cuts, basis=basis, first_bound=kept.first_bound)
         problem = replace(preparation.problem, lp=replace(preparation.problem.lp, col_lower=lower, col_upper=upper))
-        bounds = self.bound, self._closed_bound, self._claimed
-        self.saved = SavedRoot(problem, preparation.postsolve, legacy, preparation.epoch, self._is_symmetric, *bounds)
+        bounds, is_symmetric = (self.bound, self._closed_bound, self._claimed), self._symmetry.leaves_some
+        self.saved = SavedRoot(problem, preparation.postsolve, legacy, preparation.epoch, is_symmetric, *bounds)
 
     def _attend(self, root: Root) -> Status | None:
         if root.keeps and self._checkpoints is not None and self._checkpoints.is_due:
             self._keep(root)
             self._checkpoints.save(self.saved)
         return "interrupted" if self.lazy and self.lazy.gives_up() else None
-
-    def _symmetries(self) -> Symmetries | None:
-        """Those of the present epoch that are left to the tree."""
-        if not self._is_symmetric:
-            return None
-        with self.run.statistics.measure("symmetry.listing"):
-            return list_symmetries(self.preparation.problem, self.run.clock)
 
     def _epoch(self) -> RootEnd | None:
         """None after a restart."""
@@ -242,13 +231,8 @@ class RootPhase:
         if last.cuts is None and self.preparation.legacy.cuts:  # the pass ended before it took them up
             legacy = replace(legacy, cuts=self.preparation.legacy.cuts, optimum=None)
         lower, upper = stores.bounds.bounds()
-        if (symmetries := self._symmetries()) is not None:
-            spread_bounds(symmetries, lower, upper)
-        if (broken := self._broken) is not None:  # what has been learnt holds for every copy of a solution
-            self.run.statistics.add("symmetry.late_breaking")
-            self.preparation.problem, self._broken, self._cold_work = broken, None, 0
-            self.preparation.known, legacy = None, replace(legacy, optimum=None)
-            upper = np.minimum(upper, broken.lp.col_upper)
+        if self._symmetry.before_restart(self.preparation, lower, upper):
+            legacy, self._cold_work = replace(legacy, optimum=None), 0
         with self.search.time.measure("presolve"):
             return self.preparation.restart(lower, upper, stores.cutoff, legacy)
 
@@ -297,7 +281,7 @@ class RootPhase:
         if last.optimum is not None:  # without the cuts that were dropped, so that the first nodes' bounds differ
             lp = instance.problem.lp
             top = top._replace(bound=min(top.bound, float(lp.cost @ last.optimum.x) + lp.offset))
-        if (symmetries := self._symmetries()) is not None:
+        if (symmetries := self._symmetry.for_the_tree(self.preparation.problem)) is not None:
             instance = replace(instance, symmetries=symmetries, known=None)  # the tree may keep another copy of it
         stores.move_to(instance.problem)
         tree = Tree(instance, stores, self.options)

@@ -178,7 +178,7 @@ def test_the_root_keeps_the_optimum(family, by_rows):
 
 @pytest.mark.parametrize("heuristics", [False, True])
 def test_restrictions_that_wait_for_a_restart_keep_the_optimum(by_rows, monkeypatch, heuristics):
-    monkeypatch.setattr("bnb.solving.root.can_wait", lambda problem, broken, clock: broken.problem is not problem)
+    monkeypatch.setattr("bnb.solving.symmetry.can_wait", lambda problem, broken, clock: broken.problem is not problem)
     monkeypatch.setattr(Returns, "is_due", lambda self, tree: tree.instance.epoch == 0 and tree.pacing.tasks == 2)
     late = 0
     for seed in range(30):
