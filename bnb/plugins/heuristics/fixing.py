@@ -30,6 +30,8 @@ else:
 INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
 PASS_WORK = cython.declare(cython.longlong, 2_000_000)
 PASS_WORK_PER_ENTRY = cython.declare(cython.longlong, 300)
+LARGE_PASS_WORK = cython.declare(cython.longlong, 150_000_000)
+LARGE_PASS_WORK_PER_ENTRY = cython.declare(cython.longlong, 60)
 # Between two LPs, a neighbourhood fixes fractional columns until they have moved this far in all.
 MOVE_BETWEEN_LPS = cython.declare(cython.double, 0.5)
 # The usual neighbourhood leaves free a few columns for each where the LP differs, up to a share of all.
@@ -105,7 +107,8 @@ class Fixer:
     def allow_propagation(self) -> None:
         """Start a pass over the columns. Each fixing may scan a long row, so a pass needs a limit of its own."""
         entries = self.lp.propagator.system.rows.nonzeros() + self.lp.columns
-        self.give_up_at = self.lp.work() + PASS_WORK + PASS_WORK_PER_ENTRY * entries
+        allowed = min(PASS_WORK_PER_ENTRY * entries, LARGE_PASS_WORK + LARGE_PASS_WORK_PER_ENTRY * entries)
+        self.give_up_at = self.lp.work() + PASS_WORK + allowed
 
     def fix_near(self, column: int, value: float) -> bool:
         """Fix a column at the allowed value nearest to `value`, or else at a neighbour; if neither holds, leave it."""

@@ -29,7 +29,7 @@ EQUAL = cython.declare(cython.double, tolerances.PRESOLVE_EQUAL)
 HUGE = cython.declare(cython.double, tolerances.PRESOLVE_HUGE)
 # What each fixed column adds to the budget.
 REWARD = cython.declare(cython.int, 5000)
-COMPARISON_WORK = cython.declare(cython.int, 8)  # for reaching a column that may lie anywhere in memory
+COMPARISON_WORK = cython.declare(cython.int, 16)  # for reaching a column that may lie anywhere in memory
 
 
 def fix_dominated_columns(w: Workspace) -> None:
