@@ -44,7 +44,9 @@ def test_what_highs_writes_is_read_as_highs_reads_it(extension, tmp_path):
         highs.setOptionValue("output_flag", False)
         highs.readModel(str(ours))
         highs.writeModel(str(theirs))
-        assert differences(read(theirs), read_with_highs(theirs)) == [], seed
+        # HiGHS 1.12 writes empty continuous columns among the integer ones, and misreads that itself.
+        is_garbled = "integer" in differences(read_with_highs(ours), read_with_highs(theirs)) and extension == "mps"
+        assert differences(read(theirs), read_with_highs(theirs)) in ([], ["integer"] * is_garbled), seed
 
 
 @both_formats
