@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from lpcore.arrays import FloatArray
+from lpcore.arrays import BoolArray, FloatArray
 from lpcore.clock import Clock
 from lpcore.program import LinearProgram, Point
 
@@ -48,6 +48,14 @@ def fold(lp: LinearProgram, clock: Clock) -> Folding | None:
         if classes == before:
             return _folding(lp, rows, cols)
     return None
+
+
+def tells_apart(lp: LinearProgram, marked: BoolArray) -> bool:
+    """Whether a quick refinement gives each marked column a colour of its own, whatever the signs of the rows."""
+    cols, sizes = _colours(lp.cost, lp.col_lower, lp.col_upper), _colours(np.abs(lp.matrix.data)) | 1
+    entries = sparse.csc_array((sizes, lp.matrix.indices, lp.matrix.indptr), lp.matrix.shape)
+    cols = _mixed(cols + entries.T @ _mixed(entries @ cols))
+    return _count(cols[marked]) >= int(marked.sum())
 
 
 def _folding(lp: LinearProgram, rows: Colours, cols: Colours) -> Folding:

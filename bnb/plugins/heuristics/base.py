@@ -15,6 +15,7 @@ from lpcore.arrays import FloatArray
 from lpcore.simplex.solver import Ending
 
 LEAST_WORK, LEAST_WORK_PER_ENTRY = 1_000_000, 100
+LARGE_WORK, LARGE_WORK_PER_ENTRY = 45_000_000, 20  # where each entry costs more, since the caches overflow
 
 
 class Context:
@@ -80,7 +81,8 @@ class Heuristic:
 
     def least_work(self) -> int:
         """The smallest budget with which a call is worth making."""
-        return LEAST_WORK + LEAST_WORK_PER_ENTRY * self.context.size
+        size = self.context.size
+        return LEAST_WORK + min(LEAST_WORK_PER_ENTRY * size, LARGE_WORK + LARGE_WORK_PER_ENTRY * size)
 
     def applies(self) -> bool:
         """If not, it does not run, and is not held to have failed."""

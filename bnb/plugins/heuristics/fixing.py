@@ -30,8 +30,8 @@ else:
 INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
 PASS_WORK = cython.declare(cython.longlong, 2_000_000)
 PASS_WORK_PER_ENTRY = cython.declare(cython.longlong, 300)
-LARGE_PASS_WORK = cython.declare(cython.longlong, 150_000_000)
-LARGE_PASS_WORK_PER_ENTRY = cython.declare(cython.longlong, 60)
+LARGE_PASS_WORK = cython.declare(cython.longlong, 85_000_000)
+LARGE_PASS_WORK_PER_ENTRY = cython.declare(cython.longlong, 10)
 # Between two LPs, a neighbourhood fixes fractional columns until they have moved this far in all.
 MOVE_BETWEEN_LPS = cython.declare(cython.double, 0.5)
 # The usual neighbourhood leaves free a few columns for each where the LP differs, up to a share of all.

@@ -8,10 +8,12 @@ from bnb.core.problem import Problem
 from bnb.plugins.symmetry.automorphisms import AutomorphismSearch
 from lpcore.arrays import BoolArray, IntArray
 from lpcore.clock import Clock
+from lpcore.folding import tells_apart
 
 BASE_WORK = 2_000_000
 WORK_PER_NONZERO = 1000
 MAX_WORK = 1_000_000_000
+CACHED_NONZEROS = 200_000  # beyond these, a first look that reads the matrix in order is much the cheaper
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,8 @@ def find_group(problem: Problem, clock: Clock) -> Group | None:
     """As much of the group as the budget and the clock allow; None if no integer column was found to move."""
     lp = problem.lp
     if lp.num_rows == 0 or lp.num_cols < 2:
+        return None
+    if lp.matrix.nnz > CACHED_NONZEROS and tells_apart(lp, problem.integer):
         return None
     search = AutomorphismSearch(problem, clock, min(BASE_WORK + WORK_PER_NONZERO * lp.matrix.nnz, MAX_WORK))
     cells = search.cells()

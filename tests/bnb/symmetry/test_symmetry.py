@@ -14,6 +14,7 @@ from bnb.plugins.symmetry.factors import factors_of, orbitope_lines
 from bnb.plugins.symmetry.group import find_group
 from bnb.solving.returns import Returns
 from lpcore.clock import Clock
+from lpcore.folding import tells_apart
 from tests.support.cut_models import INF, make_problem
 from tests.support.random_milps import as_model
 
@@ -115,6 +116,17 @@ def test_the_generators_give_exactly_the_symmetries(family):
         if problem.lp.num_rows < 40:
             permutations = itertools.permutations(range(problem.lp.num_cols))
             assert found_symmetries(problem) == {each for each in permutations if is_symmetry(problem, each)}
+
+
+def test_the_first_look_denies_no_symmetry():
+    verdicts = set()
+    for family, seed in itertools.product((closed_rows, graph, bins), range(40)):
+        problem = family(rng := np.random.default_rng(seed))
+        lp = dataclasses.replace(problem.lp, cost=problem.lp.cost + rng.integers(0, 1 + seed % 4, problem.lp.num_cols))
+        verdicts.add(
+            (tells_apart(lp, problem.integer), find_group(dataclasses.replace(problem, lp=lp), Clock()) is None)
+        )
+    assert {(True, True), (False, False)} <= verdicts and (True, False) not in verdicts
 
 
 @pytest.mark.parametrize("family", [closed_rows, graph, bins])
