@@ -19,6 +19,7 @@ pytestmark = pytest.mark.slow
 
 ITEMS = 19
 STORE_BYTES = 100 * 2**20
+LINE_WITH_NODES = re.compile(r"^[ *]+[\d.]+s +[1-9]", re.M)
 # The provider starts its nodes as processes of this machine.
 AUTOSCALING = {
     "cluster_name": "trial",
@@ -115,6 +116,7 @@ def test_the_autoscaler_grows_the_cluster_from_no_workers(request, tmp_path):
         errors = stack.enter_context(log.open("w"))
         solve = stack.enter_context(running(command, env=environment, stdout=subprocess.PIPE, stderr=errors))
         until(lambda: solve.poll() is not None or log.read_text().count("joins on") == 2)
+        until(lambda: solve.poll() is not None or LINE_WITH_NODES.search(log.read_text()))
         solve.terminate()
         answer = json.loads(solve.communicate(timeout=PATIENCE)[0] or "{}")
         assert answer.get("status") == "interrupted" and answer["nodes"] > 0, log.read_text()
