@@ -44,7 +44,7 @@ from bnb.plugins.toolkit import Toolkit
 from bnb.solving.sets import linearise
 from bnb.stores.delta import Delta
 from bnb.subsolvers.base import Task, Workshop
-from bnb.subsolvers.helper import LEAST_WORK, LEAST_WORK_PER_ENTRY
+from bnb.subsolvers.helper import LEAST_TASK
 from bnb.subsolvers.learning.worker import LearningTask
 from bnb.subsolvers.local_search.worker import LocalTask
 from bnb.subsolvers.neighbourhoods.worker import NodeTask, SolutionTask
@@ -180,7 +180,7 @@ class Steps:
         """A task of each kind. Each has a new worker, so that its time includes the set-up."""
         stage.node.return_to_root()
         stage.node.solve()
-        work, best = LEAST_WORK + LEAST_WORK_PER_ENTRY * stage.context.size, stage.solutions.best
+        work, best = LEAST_TASK.for_size(stage.context.size), stage.solutions.best
         point, top = packed(stage.node.point()), Node(-math.inf, -math.inf, b"", stage.node.stored_basis())
         share = min(0.3, FREE_COLUMNS / max(np.count_nonzero(instance.problem.integer), 1))
         tasks: dict[str, Task] = {

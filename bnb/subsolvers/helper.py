@@ -3,13 +3,14 @@
 import math
 from typing import Any, ClassVar, NamedTuple
 
+from bnb.core.effort import Allowance
 from bnb.core.problem import Instance
 from bnb.plugins.toolkit import Toolkit
 from bnb.stores.shared import Stores
 from bnb.subsolvers.base import Budget, Outcome, Subsolver, Task
 from bnb.subsolvers.success import EMPHASIS, Bandit, Merit, reward_for
 
-LEAST_WORK, LEAST_WORK_PER_ENTRY = 10_000_000, 60
+LEAST_TASK = Allowance(base=10_000_000, each=60, beyond=15)
 DEPOSIT = 0.3  # of a task's budget must be earned before it starts
 # Most solves are short, and the root and the tree serve those best. After this much work, helpers get half their due.
 YOUTH, YOUTH_WHILE_SEEKING = 1.5e9, 1e8
@@ -46,7 +47,7 @@ class Helper(Subsolver):
         """Return whether it has a part in this phase."""
         lp, self.stores, self.at_root = instance.problem.lp, stores, at_root
         self.size = lp.matrix.nnz + lp.num_cols + lp.num_rows
-        self.least_work = LEAST_WORK + LEAST_WORK_PER_ENTRY * self.size
+        self.least_work = LEAST_TASK.for_size(self.size)
         self._arms.clear()
         self._had_exact_point = stores.has_exact_point
         # Where nearly all columns are continuous, a search with no LP has little to decide.

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bnb.core.effort import Allowance
 from bnb.core.plugin import Parameters
 from bnb.core.problem import Problem, Thorough
 from bnb.core.profile import FULL
@@ -29,9 +30,7 @@ MAX_NEW_CUTS = 500  # a round
 SPARE_ENTRIES = 2000  # a round adds at most this many entries more than the model has
 SPARE_CUTS = 2000  # the LP has room for this many cuts, and more on a larger model
 BASE_LENGTH, LENGTH_SHARE = 200, 0.1  # the longest cut, and the share of the columns that adds to it
-# A separator's work in a round: a base, and so much for each entry of the model, which is less on a large model.
-BASE_WORK, WORK_PER_ENTRY = 2e5, 30
-LARGE_WORK, LARGE_WORK_PER_ENTRY = 2e6, 2
+SEPARATOR_WORK = Allowance(base=200_000, each=30, beyond=2, knee=70_000)  # in one round
 SELECTION_BUDGETS = 10
 THOROUGH_BUDGETS = 4
 SIMPLEX_WORK_PER_WORK = 4  # a unit of separation takes as long as this many of the simplex
@@ -66,7 +65,7 @@ class CutLoop:
         self.progress: Progress | Perseverance | None = None
         lp = problem.lp
         self.size = lp.matrix.nnz + lp.num_cols + lp.num_rows
-        self.budget = BASE_WORK + min(WORK_PER_ENTRY * self.size, LARGE_WORK + LARGE_WORK_PER_ENTRY * self.size)
+        self.budget = float(SEPARATOR_WORK.for_size(self.size))
         self.budget *= THOROUGH_BUDGETS if thorough else 1
         with statistics.measure("cuts.setup"):
             room = SPARE_CUTS + inherited + lp.num_rows + min(lp.num_cols, 4 * lp.num_rows)

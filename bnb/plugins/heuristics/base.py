@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bnb.core.effort import Allowance
 from bnb.core.plugin import Parameters, Spec, When
 from bnb.engine.node_lp import NodeLp
 from bnb.engine.pseudocosts import Pseudocosts
@@ -14,8 +15,7 @@ from bnb.plugins.heuristics.fixing import Fixer
 from lpcore.arrays import FloatArray
 from lpcore.simplex.solver import Ending
 
-LEAST_WORK, LEAST_WORK_PER_ENTRY = 1_000_000, 100
-LARGE_WORK, LARGE_WORK_PER_ENTRY = 45_000_000, 20  # where each entry costs more, since the caches overflow
+LEAST_CALL = Allowance(base=1_000_000, each=100, beyond=20)
 
 
 class Context:
@@ -81,8 +81,7 @@ class Heuristic:
 
     def least_work(self) -> int:
         """The smallest budget with which a call is worth making."""
-        size = self.context.size
-        return LEAST_WORK + min(LEAST_WORK_PER_ENTRY * size, LARGE_WORK + LARGE_WORK_PER_ENTRY * size)
+        return LEAST_CALL.for_size(self.context.size)
 
     def applies(self) -> bool:
         """If not, it does not run, and is not held to have failed."""

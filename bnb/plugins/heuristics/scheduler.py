@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from bnb.core.plugin import Parameters, When
 from bnb.core.statistics import Statistics
-from bnb.plugins.heuristics.base import LEAST_WORK, LEAST_WORK_PER_ENTRY, Context, Heuristic
+from bnb.plugins.heuristics.base import LEAST_CALL, Context, Heuristic
 from lpcore.simplex.solver import Ending
 
 TREE_SHARE = 0.08  # of all work
@@ -107,6 +107,6 @@ class Heuristics:
         record.note(context.work - work, improved)
         if improved and when != When.ON_SOLUTION and not solutions.is_tentative:
             if heuristic.rough and solved and not node.problem.integer.all():
-                context.fixer.round(solutions.best, 0.0, LEAST_WORK + LEAST_WORK_PER_ENTRY * context.size)
+                context.fixer.round(solutions.best, 0.0, LEAST_CALL.base + LEAST_CALL.each * context.size)
             self.polish(statistics)
         return improved

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bnb.core.effort import CACHED_SIZE
 from bnb.core.node import pack_bounds
 from bnb.core.problem import Problem
 from bnb.engine.debugging import check_clauses
@@ -15,7 +16,7 @@ from bnb.subsolvers.learning.guides import GUIDES, MENDING
 
 GUIDE_WORK_PER_COLUMN = 150
 LONGEST_DESCENT, SMOOTH_CONFLICTS = 8, 150
-CACHED_SIZE, MOST_SLOWDOWN = 300_000, 2.5  # each step takes longer in a problem that overflows the caches
+MOST_SLOWDOWN = 2.5  # of a step, in a problem that overflows the caches
 
 
 @dataclass(eq=False)

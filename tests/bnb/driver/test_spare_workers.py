@@ -14,7 +14,7 @@ from bnb.core.reformulate import to_problem
 from bnb.core.statistics import Statistics
 from bnb.plugins.toolkit import Toolkit
 from bnb.runtime import core_time
-from bnb.subsolvers import base
+from bnb.subsolvers import base, helper
 from bnb.subsolvers.base import Workshop
 from bnb.subsolvers.scouts import ScoutTask
 from lpcore.clock import Clock
@@ -56,8 +56,8 @@ def test_scouts_share_the_candidates():
 @pytest.fixture
 def eager(monkeypatch):
     monkeypatch.setattr("bnb.runtime.scheduler.SPARE_YOUTH", 0)
-    monkeypatch.setattr("bnb.subsolvers.helper.LEAST_WORK", 100_000)
-    monkeypatch.setattr("bnb.subsolvers.helper.Helper.earns", lambda self, work: 0.0)
+    monkeypatch.setattr(helper, "LEAST_TASK", helper.LEAST_TASK._replace(base=100_000))
+    monkeypatch.setattr(helper.Helper, "earns", lambda self, work: 0.0)
 
 
 def test_spare_workers_scout_and_search_without_changing_the_optimum(eager):

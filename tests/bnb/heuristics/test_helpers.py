@@ -26,7 +26,7 @@ BARE = {"presolve": OFF, "cuts": OFF, "nodes_per_task": 1}
 def eager(monkeypatch):
     for kind in (helper.Helper, Refutation, Lattice):
         monkeypatch.setattr(kind, "earns", lambda self, work: 300_000.0 + work)
-    monkeypatch.setattr(helper, "LEAST_WORK", 100_000)
+    monkeypatch.setattr(helper, "LEAST_TASK", helper.LEAST_TASK._replace(base=100_000))
     monkeypatch.setattr(search, "PAUSE_WORK", 1000)
     monkeypatch.setattr(steps, "confirm", lambda *_: None)
 
