@@ -1,8 +1,10 @@
 """Which subsolver gets the next slice of work, and when its outcome is absorbed.
 
 The subsolvers beside the main one are asked first, each with the credit that the main one's work has earned it. A
-worker for which that leaves nothing is spare, and is shared among them in the same proportions, free of charge. An
-outcome counts only while its task is in flight, so a task can be run again, or twice at once, without harm.
+worker for which that leaves nothing is spare, and is shared among them in the same proportions. What they do there
+uses up their credit, so that they leave the busy workers to the main subsolver, but it leaves them only a small debt.
+
+An outcome counts only while its task is in flight, so a task can be run again, or twice at once, without harm.
 """
 
 import math
@@ -20,9 +22,10 @@ from bnb.subsolvers.tree.pacing import INLINE_OVERHEAD, entering_work
 
 ORDERED_OVERHEAD = 1_000_000  # what a fresh task costs on any back end, since it must not depend on which
 WINDOW_PER_WORKER = 3
-MOST_CREDIT = 1e9
+MOST_CREDIT, MOST_SPARE_DEBT = 1e9, 2e8
 MOST_SPARE = 32  # more such tasks at once would mostly repeat each other
 SPARE_YOUTH = 20_000_000  # a search that has done less work would not outlast one
+SPARE_LEAD = 3  # times the main subsolver's work may go to each spare worker
 CANDIDATE_WORK = 5_000_000  # what it costs to show a solution to a lazy callback, and take in its rows
 
 
@@ -66,14 +69,14 @@ class Scheduler:
         def turn(subsolver: Subsolver) -> float:
             return -math.inf if subsolver.claims_spare() else self._given[subsolver] / self._earned[subsolver]
 
-        is_due = sum(self._given.values()) < self.budget.workers * (self._main_work - SPARE_YOUTH)
+        is_due = sum(self._given.values()) < SPARE_LEAD * self.budget.workers * (self._main_work - SPARE_YOUTH)
         if not is_due or len(self._free) >= MOST_SPARE or self.phase.main.finished:
             return None
         budget = replace(self.budget, worker=worker, nested=False, spare=True, credit=math.inf)
         for subsolver in sorted(self.phase.others, key=turn):
             if (task := subsolver.next_task(budget)) is not None:
                 self._launch(task, subsolver, worker)
-                self._given[subsolver] += task.work_budget
+                self._charge_spare(subsolver, task.work_budget)
                 self._free.add(task.id)
                 return task
         return None
@@ -124,6 +127,11 @@ class Scheduler:
             self._credit[subsolver] = min(self._credit[subsolver], MOST_CREDIT * self.budget.workers) + earned
             self._earned[subsolver] += earned
 
+    def _charge_spare(self, subsolver: Subsolver, work: int) -> None:
+        self._given[subsolver] += work
+        credit = self._credit[subsolver]
+        self._credit[subsolver] = max(credit - work, min(credit, -MOST_SPARE_DEBT))
+
     def _issue(self, worker: int | None, nested: bool = False) -> Task | None:
         budget, main = self.budget, self.phase.main
         budget.worker, budget.nested = worker, nested
@@ -152,7 +160,7 @@ class Scheduler:
         task, owner = self.in_flight.pop(task_id)
         if task_id in self._free:
             self._free.remove(task_id)
-            self._given[owner] += work - task.work_budget
+            self._charge_spare(owner, work - task.work_budget)
         else:
             self._credit[owner] += task.work_budget - work
         return task, owner

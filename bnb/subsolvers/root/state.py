@@ -35,7 +35,7 @@ class Root(MainSubsolver):
         self.kept: RootOutcome | None = None
         self.last: RootOutcome | None = None
         self.first_lp: FirstLp | None = None
-        self.won_by_racer = False
+        self.won_by_racer = self._has_company = False
         self._racers: dict[int | None, int] = {}
         self._busy: dict[RootTask, int | None] = {}  # a pass that has failed stays here
 
@@ -53,6 +53,7 @@ class Root(MainSubsolver):
             stores.publish(Delta(stores.epoch, cutoff=level, exhausted=True))
 
     def next_task(self, budget: Budget) -> RootTask | None:
+        self._has_company |= budget.worker != LOCAL
         if self.finished or budget.worker in self._busy.values():
             return None
         if budget.worker not in (LOCAL, *self._racers) and len(self._racers) >= _racers_among(budget.workers):
@@ -66,7 +67,7 @@ class Root(MainSubsolver):
                 method = RACING_METHODS[number % len(RACING_METHODS)] if is_open else method
                 task.plan = task.plan._replace(method=method, start=None)
             task.ripens = False
-        task.shares = bool(self._racers)
+        task.shares = self._has_company
         self._busy[task] = budget.worker
         return task
 
@@ -90,5 +91,5 @@ class Root(MainSubsolver):
 
 
 def _racers_among(workers: int) -> int:
-    """The other half is left to the searches for solutions."""
-    return min((workers + 1) // 2, len(RACING_METHODS))
+    """The other half is left to the searches for solutions, which gain more from a lone worker than a race does."""
+    return min(workers // 2, len(RACING_METHODS))
