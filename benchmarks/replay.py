@@ -133,6 +133,7 @@ def _play_track(track: list[tuple[float, Bulletin]], period: float, wire: Wire) 
     for worker in range(WORKERS_PER_HOST):
         wire.send(Relayed(worker, Joined()))
     returned = [len(unbundled(bulletin.account.returned)) for _, bulletin in track]
+    first_with_page = next((bulletin for _, bulletin in track if bulletin.account.page), None)
     commission, taken = None, 0
 
     def listen(until: float) -> None:
@@ -156,5 +157,7 @@ def _play_track(track: list[tuple[float, Bulletin]], period: float, wire: Wire) 
             if news.rows is not None:  # so that they are as new in each loop as they were in the first
                 news = replace(news, rows=replace(news.rows, ids=news.rows.ids + np.uint64(loop)))
             account = replace(bulletin.account, taken=taken)
+            if account.page is not None and bulletin is first_with_page:  # each loop begins the record anew
+                account = replace(account, page=account.page._replace(is_whole=True))
             fresh = {"commission": commission, "number": next(numbers), "statistics": statistics}
             wire.send(replace(bulletin, account=account, news=news, **fresh))

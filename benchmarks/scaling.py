@@ -11,6 +11,7 @@ the cost of a host's report to it. Both need an otherwise idle machine. The simu
 node of every worker on this machine, which takes minutes.
 """
 
+import pickle
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -28,13 +29,16 @@ from benchmarks import replay as tapes
 from benchmarks.parallel import ONE_TREE, announced, conclude, measure_costs, solve, tally
 from bnb.core.config import read_config
 from bnb.core.node import Node
+from bnb.runtime.hosts.balance import deal
 from bnb.runtime.hosts.top import TopDriver
 from bnb.runtime.machine import usable_cores
 from bnb.subsolvers.tree.bundle import bundled, unbundled
-from bnb.subsolvers.tree.holding import Journal
+from bnb.subsolvers.tree.holding import Holding, Journal
 from bnb.subsolvers.tree.node_queue import NodeQueue
 from bnb.subsolvers.tree.state import Tree
 from cluster.pools.simulated import SimulatedPool
+
+RECALLED, BORROWERS = 256, 8  # the nodes of a usual recall, and the hosts that get them
 
 app = typer.Typer(help=__doc__, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -55,6 +59,7 @@ def costs(model: Path, file: Path, seconds: float = 5) -> None:
     measured["simulation.driver_seconds"] = host_seconds(model, seconds)
     if any(batches):
         measured["simulation.driver_node_seconds"] = node_seconds(batches)
+        measured["simulation.loan_node_seconds"] = loan_seconds(batches)
     write_costs(file, measured)
 
 
@@ -95,6 +100,18 @@ def node_seconds(batches: list[list[Node]]) -> float:
         bundled(nodes := queue.pop_many(len(batch)))
         journal.replace(nodes, ())
     journal.turn_page(sum(map(len, batches)), list)
+    return (time.process_time() - start) / sum(map(len, batches))
+
+
+def loan_seconds(batches: list[list[Node]]) -> float:
+    """The top driver's time to unpickle a returned node, queue it, and lend it to one of a few hosts."""
+    queue, holding, bundles = NodeQueue(), Holding(), [pickle.dumps(bundled(batch)) for batch in batches if batch]
+    start = time.process_time()
+    for bundle in bundles:
+        queue.add(unbundled(pickle.loads(bundle)))
+    while nodes := queue.pop_many(RECALLED):
+        for loan in deal(nodes, dict.fromkeys(range(BORROWERS), RECALLED // BORROWERS)).values():
+            pickle.dumps(holding.lend(0, loan))
     return (time.process_time() - start) / sum(map(len, batches))
 
 
@@ -175,7 +192,8 @@ def replay(model: Path, costs: Path, tape: float = 0.08, seconds: float = 5) -> 
     """Whether a real top driver keeps up with processes that replay the reports of 32 hosts of 32 workers."""
     measured = read_config(costs)
     played = tapes.play(tapes.record(model, tape, measured), seconds, model)
-    write_costs(costs, measured | {"simulation.report_seconds": played.processor_seconds / played.reports})
+    moving = played.nodes * measured.get("simulation.loan_node_seconds", 0.0)  # which the simulator charges apart
+    write_costs(costs, measured | {"simulation.report_seconds": (played.processor_seconds - moving) / played.reports})
     wall, busy = played.seconds, played.processor_seconds / played.seconds
     print(
         f"offered {played.offered / wall:,.0f} reports a second ({played.megabytes / wall:.0f} MB), "

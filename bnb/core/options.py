@@ -30,6 +30,8 @@ class Simulation(Switches):
     """The driver's further time for each open node in an outcome."""
     report_seconds: float = Field(default=6e-4, ge=0, allow_inf_nan=False)
     """The top driver's time for each report of a host."""
+    loan_node_seconds: float = Field(default=2e-6, ge=0, allow_inf_nan=False)
+    """The top driver's further time for each node that it takes from one host and lends to another."""
     worker_seconds: float = Field(default=3e-4, ge=0, allow_inf_nan=False)
     """A worker's time for each task, beside the search itself."""
     crash: float = Field(default=0.0, ge=0, le=1)

@@ -26,6 +26,7 @@ MOST_CREDIT, MOST_SPARE_DEBT = 1e9, 2e8
 MOST_SPARE = 32  # more such tasks at once would mostly repeat each other
 SPARE_YOUTH = 20_000_000  # a search that has done less work would not outlast one
 SPARE_LEAD = 3  # times the main subsolver's work may go to each spare worker
+PAYDAY_WORK = 1_000_000  # for each further worker; reckoning the shares for every outcome would slow a busy driver
 CANDIDATE_WORK = 5_000_000  # what it costs to show a solution to a lazy callback, and take in its rows
 
 
@@ -55,6 +56,7 @@ class Scheduler:
         self._advanced: dict[int, int] = {}  # the work of a paused task that has already been credited
         self._earned, self._given = dict.fromkeys(phase.others, 1.0), dict.fromkeys(phase.others, 0.0)
         self._free: set[int] = set()  # the tasks of spare workers
+        self._unpaid = 0
         self._main_work = run.statistics.tallies.get("search.work", Tally()).found
 
     def pace(self, workers: int, overhead: float, least_work: float) -> None:
@@ -122,8 +124,12 @@ class Scheduler:
     def _pay(self, main_work: int) -> None:
         """Credit that a subsolver has no use for does not pile up, or it would later starve the rest."""
         self._main_work += main_work
+        self._unpaid += main_work
+        if self._unpaid < PAYDAY_WORK * (self.budget.workers - 1):
+            return
+        work, self._unpaid = self._unpaid, 0
         for subsolver in self.phase.others:
-            earned = subsolver.earns(main_work)
+            earned = subsolver.earns(work)
             self._credit[subsolver] = min(self._credit[subsolver], MOST_CREDIT * self.budget.workers) + earned
             self._earned[subsolver] += earned
 

@@ -8,7 +8,7 @@ import numpy as np
 from bnb.core.problem import Problem
 from bnb.core.statistics import Statistics
 from bnb.core.vectors import Packed, packed
-from bnb.stores.delta import Delta, Observations
+from bnb.stores.delta import PSEUDOCOST, Delta
 from bnb.stores.incumbent import Incumbent
 from bnb.stores.lazy import RowColumns
 from bnb.stores.pseudocosts import PseudocostStore
@@ -52,12 +52,12 @@ class HostStores(Stores):
         super().__init__(problem, columns, incumbent, epoch)
         self._columns = problem.lp.num_cols
         self._untold = Delta(epoch)
-        self._observed: list[Observations] = []
+        self._observed = bytearray()  # records of pseudocosts
 
     def publish(self, delta: Delta, source: Hashable = None) -> None:
         super().publish(delta, source)
         if delta.pseudocosts is not None and delta.epoch == self.epoch:
-            self._observed.append(delta.pseudocosts)
+            self._observed += delta.pseudocosts.tobytes()
 
     def hear(self, news: Delta, incumbent_value: float) -> None:
         """Take the top driver's news, whose pseudocosts are totals and whose solution is checked."""
@@ -81,9 +81,9 @@ class HostStores(Stores):
         news.bound, news.exhausted = self.bound, self.exhausted
         if self._observed:
             sums = PseudocostStore(self._columns)
-            sums.publish(Delta(pseudocosts=np.concatenate(self._observed)), None)
+            sums.publish(Delta(pseudocosts=np.frombuffer(self._observed, PSEUDOCOST)), None)
             sums.since(0, None, news)
-            self._observed = []
+            self._observed = bytearray()
         return news
 
     def _collect(self) -> None:

@@ -2,13 +2,11 @@
 
 from collections import deque
 from collections.abc import Hashable
-from itertools import islice
 
 from bnb.core.rows import RowPool, Rows
 from bnb.stores.delta import Delta
 
-KEPT_CONFLICTS = 2000
-CONFLICTS_PER_TASK = 100
+RECENT_CONFLICTS, CONFLICTS_PER_TASK = 400, 100
 
 
 class RowStore:
@@ -37,15 +35,25 @@ class ConflictStore:
     """A reader gets only the shortest of the recent ones, which cut off most and cost least to watch."""
 
     def __init__(self) -> None:
-        self._recent: deque[tuple[Hashable, bytes]] = deque(maxlen=KEPT_CONFLICTS)
-        self.version = 0
+        self._recent: deque[tuple[Hashable, tuple[bytes, ...]]] = deque()  # in batches
+        self.version = self._kept = 0
 
     def publish(self, delta: Delta, source: Hashable) -> None:
         if delta.conflicts:
-            self._recent.extend((source, conflict) for conflict in delta.conflicts)
+            self._recent.append((source, delta.conflicts[: -RECENT_CONFLICTS - 1 : -1]))
             self.version += len(delta.conflicts)
+            self._kept += len(self._recent[-1][1])
+            while self._kept - len(self._recent[0][1]) >= RECENT_CONFLICTS:
+                self._kept -= len(self._recent.popleft()[1])
 
     def since(self, cursor: int, reader: Hashable, delta: Delta) -> None:
-        unheard = islice(reversed(self._recent), min(self.version - cursor, 4 * CONFLICTS_PER_TASK))
-        others = [conflict for source, conflict in unheard if reader is None or source != reader]
-        delta.conflicts = tuple(sorted(others, key=len)[:CONFLICTS_PER_TASK])
+        others: list[bytes] = []
+        unheard = min(self.version - cursor, RECENT_CONFLICTS)
+        for source, newest_first in reversed(self._recent):
+            if unheard <= 0:
+                break
+            if reader is None or source != reader:
+                others += newest_first[:unheard]
+            unheard -= len(newest_first)
+        others.sort(key=len)
+        delta.conflicts = tuple(others[:CONFLICTS_PER_TASK])

@@ -47,6 +47,7 @@ class Stores:
         self.has_exact_point = False
         self.work_ahead = math.inf  # that the tree is thought to need, as a multiple of its work so far
         self.is_stuck = False  # whether the tree's bound has stopped moving
+        self.crowd = 1.0  # all workers of the search, over those that these stores serve
         self.near_miss: NearMiss | None = None
         self.bounds = BoundStore(problem.lp)
         self.rows = RowStore(problem.lp.num_cols)

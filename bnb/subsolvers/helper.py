@@ -90,7 +90,8 @@ class Helper(Subsolver):
             self._had_exact_point = True
             self.merit.note(0, NEW_POINT_REWARD)
         (least, most), youth = (self.seeking, YOUTH_WHILE_SEEKING) if self.is_seeking else (self.improving, YOUTH)
-        share = self.usefulness * (least + (most - least) * self.merit.heat)
+        pending = sum(task.work_budget for task in self._arms) if (crowd := self.stores.crowd) > 1 else 0
+        share = self.usefulness * (least + (most - least) * self.merit.heat(pending, crowd))
         share *= LAZY_FACTOR if self.stores.is_lazy else self.urgency
         return work * self.weight * share * self.age / (self.age + youth / self.weight)
 

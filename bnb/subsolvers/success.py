@@ -30,9 +30,9 @@ class Merit:
     patience: float
     fruitless: float = 0.0
 
-    @property
-    def heat(self) -> float:
-        return self.patience / (self.patience + self.fruitless)
+    def heat(self, pending: float = 0.0, crowd: float = 1.0) -> float:
+        """Work that is `pending` has found nothing yet, and each of a `crowd` of hosts spends as much as this one."""
+        return self.patience / (self.patience + crowd * (self.fruitless + pending))
 
     def note(self, work: float, reward: float) -> None:
         self.fruitless += work

@@ -21,6 +21,9 @@ class HostProcess(Children):
         self._selector.register(parent.end, selectors.EVENT_READ)
 
     def orders(self) -> list[Order]:
+        if not self._parent_is_ready:
+            return []
+        self._parent_is_ready = False
         if self._parent.unsent:
             self._flush_parent()
         return self._parent.receive(wait=False)

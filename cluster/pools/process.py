@@ -34,6 +34,7 @@ class Children:
         self._blocked: set[int | None] = set()
         self._failed_starts = 0
         self._loads = SharedLoads()
+        self._parent_is_ready = True  # a host's link to the top driver
 
     def grow_to(self, workers: int) -> None:
         for _ in range(workers - len(self._children)):
@@ -54,7 +55,8 @@ class Children:
     def receive(self, timeout: float) -> list[tuple[int, Report]]:
         reports: list[tuple[int, Report]] = []
         for key, events in self._selector.select(timeout):
-            if (worker := key.data) is None:  # a host's link to the top driver
+            if (worker := key.data) is None:
+                self._parent_is_ready = True
                 continue
             if events & selectors.EVENT_WRITE:
                 self._flush(worker)

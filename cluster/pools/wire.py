@@ -8,7 +8,7 @@ from collections import deque
 from typing import Any
 
 LENGTH = struct.Struct("<Q")
-READ_BYTES = 2**16
+BUFFER_BYTES, LARGEST_KEPT_BYTES = 2**16, 2**20  # the buffer grows for a longer message
 NO_SIGPIPE = getattr(socket, "MSG_NOSIGNAL", 0)
 
 
@@ -24,7 +24,7 @@ class Wire:
         end.setblocking(False)  # MSG_DONTWAIT would not do: macOS ignores it when sending
         self.end = end
         self.unsent: deque[memoryview] = deque()
-        self._received = bytearray()
+        self._buffer, self._filled = memoryview(b""), 0
 
     def receive(self, wait: bool) -> list[Any]:
         """The whole messages that have arrived; with `wait`, at least one."""
@@ -33,20 +33,20 @@ class Wire:
             if wait and not messages:
                 self._await(select.POLLIN)
             try:
-                piece = self.end.recv(READ_BYTES)
+                count = self.end.recv_into(room := self._room())
             except BlockingIOError:
                 if wait and not messages:
                     continue
                 return messages
             except ConnectionError:
-                piece = b""
-            if not piece:
+                count = 0
+            if not count:
                 if messages:
                     return messages
                 raise ConnectionResetError
-            self._received += piece
+            self._filled += count
             self._decode(messages)
-            if messages and len(piece) < READ_BYTES:
+            if messages and count < len(room):
                 return messages
 
     def send(self, report: object) -> None:
@@ -73,8 +73,22 @@ class Wire:
         (poller := select.poll()).register(self.end, event)  # `select` fails on a high descriptor
         poller.poll()
 
+    def _room(self) -> memoryview:
+        """The free end of the buffer. Reading into the same memory saves the faults of fresh pages."""
+        buffer, filled = self._buffer, self._filled
+        needed = LENGTH.size + LENGTH.unpack_from(buffer)[0] if filled >= LENGTH.size else BUFFER_BYTES
+        if len(buffer) < needed or len(buffer) > max(needed, LARGEST_KEPT_BYTES):
+            self._buffer = memoryview(bytearray(max(needed, BUFFER_BYTES)))
+            self._buffer[:filled] = buffer[:filled]
+        return self._buffer[filled:]
+
     def _decode(self, messages: list[Any]) -> None:
-        received = self._received
-        while len(received) >= LENGTH.size and len(received) >= (end := LENGTH.size + LENGTH.unpack_from(received)[0]):
-            messages.append(pickle.loads(received[LENGTH.size : end]))
-            del received[:end]
+        buffer, start = self._buffer, 0
+        while (first := start + LENGTH.size) <= self._filled:
+            if (end := first + LENGTH.unpack_from(buffer, start)[0]) > self._filled:
+                break
+            messages.append(pickle.loads(buffer[first:end]))
+            start = end
+        if start:
+            self._filled -= start
+            buffer[: self._filled] = buffer[start : start + self._filled]

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnb.core.node import Node
 from bnb.subsolvers.tree.node_queue import NodeQueue
 from lpcore.arrays import FloatArray
 
@@ -53,3 +54,15 @@ def imbalance(own: FloatArray, ladders: list[FloatArray], workers: list[int], un
     kept = np.ceil(np.maximum(share, weights / 2))
     spare = np.where(counts[1:] > RICH * kept, counts[1:] - kept, 0)
     return Imbalance(lacks.astype(int).tolist(), spare.astype(int).tolist(), int(counts[0]))
+
+
+def deal(nodes: list[Node], wants: dict[int, int]) -> dict[int, list[Node]]:
+    """Share the nodes, best first, among the hosts in proportion to their wants, so that all get equally good ones."""
+    hosts, counts = np.array(list(wants)), np.array(list(wants.values()))
+    owners = np.repeat(np.arange(len(hosts)), counts)
+    places = (np.arange(len(owners)) - (counts.cumsum() - counts)[owners] + 0.5) / counts[owners]
+    turns = hosts[owners[np.argsort(places, kind="stable")]]
+    loans: dict[int, list[Node]] = {host: [] for host in wants}
+    for host, node in zip(turns[np.arange(len(nodes)) * len(turns) // len(nodes)].tolist(), nodes, strict=True):
+        loans[host].append(node)
+    return {host: loan for host, loan in loans.items() if loan}

@@ -2,6 +2,8 @@
 
 Briefings and bulletins are numbered from 1 within a commission. A repeat is ignored. After a gap the host counts as
 lost, since each message builds on those before it.
+
+The classes have no slots, since a dataclass with slots is unpickled field by field in Python.
 """
 
 from dataclasses import dataclass
@@ -17,7 +19,7 @@ from bnb.subsolvers.tree.host_tree import Exhibit
 from lpcore.arrays import FloatArray
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Staff(ToHost):
     """Be the driver of this many workers. The host's pool sends it, first of all and whenever the number grows."""
 
@@ -25,7 +27,7 @@ class Staff(ToHost):
     worker_timeout: float
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Relay(ToHost):
     """With no `order`, the worker gets the host's latest `Load`."""
 
@@ -33,18 +35,18 @@ class Relay(ToHost):
     order: Order | None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Discard(ToHost):
     worker: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Relayed(FromHost):
     worker: int
     report: Report
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Commission(ToHost):
     """Search a part of the tree of the latest `Load`. Helpers of which one is enough run on the host that `leads`.
 
@@ -60,7 +62,7 @@ class Commission(ToHost):
     near_miss: NearMiss | None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Release(ToHost):
     """Forget the commission, and relay again."""
 
@@ -77,7 +79,7 @@ class Outlook(NamedTuple):
     is_stuck: bool
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Briefing(ToHost):
     """The top driver has `heard` so many bulletins. It lends a bundle of nodes, or wants to `recall` some.
 
@@ -95,7 +97,7 @@ class Briefing(ToHost):
     parting: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Bulletin(FromHost):
     """What a host has done since its last bulletin. `ladder` is for `bnb.runtime.hosts.balance`.
 

@@ -30,6 +30,7 @@ ONE_IS_ENOUGH = (Lattice, Refutation)
 SPARE_SHARE = 0.5
 NODES_FROM_A_SPLIT = 8
 RECALL_PATIENCE = 0.5  # of the interval
+PAGE_SECONDS = 0.1  # reports that follow each other sooner serve the balance, and need not list the nodes
 
 
 class _HostScheduler(Scheduler):
@@ -72,6 +73,7 @@ class Shift:
         self.outlook = Outlook(0, self._longest_silence, math.inf, False, math.inf, False)
         self._taken = self._sent = self._answered = self._solutions_told = 0
         self._reported_at, self._told_supply, self._told_counts = crew.pool.now(), 0, (0, 0, 0)
+        self._paged_at = crew.pool.now()
         self._owed, self._owed_by, self._splits_due = 0, math.inf, False
         self._parting_by, self._has_parted = math.inf, False
         self._failure: str | None = None
@@ -93,6 +95,7 @@ class Shift:
         self._taken, self._answered, self.outlook = briefing.number, briefing.heard, outlook
         stores.hear(briefing.news, briefing.incumbent_value)
         stores.work_ahead, stores.is_stuck = outlook.work_ahead, outlook.is_stuck
+        stores.crowd = max(outlook.workers / max(len(self.crew.members), 1), 1.0)
         tree.pacing.is_warm |= outlook.is_warm
         tree.queue.allowance = min(self._own_allowance, outlook.allowance)
         self.dispatcher.scheduler.sync()
@@ -170,10 +173,13 @@ class Shift:
         counts = pacing.work, pacing.tasks, pacing.nodes
         work, tasks, tree_nodes = (now - before for now, before in zip(counts, self._told_counts, strict=True))
         self._sent, self._has_parted = self._sent + 1, self._has_parted or self._parting_by < math.inf
+        account = tree.account(self._taken, self._has_parted or self.crew.pool.now() >= self._paged_at + PAGE_SECONDS)
+        if account.page is not None:
+            self._paged_at = self.crew.pool.now()
         bulletin = Bulletin(
             commission=self.commission,
             number=self._sent,
-            account=tree.account(self._taken),
+            account=account,
             news=self.stores.take_news(),
             exhibit=tree.exhibit,
             ladder=ladder_of(tree.queue, len(tree.in_flight)) if pacing.is_warm else NO_NODES,

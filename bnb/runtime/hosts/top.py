@@ -11,7 +11,7 @@ from bnb.core.node import Node
 from bnb.errors import SolveError
 from bnb.runtime.crew import Crew
 from bnb.runtime.dispatch import LONGEST_WAIT, PARTING_SECONDS, STRIKES
-from bnb.runtime.hosts.balance import NO_NODES, Imbalance, imbalance, ladder_of
+from bnb.runtime.hosts.balance import NO_NODES, Imbalance, deal, imbalance, ladder_of
 from bnb.runtime.hosts.messages import Briefing, Bulletin, Commission, Outlook, Release
 from bnb.runtime.hosts.pool import HostedPool
 from bnb.runtime.protocol import Cutoff, Found, Load
@@ -195,18 +195,13 @@ class TopDriver:
                     wants[host] = wanted
         nodes = self.tree.take_best(sum(wants.values()))
         # Few nodes go to few hosts, the poorest first.
-        takers: list[int] = []
+        takers: dict[int, int] = {}
         least = 0.0
         for host in sorted(wants, key=lambda host: len(posts[host].holding)):
             if least < len(nodes) and (self.tree.pacing.is_warm or not takers):
-                takers.append(host)
+                takers[host] = wants[host]
                 least += min(wants[host], max(1.0, posts[host].workers / 4))
-        turns = sorted(((k + 0.5) / wants[host], host) for host in takers for k in range(wants[host]))
-        dealt = [turns[k * len(turns) // len(nodes)][1] for k in range(len(nodes))] if takers else []
-        loans: dict[int, list[Node]] = {}
-        for host, node in zip(dealt, nodes, strict=True):
-            loans.setdefault(host, []).append(node)
-        return loans
+        return deal(nodes, takers) if takers else {}
 
     def _recalls(self, posts: dict[int, Post], state: Imbalance) -> dict[int, int]:
         missing = sum(state.lacks) - state.at_hand - sum(post.recalled for post in posts.values())

@@ -74,6 +74,14 @@ class NodeHeap:
         self.remove(slot)
         return node
 
+    def pop_many(self, most: int) -> list[Node]:
+        nodes = []
+        for _ in range(min(self.count, most)):
+            slot = self.orders[self.order_count - 1][0]
+            nodes.append(self.node_in(slot))
+            self.remove(slot)
+        return nodes
+
     def prune(self, level: float) -> float:
         """Drop the nodes whose bound reaches `level`; return the least of those bounds."""
         limit = cython.declare(cython.double, level)

@@ -1,11 +1,12 @@
 """The open nodes that a host holds, as its own driver records them and as the top driver knows them.
 
-The host writes a `Page` for each report: the nodes that it has closed and opened since the last. A node that was opened
+A `Page` in a host's report has the nodes that it has closed and opened since the last. A node that was opened
 and closed in between never leaves the host. The top driver keeps the pages unread, so that a report costs it the same
 however many nodes it names. It reads them only for a checkpoint, or when the host is gone.
 
 A node is named by its path, which also names the part of the tree that it covers. So the pages up to any report cover
-all that the host had not searched when it made that report.
+all that the host had not searched when it made that report. They also cover what it has left since, so a report needs
+no page unless it gives nodes back, which would else be covered twice.
 """
 
 import math
@@ -16,6 +17,7 @@ from typing import NamedTuple
 
 from bnb.core.node import Node
 from bnb.subsolvers.tree.bundle import bundled, unbundled
+from bnb.subsolvers.tree.changes import NodeChanges
 
 # The record begins anew once it names this many times the nodes that are held, and so many more.
 STALE_FACTOR, STALE_NODES = 3, 20_000
@@ -29,15 +31,15 @@ class Page(NamedTuple):
     is_whole: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Account:
-    """After the `page`, the host holds `count` nodes, whose least bound is `least`.
+    """After the `page`, if there is one, the host holds `count` nodes, whose least bound is `least`.
 
     It has taken the loans up to number `taken`, and gives back the bundle `returned`. `closed_bound` and
     `abandoned_bound` are as in the outcome of a task.
     """
 
-    page: Page
+    page: Page | None
     taken: int
     returned: bytes
     count: int
@@ -50,27 +52,17 @@ class Journal:
     """The host's side."""
 
     def __init__(self) -> None:
-        self._opened: dict[bytes, Node] = {}
-        self._closed: dict[bytes, Node] = {}
+        self._changes = NodeChanges()
         self._recorded = 0  # since the last whole page
 
     def note_loan(self, count: int) -> None:
         self._recorded += count
 
     def replace(self, old: Iterable[Node], new: Iterable[Node]) -> None:
-        opened, closed = self._opened, self._closed
-        for node in old:
-            if opened.pop(path := node.changes, None) is None:
-                closed[path] = node
-        for node in new:
-            # Most spare nodes of a task come back untouched.
-            if (before := closed.pop(path := node.changes, None)) is None:
-                opened[path] = node
-            elif before != node:
-                closed[path], opened[path] = before, node
+        self._changes.replace(old, new)
 
     def turn_page(self, held: int, all_nodes: Callable[[], Iterable[list[Node]]]) -> Page:
-        opened, closed, self._opened, self._closed = self._opened, self._closed, {}, {}
+        opened, closed, self._changes = self._changes.opened, self._changes.closed, NodeChanges()
         named = len(opened) + len(closed)
         if not held or self._recorded + named > STALE_FACTOR * held + STALE_NODES:
             self._recorded = held
@@ -112,9 +104,10 @@ class Holding:
         """Accounts must come in order, each once."""
         while self._loans and self._loans[0].number <= account.taken:
             self._pages.append(Page(b"", (self._loans.popleft().bundle,)))
-        if account.page.is_whole:
-            self._pages.clear()
-        self._pages.append(account.page)
+        if (page := account.page) is not None:
+            if page.is_whole:
+                self._pages.clear()
+            self._pages.append(page)
         self._count, self._least = account.count, account.least
 
     def nodes(self) -> list[Node]:

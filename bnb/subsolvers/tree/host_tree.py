@@ -42,11 +42,11 @@ class HostTree(Tree):
         self.parcel += [node for place, node in enumerate(best) if place in chosen]
         self.queue.add([node for place, node in enumerate(best) if place not in chosen])
 
-    def account(self, taken: int) -> Account:
+    def account(self, taken: int, page_is_due: bool) -> Account:
         returned, self.parcel = self.parcel, []
         self.journal.replace(returned, ())
         count = len(self.queue) + len(self.nodes_in_flight())
-        page = self.journal.turn_page(count, self._all_nodes)
+        page = self.journal.turn_page(count, self._all_nodes) if page_is_due or returned or not count else None
         return Account(page, taken, bundled(returned), count, self.frontier, self.pruned_bound, self.abandoned_bound)
 
     def absorb(self, task: TreeTask, outcome: TreeOutcome) -> bool:

@@ -75,7 +75,7 @@ class NodeQueue:
         return self.heap.pop() if len(self.heap) else None
 
     def pop_many(self, most: int) -> list[Node]:
-        return list(islice(iter(self.pop, None), most))
+        return list(islice(iter(self.pop, None), most)) if self.depth_first else self.heap.pop_many(most)
 
     def best_bounds(self, most: int) -> FloatArray:
         """About the least bounds of the nodes in memory, in rising order."""

@@ -2,11 +2,18 @@
 
 A task with no budget is one dive, which gives best-bound search with plunging. Budgets grow with the work done so
 far, and only until a task's fixed costs are a twentieth of it.
+
+Most trees are lopsided: a chain of nodes with the best bounds holds nearly all that is left, and each slice of a task
+takes only a step or two along it. With many workers that chain, and not the total work, sets the time. So the tasks
+that *lead*, whose nodes are among the best in flight, are cut into finer slices. During the warm-up they make no dives at
+all, so that no node holds much of the tree when the nodes are first shared out.
 """
 
 import math
+from collections.abc import Collection
 from typing import NamedTuple
 
+from bnb.core.node import Node
 from bnb.subsolvers.base import Budget
 from bnb.subsolvers.tree.appetite import Appetite
 from bnb.subsolvers.tree.node_queue import NodeQueue
@@ -19,7 +26,9 @@ INLINE_OVERHEAD, SLICE_OVERHEAD = 400_000, 100_000  # work units that a task, an
 WARM_UP_NODES, WARM_UP_WORK = 3000, 60_000_000  # whichever comes first
 FEW_WORKERS = 8
 RAMP_UP_TASKS = 4  # for each worker; from then on, splitting feeds the idle
-MOST_SLICES = 12
+MOST_SLICES, LEADING_SLICE_TO_OVERHEAD = 12, 4
+LEADING_SHARE = 0.5  # of the workers that have a task
+WIDENING_NODES = 10
 LARGEST_BUNDLE = 512
 FILL, LEAST_FILL = 1.5, 0.7  # the work that a bundle is expected to hold, in budgets
 
@@ -34,6 +43,7 @@ class Portion(NamedTuple):
     nodes: int
     spares: int
     slice_work: int | None
+    widens: bool = False
 
 
 class Pacing:
@@ -41,14 +51,19 @@ class Pacing:
 
     def __init__(self, queue: NodeQueue, lp: LinearProgram, nodes_per_task: int | None) -> None:
         self.queue, self.nodes_per_task = queue, nodes_per_task
-        self.nodes = self.work = self.tasks = 0
+        self.nodes = self.work = self.tasks = self._widening = 0
         self.is_warm = nodes_per_task is not None
-        self._shortest_slice = TASK_TO_OVERHEAD * (SLICE_OVERHEAD + entering_work(lp))
+        self._slice_overhead = SLICE_OVERHEAD + entering_work(lp)
         self._appetite = Appetite()
 
     def count(self, tasks: int, nodes: int, work: int) -> None:
         self.tasks, self.nodes, self.work = self.tasks + tasks, self.nodes + nodes, self.work + work
-        self.is_warm = self.is_warm or self.nodes >= WARM_UP_NODES or self.work >= WARM_UP_WORK
+        self.is_warm = self.is_warm or (self._progress >= 1 and not self._widening)
+
+    def land(self, task: TreeTask) -> None:
+        if task.widens:
+            self._widening -= 1
+            self.count(0, 0, 0)
 
     def observe(self, task: TreeTask, outcome: TreeOutcome) -> None:
         self.count(1, outcome.nodes, outcome.work)
@@ -57,7 +72,7 @@ class Pacing:
 
     def portion(self, budget: Budget, in_flight: int, reserved_nodes: int) -> Portion | None:
         """None if the next task must wait for an outcome."""
-        if (warming := self._warms_up(budget)) and in_flight >= self._lanes(budget):
+        if (warming := self._warms_up(budget)) and (in_flight >= self._lanes(budget) or self._progress >= 1):
             return None
         nodes = self.nodes_per_task or UNLIMITED_NODES
         if budget.nodes < math.inf:
@@ -65,9 +80,28 @@ class Pacing:
                 return None
             nodes = min(nodes, left if budget.workers == 1 else max(1, left // (2 * budget.workers)))
         work = self.work / RAMP if warming else self._work(budget)
-        slices = min(max(1, int(work / self._shortest_slice)), MOST_SLICES)
+        slices = self._slices(work, TASK_TO_OVERHEAD)
         spares = max(0, min(self._bundle_size(budget, work, slices), nodes) - 1)
         return Portion(int(work), min(nodes, UNLIMITED_NODES), spares, None if slices == 1 else int(work / slices))
+
+    def fitted(self, portion: Portion, node: Node, in_flight: Collection[TreeTask], workers: int) -> Portion:
+        """The portion of the task for this node, which must then be issued. It differs if that task leads."""
+        if workers <= FEW_WORKERS:
+            return portion
+        better = sum([task.node.bound <= node.bound for task in in_flight])
+        if not self.is_warm and better <= LEADING_SHARE * len(in_flight):
+            self._widening += 1
+            return Portion(WARM_UP_WORK // RAMP, min(portion.nodes, WIDENING_NODES), 0, 1, widens=True)
+        slices = self._slices(portion.work, LEADING_SLICE_TO_OVERHEAD)
+        leads = self.is_warm and slices > 1 and better < LEADING_SHARE * workers
+        return portion._replace(slice_work=portion.work // slices) if leads else portion
+
+    @property
+    def _progress(self) -> float:
+        return max(self.nodes / WARM_UP_NODES, self.work / WARM_UP_WORK)
+
+    def _slices(self, work: float, to_overhead: int) -> int:
+        return min(max(1, int(work / (to_overhead * self._slice_overhead))), MOST_SLICES)
 
     def _warms_up(self, budget: Budget) -> bool:
         """The first dives run one at a time. Run together, all would build the top of the tree with no pseudocosts."""
@@ -75,8 +109,7 @@ class Pacing:
 
     def _lanes(self, budget: Budget) -> int:
         """So many workers wait for the warm-up that it pays to widen it as the pseudocosts come in."""
-        progress = max(self.nodes / WARM_UP_NODES, self.work / WARM_UP_WORK)
-        return 1 + int(progress * max(0, budget.workers - FEW_WORKERS))
+        return 1 + int(self._progress * max(0, budget.workers - FEW_WORKERS))
 
     def _work(self, budget: Budget) -> float:
         workers, waiting = budget.workers, len(self.queue)

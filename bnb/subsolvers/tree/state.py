@@ -118,7 +118,7 @@ class Tree(MainSubsolver):
         portion = self.pacing.portion(budget, len(self.in_flight), self._reserved_nodes)
         if portion is None or (node := self._paused.pop() if self._paused else self.queue.pop()) is None:
             return None
-        task = self._task_for(node, portion)
+        task = self._task_for(node, self.pacing.fitted(portion, node, self.in_flight, budget.workers))
         task.turn, self._turn = self._turn, self._turn + 1
         self.in_flight[task] = None
         self._reserved_nodes += task.node_budget
@@ -192,6 +192,7 @@ class Tree(MainSubsolver):
             node_budget=portion.nodes,
             spares=spares,
             slice_work=portion.slice_work,
+            widens=portion.widens,
             fresh=node.changes in self._suspects,
             may_cut=self.stores.work_ahead >= AHEAD_FOR_CUTS,
         )
@@ -199,6 +200,7 @@ class Tree(MainSubsolver):
     def _land(self, task: TreeTask) -> None:
         del self.in_flight[task]
         self._reserved_nodes -= task.node_budget
+        self.pacing.land(task)
 
     def _reject(self, node: Node) -> list[Node]:
         """What takes the node's place. It is searched again from a cold start; if that fails too, the driver solves its

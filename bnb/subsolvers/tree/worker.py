@@ -138,7 +138,7 @@ class TreeRunner(Runner):
                 worker.heuristics.run_in_tree(outcome.statistics, task.turn if task.fresh else None)
             if task.may_cut and not task.fresh and self.lp.simplex.status == Ending.OPTIMAL:
                 worker.cut(outcome)
-        opened = subtree.explore(work, task.node_budget - outcome.nodes)
+        opened = subtree.explore(work, 1 if task.widens else task.node_budget - outcome.nodes)
         subtree.report(outcome.statistics)
         if worker.instance.known is not None:
             check_task(self.lp, worker.instance.known, node, opened)
@@ -162,7 +162,7 @@ class TreeRunner(Runner):
 class TreeTask(Task):
     """The worker stops at the first leaf after `work_budget` is spent, and at once after `node_budget` nodes.
 
-    `turn` counts the tree's tasks before this one.
+    `turn` counts the tree's tasks before this one. One that `widens` makes no dives: each slice is a single node.
     """
 
     runner: ClassVar[type[Runner]] = TreeRunner
@@ -175,6 +175,7 @@ class TreeTask(Task):
     slice_work: int | None = None
     turn: int = 0
     may_cut: bool = False
+    widens: bool = False
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"node": None, "spares": bundled(self.nodes)}

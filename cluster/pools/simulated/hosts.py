@@ -61,7 +61,7 @@ class Host(Workers):
         if not isinstance(report, Bulletin):
             self.up.send(report, desk.time)
             return
-        if report.account.page.is_whole:
+        if report.account.page is not None and report.account.page.is_whole:
             desk.spend(world.costs.driver_node_seconds * report.account.count)
         self.up.send_at_risk(report, desk.time)
 
@@ -109,7 +109,7 @@ class Hosts:
             self._add(Staff(size, top.world.timeout), 0.0)
 
     def send(self, host: int, order: Order) -> None:
-        self.top.spend(self.top.world.cost_of(order))
+        self.top.spend(self.top.world.cost_of(order, at_top=True))
         if host in self._hosts:
             line = self._hosts[host].down
             (line.send_at_risk if isinstance(order, Briefing) else line.send)(order, self.top.time)

@@ -13,7 +13,7 @@ from functools import partial
 from bnb.runtime.protocol import Cutoff, Done, Found, Heartbeat, Joined, Load, Lost, Order, Report, Split
 from bnb.stores.delta import Delta
 from bnb.subsolvers.base import Outcome, Task, Workshop
-from bnb.subsolvers.tree.pacing import TASK_TO_OVERHEAD
+from bnb.subsolvers.tree.pacing import SLICE_OVERHEAD, TASK_TO_OVERHEAD
 from bnb.subsolvers.tree.worker import TreeOutcome, TreeTask
 from cluster.pools.simulated.world import Desk, Line, World
 from cluster.pools.station import open_workshop, run_below
@@ -98,7 +98,7 @@ class Workers:
         if type(task) is TreeTask and not task.fresh:
             part = replace(task, work_budget=min(task.work_budget, task.slice_work or self._longest_slice))
         outcome = run_below(machine.workshop, part, machine.cutoff)
-        end = now + outcome.work * world.costs.work_seconds
+        end = now + (outcome.work + (SLICE_OVERHEAD if machine.so_far else 0)) * world.costs.work_seconds
         while machine.next_heartbeat < end:
             world.at(machine.next_heartbeat, partial(machine.line.send, Heartbeat()))
             machine.next_heartbeat += world.timeout / 4

@@ -44,9 +44,10 @@ class World:
         shortest = self.costs.message_seconds
         return shortest * (LONGEST_DELAY * self.timeout / shortest) ** self._random.random()
 
-    def cost_of(self, message: Order | Report | None) -> float:
+    def cost_of(self, message: Order | Report | None, at_top: bool = False) -> float:
         """A driver's time to send or take this message. A question and its answer cost half each."""
         costs = self.costs
+        moving = costs.loan_node_seconds / 2 if at_top else costs.driver_node_seconds
         match message:
             case Relay(order=inner) | Relayed(report=inner):
                 return self.cost_of(inner)
@@ -55,9 +56,9 @@ class World:
             case Done() | Task() | Found():
                 return costs.driver_seconds / 2
             case Bulletin(account=account):
-                return costs.report_seconds / 2 + costs.driver_node_seconds * len(unbundled(account.returned))
+                return costs.report_seconds / 2 + moving * len(unbundled(account.returned))
             case Briefing(loan=loan):
-                return costs.report_seconds / 2 + costs.driver_node_seconds * len(unbundled(loan))
+                return costs.report_seconds / 2 + moving * len(unbundled(loan))
             case Joined():  # starting the cluster is not simulated
                 return 0.0
         return SHORT_MESSAGE * costs.driver_seconds
@@ -81,7 +82,7 @@ class Desk:
     def take(self) -> list[tuple[int, Report]]:
         if not self.inbox:
             return []
-        self.spend(self.world.cost_of(self.inbox[0][1]))
+        self.spend(self.world.cost_of(self.inbox[0][1], at_top=True))
         return [self.inbox.popleft()]
 
 

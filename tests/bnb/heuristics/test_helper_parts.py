@@ -23,10 +23,11 @@ def test_a_bandit_favours_what_pays_and_never_drops_an_arm():
 def test_merit_cools_in_vain_and_recovers_with_success():
     merit = Merit(100)
     merit.note(900, 0.0)
-    assert merit.heat == pytest.approx(0.1)
+    assert merit.heat() == pytest.approx(0.1)
+    assert merit.heat(pending=100, crowd=4) == pytest.approx(100 / 4100)
     merit.note(0, 1.0)
     merit.note(900, 0.0)
-    assert merit.heat == pytest.approx(550 / 1450)
+    assert merit.heat() == pytest.approx(550 / 1450)
 
 
 def test_a_full_pool_drops_the_worse_of_its_most_similar_members():

@@ -1,0 +1,6 @@
+cimport cython
+
+
+@cython.final
+cdef class NodeChanges:
+    cdef readonly dict opened, closed
