@@ -77,7 +77,7 @@ class HostStores(Stores):
         self._collect()
         news, self._untold = self._untold, Delta(self.epoch)
         news.solutions, self.incumbent.untold = self.incumbent.untold, []
-        news.conflicts = tuple(sorted(news.conflicts, key=len)[:CONFLICTS_PER_TASK])
+        news.conflicts = tuple(sorted(news.conflicts, key=len)[: math.ceil(CONFLICTS_PER_TASK / self.crowd)])
         news.bound, news.exhausted = self.bound, self.exhausted
         if self._observed:
             sums = PseudocostStore(self._columns)

@@ -2,7 +2,7 @@
 
 The *good* nodes are the few for each worker that a single best-bound queue would hand out next. Each host should have
 its workers' share of them. While nodes are plentiful that balances by bound; when they are so few that all are good, it
-balances by count.
+balances by count. The very best are *heavy*: each holds too much of the tree for one host, and is taken apart there.
 
 A host describes its queue by a *ladder*: the bounds of its nodes at some ranks, which grow geometrically. A running
 task counts as a node behind all others, since it can be split.
@@ -17,6 +17,7 @@ from bnb.subsolvers.tree.node_queue import NodeQueue
 from lpcore.arrays import FloatArray
 
 GOOD_PER_WORKER = 4
+HEAVY_PER_WORKER, PLENTY_PER_WORKER = 0.125, 0.5  # no node counts as heavy unless there are plenty
 RANKS = np.unique(np.rint(1.2 ** np.arange(43))).astype(np.intp)
 NODES_PER_RUNG = np.diff(RANKS, prepend=0).astype(float)
 LAST = 1e300
@@ -33,27 +34,39 @@ def ladder_of(queue: NodeQueue, running: int = 0) -> FloatArray:
 
 
 class Imbalance(NamedTuple):
-    """The good nodes that each host `lacks` and can `spare`, and those that the top driver has `at_hand`."""
+    """The good nodes that each host `lacks` and can `spare`, and those that the top driver has `at_hand`.
+
+    A node is heavy if its bound is below `heavy`.
+    """
 
     lacks: list[int]
     spare: list[int]
     at_hand: int
+    heavy: float
 
 
-def imbalance(own: FloatArray, ladders: list[FloatArray], workers: list[int], under_way: list[int]) -> Imbalance:
-    """`own` is the top driver's ladder. Nodes that are `under_way` to a host count as good."""
+def imbalance(
+    own: FloatArray, ladders: list[FloatArray], workers: list[int], under_way: list[int], least: float = 0.0
+) -> Imbalance:
+    """`own` is the top driver's ladder. Nodes that are `under_way` to a host count as good.
+
+    A host keeps at `least` so many nodes for each worker.
+    """
     rungs, weights = np.array([own, *ladders]), np.array(workers, dtype=float)
     wanted, order = GOOD_PER_WORKER * weights.sum(), np.argsort(rungs, axis=None)
-    place = np.searchsorted(NODES_PER_RUNG[order % len(RANKS)].cumsum(), wanted)
-    mark = min(rungs.flat[order[min(int(place), len(order) - 1)]], LAST)
+    ranks = np.array([HEAVY_PER_WORKER, PLENTY_PER_WORKER, GOOD_PER_WORKER]) * weights.sum()
+    places = np.searchsorted(NODES_PER_RUNG[order % len(RANKS)].cumsum(), ranks)
+    heavy, plenty, mark = np.minimum(rungs.flat[order[np.minimum(places, len(order) - 1)]], LAST).tolist()
     counts = (rungs <= mark) @ NODES_PER_RUNG
     good = counts[1:] + under_way
     share = weights * min(counts[0] + good.sum(), wanted) / weights.sum()
     lacks = np.where(good < SHORT * share, np.ceil(share - good), 0)
     # A few tasks stay together, where splitting them costs no message between hosts.
-    kept = np.ceil(np.maximum(share, weights / 2))
+    kept = np.ceil(np.maximum(share, weights * max(least, 0.5)))
     spare = np.where(counts[1:] > RICH * kept, counts[1:] - kept, 0)
-    return Imbalance(lacks.astype(int).tolist(), spare.astype(int).tolist(), int(counts[0]))
+    return Imbalance(
+        lacks.astype(int).tolist(), spare.astype(int).tolist(), int(counts[0]), heavy if plenty < LAST else -np.inf
+    )
 
 
 def deal(nodes: list[Node], wants: dict[int, int]) -> dict[int, list[Node]]:

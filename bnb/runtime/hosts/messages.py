@@ -6,6 +6,7 @@ lost, since each message builds on those before it.
 The classes have no slots, since a dataclass with slots is unpickled field by field in Python.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -69,7 +70,7 @@ class Release(ToHost):
 
 class Outlook(NamedTuple):
     """The whole search as the top driver sees it. A host reports every `interval` seconds, and its queue may take
-    `allowance` bytes."""
+    `allowance` bytes. `heavy` is as in `bnb.runtime.hosts.balance`."""
 
     workers: int
     interval: float
@@ -77,6 +78,7 @@ class Outlook(NamedTuple):
     is_warm: bool
     work_ahead: float
     is_stuck: bool
+    heavy: float = -math.inf
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ from bnb.subsolvers.tree.host_tree import HostTree
 ONE_IS_ENOUGH = (Lattice, Refutation)
 SPARE_SHARE = 0.5
 NODES_FROM_A_SPLIT = 8
-RECALL_PATIENCE = 0.5  # of the interval
+RECALL_PATIENCE, SKIMMING = 0.5, 0.15  # of the interval
 PAGE_SECONDS = 0.1  # reports that follow each other sooner serve the balance, and need not list the nodes
 
 
@@ -73,7 +73,7 @@ class Shift:
         self.outlook = Outlook(0, self._longest_silence, math.inf, False, math.inf, False)
         self._taken = self._sent = self._answered = self._solutions_told = 0
         self._reported_at, self._told_supply, self._told_counts = crew.pool.now(), 0, (0, 0, 0)
-        self._paged_at = crew.pool.now()
+        self._paged_at = self._skims_until = crew.pool.now()
         self._owed, self._owed_by, self._splits_due = 0, math.inf, False
         self._parting_by, self._has_parted = math.inf, False
         self._failure: str | None = None
@@ -97,12 +97,15 @@ class Shift:
         stores.work_ahead, stores.is_stuck = outlook.work_ahead, outlook.is_stuck
         stores.crowd = max(outlook.workers / max(len(self.crew.members), 1), 1.0)
         tree.pacing.is_warm |= outlook.is_warm
+        tree.pacing.heavy = outlook.heavy
         tree.queue.allowance = min(self._own_allowance, outlook.allowance)
         self.dispatcher.scheduler.sync()
         tree.borrow(loan := unbundled(briefing.loan))
         self._told_supply += len(loan)
         if briefing.recall:
             self._owe(briefing.recall)
+            tree.skims = len(tree.queue) > 2 * len(self.crew.members)
+            self._skims_until = self.crew.pool.now() + SKIMMING * outlook.interval
         if briefing.parting:
             self.run.limits.nodes, self._parting_by = 0, self.crew.pool.now() + PARTING_SECONDS
             self.dispatcher.split_oldest(len(self.crew.members))
@@ -121,6 +124,8 @@ class Shift:
         if tree.pacing.is_warm and not self.outlook.is_warm and self._taken:  # the other hosts have waited for this
             self.outlook = self.outlook._replace(is_warm=True)
             self._owe(int(len(tree.queue) * (1 - len(self.crew.members) / max(1, self.outlook.workers))))
+        if tree.skims and self.crew.pool.now() < self._skims_until and self._parting_by == math.inf:
+            return self._skims_until
         if len(tree.parcel) < self._owed:
             self._fill_parcel()
         if self.crew.pool.now() >= self._due():

@@ -23,8 +23,11 @@ from lpcore.arrays import FloatArray
 
 # Hosts report this often within the age of the search, but never so often that the top driver lags.
 REPORTS_PER_AGE, LONGEST_INTERVAL, IDLE_FACTOR = 16, 0.25, 2.0
+IDLE_PATIENCE = 4  # intervals; a host with no nodes has little to ask, and need not be answered sooner
 STOCK_PER_WORKER = 256  # nodes; beyond these a host gets only good ones
 LARGEST_LOAN = 1024
+# A loan that is used up at once was not worth its messages. So the smallest one adapts, in nodes for each worker.
+LEAST_LOAN, MOST_LEAST_LOAN, LOAN_STEP = 0.25, 4.0, 1.15
 HOSTS_MEMORY_SHARE = 0.25  # of the queue's allowance, since the record of a node takes more room than the node
 NODES_PER_WORKER = 10_000  # hosts overshoot a node limit, so a nearer one is left to relayed tasks
 PATIENT_LOSSES = 10
@@ -44,6 +47,8 @@ class Post:
     recall: int = 0
     recalled: int = 0
     recalled_at: float = -math.inf
+    lent_at: float | None = None  # until it is known whether the loan has lasted
+    briefed_at: float = -math.inf
     has_parted: bool = False
 
     @property
@@ -71,7 +76,7 @@ class TopDriver:
         self.cutoff = self.stores.best_value
         self._began, self._workers = self.pool.now(), 0
         self._losses_in_vain = 0  # since a host last reported any progress
-        self._is_settled = False
+        self._is_settled, self._least_loan, self._heavy = False, LEAST_LOAN, -math.inf
 
     def step(self, wait: bool) -> None:
         self._follow_the_pool()
@@ -114,12 +119,14 @@ class TopDriver:
         if bulletin.number > post.heard + 1:
             self.pool.discard_host(host, "one of its reports went missing")
             return
-        self.stores.publish(Delta(news.epoch, rows=news.rows), ("host", host))  # the certificate may use them
+        if news.rows is not None:  # the certificate may use them
+            self.stores.publish(Delta(news.epoch, rows=news.rows), ("host", host))
+            news = replace(news, rows=None)
         if bulletin.exhibit is not None and not tree.referee.proves(*bulletin.exhibit):
             self.run.statistics.add("driver.rejected_certificates")
             self.pool.discard_host(host, "it has accepted a certificate that proves nothing")
             return
-        self.stores.publish(replace(news, rows=None), ("host", host))
+        self.stores.publish(news, ("host", host))
         post.heard, post.ladder, post.has_parted = bulletin.number, bulletin.ladder, bulletin.has_parted
         post.awaits_answer = True
         if bulletin.account.taken >= post.recall:
@@ -128,15 +135,25 @@ class TopDriver:
         totals.statistics.merge(bulletin.statistics)
         totals.statistics.add("driver.host_reports", found=bulletin.exhibit is not None)
         # The root runs on one core while all others wait, so a return to it is weighed against one worker's work.
+        is_warm = tree.pacing.is_warm or bulletin.is_warm
         tree.pacing.count(bulletin.tasks, bulletin.tree_nodes, bulletin.work // max(1, self._workers))
-        tree.pacing.is_warm |= bulletin.is_warm
+        tree.pacing.is_warm = is_warm  # only the host knows when its warm-up has ended
         tree.settle(post.holding, bulletin.account)
+        self._judge_loan(post)
         if bulletin.tasks:
             self._losses_in_vain = 0
         if bulletin.halt is not None:
             self.run.limits.halt(bulletin.halt)
         if bulletin.failure is not None:
             raise SolveError(bulletin.failure)
+
+    def _judge_loan(self, post: Post) -> None:
+        if post.lent_at is None:
+            return
+        has_lasted = self.pool.now() - post.lent_at > self._interval()
+        if has_lasted or post.is_starving:
+            step, post.lent_at = 1 / LOAN_STEP if has_lasted else LOAN_STEP, None
+            self._least_loan = min(max(step * self._least_loan, LEAST_LOAN), MOST_LEAST_LOAN)
 
     def _follow_the_pool(self) -> None:
         hosts = self.pool.hosts
@@ -173,12 +190,14 @@ class TopDriver:
         if posts:
             ladders, workers = [post.ladder for post in posts.values()], [post.workers for post in posts.values()]
             under_way = [post.holding.under_way for post in posts.values()]
-            state = imbalance(
-                ladder_of(self.tree.queue) if self.tree.backlog else NO_NODES, ladders, workers, under_way
-            )
+            own = ladder_of(self.tree.queue) if self.tree.backlog else NO_NODES
+            state = imbalance(own, ladders, workers, under_way, self._least_loan)
+            self._heavy = state.heavy
             loans, recalls = self._loans(posts, state), self._recalls(posts, state)
+        rested = self.pool.now() - IDLE_PATIENCE * self._interval()
         for host, post in self.posts.items():
-            if post.awaits_answer or host in loans or host in recalls:
+            is_due = post.awaits_answer and (post.holding or post.briefed_at <= rested)
+            if is_due or host in loans or host in recalls:
                 self._brief(host, loans.get(host), recalls.get(host, 0))
 
     def _loans(self, posts: dict[int, Post], state: Imbalance) -> dict[int, list[Node]]:
@@ -200,7 +219,7 @@ class TopDriver:
         for host in sorted(wants, key=lambda host: len(posts[host].holding)):
             if least < len(nodes) and (self.tree.pacing.is_warm or not takers):
                 takers[host] = wants[host]
-                least += min(wants[host], max(1.0, posts[host].workers / 4))
+                least += min(wants[host], max(1.0, self._least_loan * posts[host].workers))
         return deal(nodes, takers) if takers else {}
 
     def _recalls(self, posts: dict[int, Post], state: Imbalance) -> dict[int, int]:
@@ -222,10 +241,11 @@ class TopDriver:
 
     def _brief(self, host: int, nodes: list[Node] | None = None, recall: int = 0, parting: bool = False) -> None:
         post, stores, tree = self.posts[host], self.stores, self.tree
-        post.sent, post.awaits_answer = post.sent + 1, False
+        post.sent, post.awaits_answer, post.briefed_at = post.sent + 1, False, self.pool.now()
         if recall:
             post.recall, post.recalled, post.recalled_at = post.sent, recall, self.pool.now()
         if nodes:
+            post.lent_at = self.pool.now()
             self.run.statistics.add("driver.loans", found=len(nodes))
         allowance = HOSTS_MEMORY_SHARE * tree.queue.allowance * max(1, post.workers) / max(1, self._workers)
         briefing = Briefing(
@@ -235,7 +255,13 @@ class TopDriver:
             stores.since(("host", host)),
             stores.best_value,
             Outlook(
-                self._workers, self._interval(), allowance, tree.pacing.is_warm, stores.work_ahead, stores.is_stuck
+                self._workers,
+                self._interval(),
+                allowance,
+                tree.pacing.is_warm,
+                stores.work_ahead,
+                stores.is_stuck,
+                self._heavy,
             ),
             post.holding.lend(post.sent, nodes) if nodes else b"",
             recall,

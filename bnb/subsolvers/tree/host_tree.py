@@ -22,11 +22,16 @@ class Exhibit(NamedTuple):
 
 
 class HostTree(Tree):
-    """`parcel` holds the nodes that go back with the next account."""
+    """`parcel` holds the nodes that go back with the next account.
+
+    The best nodes never wait in the queue, since the next task takes them. So while the tree `skims`, the best node of
+    an outcome goes straight into the parcel.
+    """
 
     def __init__(self, instance: Instance, stores: Stores, options: Options) -> None:
         super().__init__(instance, stores, options)
         self.journal = Journal()
+        self.skims = False
         self.parcel: list[Node] = []
         self.exhibit: Exhibit | None = None
 
@@ -43,7 +48,7 @@ class HostTree(Tree):
         self.queue.add([node for place, node in enumerate(best) if place not in chosen])
 
     def account(self, taken: int, page_is_due: bool) -> Account:
-        returned, self.parcel = self.parcel, []
+        returned, self.parcel, self.skims = self.parcel, [], False
         self.journal.replace(returned, ())
         count = len(self.queue) + len(self.nodes_in_flight())
         page = self.journal.turn_page(count, self._all_nodes) if page_is_due or returned or not count else None
@@ -57,6 +62,9 @@ class HostTree(Tree):
 
     def _replace(self, task: TreeTask, opened: list[Node], paused: bool) -> None:
         self.journal.replace(task.nodes, opened)
+        if self.skims and not paused and len(opened) > 1 and (best := min(opened)).bound < self.queue.least_bound():
+            opened.remove(best)
+            self.parcel.append(best)
         super()._replace(task, opened, paused)
 
     def _look_ahead(self) -> None:

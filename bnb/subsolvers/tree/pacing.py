@@ -4,9 +4,10 @@ A task with no budget is one dive, which gives best-bound search with plunging. 
 far, and only until a task's fixed costs are a twentieth of it.
 
 Most trees are lopsided: a chain of nodes with the best bounds holds nearly all that is left, and each slice of a task
-takes only a step or two along it. With many workers that chain, and not the total work, sets the time. So the tasks
-that *lead*, whose nodes are among the best in flight, are cut into finer slices. During the warm-up they make no dives at
-all, so that no node holds much of the tree when the nodes are first shared out.
+takes only a step or two along it. With many workers that chain, and not the total work, sets the time. So while nodes
+are scarce, the tasks that *lead*, whose nodes are among the best in flight, are cut into finer slices. The leading
+tasks of the warm-up, and those for heavy nodes, *widen* the tree instead. They make no dives, whose leavings are mostly
+too small to be worth a journey to another host.
 """
 
 import math
@@ -28,7 +29,8 @@ FEW_WORKERS = 8
 RAMP_UP_TASKS = 4  # for each worker; from then on, splitting feeds the idle
 MOST_SLICES, LEADING_SLICE_TO_OVERHEAD = 12, 4
 LEADING_SHARE = 0.5  # of the workers that have a task
-WIDENING_NODES = 10
+WARMING_NODES, HEAVY_NODES = 10, 20  # of a task that widens
+SCARCE_PER_WORKER = 4
 LARGEST_BUNDLE = 512
 FILL, LEAST_FILL = 1.5, 0.7  # the work that a bundle is expected to hold, in budgets
 
@@ -47,14 +49,17 @@ class Portion(NamedTuple):
 
 
 class Pacing:
-    """`nodes`, `work` and `tasks` count what has been absorbed. The tree `is_warm` once its top has been built."""
+    """`nodes`, `work` and `tasks` count what has been absorbed. The tree `is_warm` once its top has been built.
+
+    A node is heavy if its bound is below `heavy`, which only a top driver can tell.
+    """
 
     def __init__(self, queue: NodeQueue, lp: LinearProgram, nodes_per_task: int | None) -> None:
         self.queue, self.nodes_per_task = queue, nodes_per_task
         self.nodes = self.work = self.tasks = self._widening = 0
         self.is_warm = nodes_per_task is not None
         self._slice_overhead = SLICE_OVERHEAD + entering_work(lp)
-        self._appetite = Appetite()
+        self._appetite, self.heavy = Appetite(), -math.inf
 
     def count(self, tasks: int, nodes: int, work: int) -> None:
         self.tasks, self.nodes, self.work = self.tasks + tasks, self.nodes + nodes, self.work + work
@@ -85,16 +90,24 @@ class Pacing:
         return Portion(int(work), min(nodes, UNLIMITED_NODES), spares, None if slices == 1 else int(work / slices))
 
     def fitted(self, portion: Portion, node: Node, in_flight: Collection[TreeTask], workers: int) -> Portion:
-        """The portion of the task for this node, which must then be issued. It differs if that task leads."""
+        """The portion of the task for this node, which must then be issued."""
         if workers <= FEW_WORKERS:
             return portion
-        better = sum([task.node.bound <= node.bound for task in in_flight])
-        if not self.is_warm and better <= LEADING_SHARE * len(in_flight):
-            self._widening += 1
-            return Portion(WARM_UP_WORK // RAMP, min(portion.nodes, WIDENING_NODES), 0, 1, widens=True)
+        if node.bound < self.heavy and self._widening < LEADING_SHARE * workers:
+            return self._widened(portion.work, min(portion.nodes, HEAVY_NODES))
+        if self.is_warm and len(self.queue) > SCARCE_PER_WORKER * workers:
+            return portion
+        better = sum(task.node.bound <= node.bound for task in in_flight)
+        if not self.is_warm:
+            leads = better <= LEADING_SHARE * len(in_flight)
+            return self._widened(WARM_UP_WORK // RAMP, min(portion.nodes, WARMING_NODES)) if leads else portion
         slices = self._slices(portion.work, LEADING_SLICE_TO_OVERHEAD)
-        leads = self.is_warm and slices > 1 and better < LEADING_SHARE * workers
+        leads = slices > 1 and better < LEADING_SHARE * workers
         return portion._replace(slice_work=portion.work // slices) if leads else portion
+
+    def _widened(self, work: int, nodes: int) -> Portion:
+        self._widening += 1
+        return Portion(work, nodes, spares=0, slice_work=1, widens=True)
 
     @property
     def _progress(self) -> float:

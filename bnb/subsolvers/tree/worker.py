@@ -134,7 +134,7 @@ class TreeRunner(Runner):
             if is_first and self.lp.solutions.is_tentative:  # for the callbacks that want fractional points
                 outcome.news.point = packed(self.lp.point())
             # After a fresh start the heuristics do not know what they have cost, and would run at every node.
-            if is_first or not task.fresh:
+            if (is_first or not task.fresh) and not task.widens:
                 worker.heuristics.run_in_tree(outcome.statistics, task.turn if task.fresh else None)
             if task.may_cut and not task.fresh and self.lp.simplex.status == Ending.OPTIMAL:
                 worker.cut(outcome)
@@ -162,7 +162,8 @@ class TreeRunner(Runner):
 class TreeTask(Task):
     """The worker stops at the first leaf after `work_budget` is spent, and at once after `node_budget` nodes.
 
-    `turn` counts the tree's tasks before this one. One that `widens` makes no dives: each slice is a single node.
+    `turn` counts the tree's tasks before this one. One that `widens` makes no dives and runs no heuristics: each
+    slice is a single node.
     """
 
     runner: ClassVar[type[Runner]] = TreeRunner
