@@ -107,10 +107,14 @@ class Dispatcher:
         speed = self.work / self.busy_seconds
         least_work = (pool.message_seconds + DRIVER_SLACK * workers * pool.driver_seconds) * speed
         scheduler.pace(workers, seconds * speed, least_work)
+        if scheduler.phase.main.stays_here:
+            for worker in list(self.idle):  # a racer's next task is for that worker alone
+                if task := scheduler.next_task(worker):
+                    self._assign(worker, task)
+            self._use_the_spare()
+            return
         while self.idle and (task := scheduler.next_task(worker := next(iter(self.idle)))):
             self._assign(worker, task)
-        if scheduler.phase.main.stays_here:
-            self._use_the_spare()
         # A second task hides the round trip. Behind a long task it would only go stale, or be missed elsewhere.
         short = self.task_seconds < 10 * TASK_TO_OVERHEAD * scheduler.budget.overhead / speed
         while self.single and short and (scheduler.ordered or scheduler.phase.main.backlog > workers):

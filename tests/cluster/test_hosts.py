@@ -5,9 +5,10 @@ import threading
 import pytest
 
 import bnb
-from bnb.runtime.hosts.shift import Shift
+from bnb.runtime.hosts.shift import Shift, _HostScheduler
 from bnb.runtime.hosts.top import TopDriver
 from bnb.stores.host import UncheckedIncumbent
+from bnb.subsolvers import helper
 from bnb.subsolvers.tree.host_tree import HostTree
 from bnb.subsolvers.tree.state import Tree
 from tests.support.pools import calls
@@ -38,30 +39,37 @@ def test_many_more_troubled_clusters():
 
 
 @pytest.mark.parametrize("whole_pages", [False, True])
-def test_the_top_driver_knows_exactly_the_nodes_that_a_host_held_when_it_reported(whole_pages, monkeypatch):
+def test_the_top_driver_knows_a_host_s_nodes_as_of_its_last_page_and_those_cover_all_later_ones(
+    whole_pages, monkeypatch
+):
     """So a lost host costs no more than its work since then, and a checkpoint holds each open node once."""
-    held, sizes, account, settle = {}, [], HostTree.account, Tree.settle
+    held, sizes, unlisted, account, settle = {}, [], [], HostTree.account, Tree.settle
 
-    def noted(tree, taken):
-        made = account(tree, taken)
+    def noted(tree, *arguments):
+        made = account(tree, *arguments)
         held[id(made)] = made, {node for batch in tree._all_nodes() for node in batch}, tree.queue.level
         return made
 
     def checked(tree, holding, made):
         settle(tree, holding, made)
         _, nodes, level = held[id(made)]
-        if not holding.under_way:
-            known = set(holding.nodes())
+        known = set(holding.nodes())
+        if made.page is None:
+            assert not made.returned and min(node.bound for node in known) >= holding.least_bound()
+            assert all(any(node.changes.startswith(each.changes) for each in known) for node in nodes)
+            unlisted.append(len(nodes))
+        elif not holding.under_way:
             assert nodes <= known and all(node.bound >= level for node in known - nodes)
             sizes.append(len(nodes))
 
     monkeypatch.setattr(HostTree, "account", noted)
     monkeypatch.setattr(Tree, "settle", checked)
+    monkeypatch.setattr("bnb.runtime.hosts.shift.PAGE_SECONDS", 0.02)
     if whole_pages:
         monkeypatch.setattr("bnb.subsolvers.tree.holding.STALE_NODES", 0)
     model, optimum = knapsack(1, 20)
     assert_optimal(simulate(model), optimum)
-    assert sum(size > 5 for size in sizes) > 10
+    assert sum(size > 5 for size in sizes) > 10 and sum(size > 5 for size in unlisted) > 5
 
 
 def test_every_host_gets_work_and_most_nodes_never_leave_their_host(monkeypatch):
@@ -76,6 +84,42 @@ def test_every_host_gets_work_and_most_nodes_never_leave_their_host(monkeypatch)
     assert_optimal(result, fair_split_optimum(20))
     assert len(searched) == 4 and min(searched.values()) > result.nodes / 8 and sum(searched.values()) == result.nodes
     assert result.statistics.tallies["driver.loans"].found < result.nodes / 10
+
+
+def test_large_hosts_widen_and_skim_their_best_nodes_and_lose_none(monkeypatch):
+    widened, skimmed, replace = [], [], HostTree._replace
+
+    def noted(tree, task, opened, paused):
+        before, tree.skims = len(tree.parcel), True
+        replace(tree, task, opened, paused)
+        widened.extend([tree.pacing.is_warm] * task.widens)
+        skimmed.extend(tree.parcel[before:])
+
+    monkeypatch.setattr(HostTree, "_replace", noted)
+    monkeypatch.setattr("bnb.subsolvers.tree.pacing.WARM_UP_NODES", 300)
+    model, optimum = knapsack(1, 22)
+    slow_nodes = {"work_seconds": 1e-7}
+    assert_optimal(
+        simulate(model, workers=30, workers_per_host=10, nodes_per_task=None, simulation=slow_nodes), optimum
+    )
+    assert set(widened) == {False, True} and skimmed
+
+
+def test_every_host_gives_its_idle_workers_to_the_helpers_once_the_search_is_old(monkeypatch):
+    hosts, spare_task = set(), _HostScheduler.spare_task
+
+    def noted(scheduler, worker):
+        if (task := spare_task(scheduler, worker)) is not None:
+            hosts.add(scheduler)
+        return task
+
+    monkeypatch.setattr(_HostScheduler, "spare_task", noted)
+    monkeypatch.setattr("bnb.runtime.scheduler.SPARE_YOUTH", 0)
+    monkeypatch.setattr(helper, "LEAST_TASK", helper.LEAST_TASK._replace(base=100_000))
+    settings = {"workers": 24, "workers_per_host": 8, "worker_timeout": 600, "heuristics": {}}
+    result = simulate(fair_split(14), simulation={"work_seconds": 1e-5}, **settings)
+    assert_optimal(result, fair_split_optimum(14))
+    assert len(hosts) == 3
 
 
 def test_one_host_has_no_driver_of_its_own():

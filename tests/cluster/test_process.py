@@ -81,7 +81,7 @@ def test_a_racer_supplies_the_root_if_it_is_first(monkeypatch):
 
     driver, begin = os.getpid(), RootRunner.__init__
     monkeypatch.setattr(RootRunner, "__init__", stalled)
-    result = solve(racing=True, time_limit=120)
+    result = solve(workers=3, racing=True, time_limit=120)
     assert_optimal(result)
     assert calls(result, "driver.roots_from_racers") == 1
 

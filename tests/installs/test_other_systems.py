@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import random
 import signal
 import socket
 import subprocess
@@ -70,6 +71,20 @@ def test_both_ends_may_send_more_than_fits_at_once(sockets_of_macos):
             driver.flush()
             received += driver.receive(wait=False)
     assert received == [report, [order]]
+
+
+def test_messages_of_any_length_arrive_whole_however_they_are_cut():
+    chance = random.Random(0)
+    messages = [chance.randbytes(chance.choice([0, 5, 2**16 - 20, 2**16, 300_000, 2**21])) for _ in range(40)]
+    stream, received = memoryview(b"".join(map(encode, messages))), []
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        sender, reader = Wire(ours), Wire(theirs)
+        while stream:
+            stream = stream[sender.end.send(stream[: chance.choice([1, 7, 2**16, 2**20])]) :]
+            received += reader.receive(wait=False)
+        received += reader.receive(wait=False)
+    assert received == messages
 
 
 def test_a_worker_that_does_not_read_does_not_block_the_driver(sockets_of_macos):

@@ -70,7 +70,7 @@ class Release(ToHost):
 
 class Outlook(NamedTuple):
     """The whole search as the top driver sees it. A host reports every `interval` seconds, and its queue may take
-    `allowance` bytes. `heavy` is as in `bnb.runtime.hosts.balance`."""
+    `allowance` bytes. `heavy` is as in `bnb.runtime.hosts.balance`, and `work` is that of all hosts' trees."""
 
     workers: int
     interval: float
@@ -79,6 +79,7 @@ class Outlook(NamedTuple):
     work_ahead: float
     is_stuck: bool
     heavy: float = -math.inf
+    work: int = 0
 
 
 @dataclass(frozen=True)

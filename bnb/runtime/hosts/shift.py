@@ -27,16 +27,23 @@ from bnb.subsolvers.tree.bundle import unbundled
 from bnb.subsolvers.tree.host_tree import HostTree
 
 ONE_IS_ENOUGH = (Lattice, Refutation)
-SPARE_SHARE = 0.5
+SPARE_SHARE, SPARE_INTERVAL = 0.5, 0.1
 NODES_FROM_A_SPLIT = 8
 RECALL_PATIENCE, SKIMMING = 0.5, 0.15  # of the interval
 PAGE_SECONDS = 0.1  # reports that follow each other sooner serve the balance, and need not list the nodes
 
 
 class _HostScheduler(Scheduler):
-    """Nodes may come at any moment, so idle workers wait for them. Only some of the leading host's are spare."""
+    """Nodes may come at any moment, so idle workers wait for them. Only some of them are spare.
+
+    Until the search is old enough for a helper's task to be short beside it, that holds only for the leading host.
+    """
 
     spare_share = 0.0
+
+    def see(self, outlook: Outlook) -> None:
+        if outlook.interval >= SPARE_INTERVAL:
+            self.spare_share, self._main_work = SPARE_SHARE, max(self._main_work, outlook.work)
 
     def spare_task(self, worker: int) -> Task | None:
         return super().spare_task(worker) if len(self._free) < self.spare_share * self.budget.workers else None
@@ -64,7 +71,7 @@ class Shift:
         self.tree = HostTree(instance, stores, run.options)
         others = helpers.for_phase(instance, stores, at_root=False)
         others = [helper for helper in others if commission.leads or not isinstance(helper, ONE_IS_ENOUGH)]
-        scheduler = _HostScheduler(Phase(instance, stores, self.tree, others), run, ids)
+        scheduler = self.scheduler = _HostScheduler(Phase(instance, stores, self.tree, others), run, ids)
         scheduler.spare_share = SPARE_SHARE if commission.leads else 0.0
         self.dispatcher = Dispatcher(scheduler, crew)
         self.keeper = QueueKeeper(self.tree.queue, run)
@@ -99,7 +106,8 @@ class Shift:
         tree.pacing.is_warm |= outlook.is_warm
         tree.pacing.heavy = outlook.heavy
         tree.queue.allowance = min(self._own_allowance, outlook.allowance)
-        self.dispatcher.scheduler.sync()
+        self.scheduler.see(outlook)
+        self.scheduler.sync()
         tree.borrow(loan := unbundled(briefing.loan))
         self._told_supply += len(loan)
         if briefing.recall:
@@ -113,7 +121,7 @@ class Shift:
 
     def tighten(self, incumbent_value: float) -> None:
         self.stores.hear(Delta(self.stores.epoch), incumbent_value)
-        self.dispatcher.scheduler.sync()
+        self.scheduler.sync()
 
     def attend(self) -> float:
         """Tell the top driver what is due. Return the moment at which more will be, unless a message comes first."""

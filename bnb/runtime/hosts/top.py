@@ -74,7 +74,7 @@ class TopDriver:
         self.commission = next(self.pool.commissions)
         self.posts: dict[int, Post] = {}
         self.cutoff = self.stores.best_value
-        self._began, self._workers = self.pool.now(), 0
+        self._began, self._workers, self._work = self.pool.now(), 0, 0
         self._losses_in_vain = 0  # since a host last reported any progress
         self._is_settled, self._least_loan, self._heavy = False, LEAST_LOAN, -math.inf
 
@@ -138,6 +138,7 @@ class TopDriver:
         is_warm = tree.pacing.is_warm or bulletin.is_warm
         tree.pacing.count(bulletin.tasks, bulletin.tree_nodes, bulletin.work // max(1, self._workers))
         tree.pacing.is_warm = is_warm  # only the host knows when its warm-up has ended
+        self._work += bulletin.work
         tree.settle(post.holding, bulletin.account)
         self._judge_loan(post)
         if bulletin.tasks:
@@ -262,6 +263,7 @@ class TopDriver:
                 stores.work_ahead,
                 stores.is_stuck,
                 self._heavy,
+                self._work,
             ),
             post.holding.lend(post.sent, nodes) if nodes else b"",
             recall,

@@ -111,11 +111,15 @@ class Holding:
         self._count, self._least = account.count, account.least
 
     def nodes(self) -> list[Node]:
-        """Some may have been pruned since; the pages do not tell of that."""
+        """Some may have been pruned since; the pages do not tell of that.
+
+        Others may have been searched in part since the last page. What is left of them has the host's least bound.
+        """
         held: dict[bytes, Node] = {}
         for page in (*self._pages, Page(b"", tuple(loan.bundle for loan in self._loans))):
             for node in unbundled(page.closed):
                 held.pop(node.changes, None)
             for bundle in page.opened:
                 held.update((node.changes, node) for node in unbundled(bundle))
-        return list(held.values())
+        least = self.least_bound()
+        return [node._replace(bound=least) if node.bound < least else node for node in held.values()]

@@ -1,7 +1,7 @@
 import numpy as np
 
 from bnb.core.node import Node
-from bnb.runtime.hosts.balance import NO_NODES, imbalance, ladder_of
+from bnb.runtime.hosts.balance import NO_NODES, deal, imbalance, ladder_of
 from bnb.runtime.protocol import host_sizes
 from bnb.subsolvers.tree.node_queue import NodeQueue
 
@@ -39,6 +39,17 @@ def test_nodes_on_their_way_and_at_the_top_are_counted():
     rich, poor = ladder(range(1000)), ladder(range(5000, 9000))
     assert between(rich, poor, under_way=(0, 30)).lacks == [0, 0]
     assert between(poor, poor, own=rich).at_hand >= 64
+
+
+def test_the_very_best_nodes_are_heavy_only_where_there_are_plenty():
+    assert between(ladder(range(0, 900, 2)), ladder(range(1, 900, 2))).heavy == 1
+    assert between(ladder([1, 2, 3]), ladder([4], running=8)).heavy == -np.inf
+
+
+def test_nodes_are_dealt_by_want_and_all_get_equally_good_ones():
+    loans = deal(list(range(12)), {7: 40, 3: 20, 5: 1})
+    assert sorted(node for loan in loans.values() for node in loan) == list(range(12))
+    assert (len(loans[7]), len(loans[3])) in [(8, 4), (7, 4), (8, 3)] and abs(np.mean(loans[7]) - np.mean(loans[3])) < 2
 
 
 def test_workers_are_spread_evenly_over_as_few_hosts_as_will_hold_them():

@@ -12,10 +12,16 @@ from bnb.core.options import Options
 from bnb.core.problem import Instance
 from bnb.core.reformulate import to_problem
 from bnb.core.statistics import Statistics
+from bnb.plugins.presolve import Postsolve
 from bnb.plugins.toolkit import Toolkit
 from bnb.runtime import core_time
+from bnb.runtime.run import Run
+from bnb.runtime.scheduler import MOST_SPARE_DEBT, Phase, Scheduler
+from bnb.stores.incumbent import Incumbent
+from bnb.stores.shared import Stores
 from bnb.subsolvers import base, helper
 from bnb.subsolvers.base import Workshop
+from bnb.subsolvers.local_search.worker import LocalTask
 from bnb.subsolvers.scouts import ScoutTask
 from lpcore.clock import Clock
 from tests.support.cut_models import extreme_points, general_integers, knapsacks
@@ -72,6 +78,30 @@ def test_spare_workers_scout_and_search_without_changing_the_optimum(eager):
         assert not calls(result, "driver.rejected_certificates")
         scouted, helped = scouted + calls(result, "search.scouts"), helped + calls(result, "cores.local_search")
     assert scouted and helped
+
+
+def test_spare_work_uses_up_a_helper_s_credit_but_leaves_only_a_small_debt():
+    class Eager(base.Subsolver):
+        def earns(self, work):
+            return work
+
+        def next_task(self, budget):
+            return LocalTask(work_budget=10**8) if budget.credit > 0 else None
+
+    class Waiting(base.MainSubsolver):
+        finished = False
+
+        def next_task(self, budget):
+            return None
+
+    model, run = fair_split(8), Run.begin(Toolkit(Options(workers=1)))
+    problem = to_problem(model)
+    stores = Stores(problem, Postsolve.identity(problem.lp.num_cols), Incumbent(model, run.clock, run.statistics))
+    scheduler = Scheduler(Phase(Instance(problem, 0), stores, Waiting(), [Eager()]), run, itertools.count())
+    scheduler.note_pause(main := LocalTask(work_budget=0), 10**9)
+    assert all(scheduler.spare_task(worker) for worker in range(25)) and scheduler.nested_task(base.LOCAL) is None
+    scheduler.note_pause(main, int(MOST_SPARE_DEBT) + 1)
+    assert scheduler.nested_task(base.LOCAL) is not None
 
 
 def test_the_accounts_add_up_to_the_time_that_the_cores_had(monkeypatch):

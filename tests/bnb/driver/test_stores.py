@@ -38,6 +38,18 @@ def test_each_reader_hears_what_the_others_learnt_once(stores):
     assert stores.since(None).bounds == stores.since("newcomer").bounds == TIGHT
 
 
+def test_a_reader_gets_the_shortest_of_the_recent_conflicts(stores, monkeypatch):
+    monkeypatch.setattr("bnb.stores.rows.RECENT_CONFLICTS", 5)
+    monkeypatch.setattr("bnb.stores.rows.CONFLICTS_PER_TASK", 3)
+    for source, lengths in [("a", (1, 2)), ("a", (3, 9, 8)), ("b", (4,)), ("a", (7, 6))]:
+        stores.publish(Delta(conflicts=tuple(TIGHT * length for length in lengths)), source)
+    assert [[len(each) // len(TIGHT) for each in stores.since(reader).conflicts] for reader in "abc"] == [
+        [4],
+        [6, 7, 8],
+        [4, 6, 7],
+    ]
+
+
 def test_only_the_pseudocosts_that_changed_travel_and_they_travel_as_totals(stores):
     stores.publish(observed((0, 1, 2.0), (3, 1, 5.0)), "a")
     assert stores.since("b").pseudocosts.tolist() == [(0, 1, 2.0), (3, 1, 5.0)]
