@@ -56,12 +56,12 @@ class Scheduler:
         self._advanced: dict[int, int] = {}  # the work of a paused task that has already been credited
         self._earned, self._given = dict.fromkeys(phase.others, 1.0), dict.fromkeys(phase.others, 0.0)
         self._free: set[int] = set()  # the tasks of spare workers
-        self._unpaid = 0
+        self._unpaid, self._has_company = 0, False
         self._main_work = run.statistics.tallies.get("search.work", Tally()).found
 
     def pace(self, workers: int, overhead: float, least_work: float) -> None:
         """Take the pool's size, and what its messages cost in work."""
-        budget = self.budget
+        budget, self._has_company = self.budget, workers > 0
         budget.workers, budget.overhead, budget.least_work = max(1, workers), overhead + 2 * self.entering, least_work
 
     def next_task(self, worker: int) -> Task | None:
@@ -89,7 +89,9 @@ class Scheduler:
         self._pay(work)
 
     def nested_task(self, worker: int) -> Task | None:
-        return self._issue(worker, nested=True)
+        """Both bound and dives wait for the root's first LP, so that goes on undisturbed where others can help."""
+        is_urgent = self._has_company and self.phase.main.stays_here and not self.stores.has_exact_point
+        return None if is_urgent else self._issue(worker, nested=True)
 
     def is_main(self, task: Task) -> bool:
         return self.in_flight[task.id][1] is self.phase.main
@@ -128,6 +130,8 @@ class Scheduler:
         if self._unpaid < PAYDAY_WORK * (self.budget.workers - 1):
             return
         work, self._unpaid = self._unpaid, 0
+        if self.stores.is_stuck and self.budget.workers > 1:  # such a tree gains little from its last worker
+            work += work // (self.budget.workers - 1)
         for subsolver in self.phase.others:
             earned = subsolver.earns(work)
             self._credit[subsolver] = min(self._credit[subsolver], MOST_CREDIT * self.budget.workers) + earned

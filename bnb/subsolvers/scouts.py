@@ -73,6 +73,8 @@ class Scouts(Helper):
     def next_task(self, budget: Budget) -> ScoutTask | None:
         if not budget.spare or (spot := self.stores.spot) is None:
             return None
+        if self.at_root and budget.workers == 1:  # each round of cuts would call the only spare worker away
+            return None
         parts = min(max(budget.workers - 1, 1), MOST_PARTS)
         if spot.node is not self._node:
             self._node, self._issued = spot.node, 0

@@ -27,7 +27,7 @@ from cluster.pools.ray_session import ray_session
 SURVEY_SECONDS = 2.0
 WARN_SECONDS = 5.0
 PRIVATE_PATIENCE = 10.0
-CLUSTER_PATIENCE = 1.0
+CLUSTER_PATIENCE = 0.3
 
 log = logging.getLogger("bnb")
 
