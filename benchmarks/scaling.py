@@ -191,6 +191,7 @@ def node_rates(model: Path, workers: int, seconds: float, settings: dict[str, An
 def replay(model: Path, costs: Path, tape: float = 0.08, seconds: float = 5) -> None:
     """Whether a real top driver keeps up with processes that replay the reports of 32 hosts of 32 workers."""
     measured = read_config(costs)
+    measured.pop("simulation.report_seconds", None)  # a dearer report than the default would only slow the tape
     played = tapes.play(tapes.record(model, tape, measured), seconds, model)
     moving = played.nodes * measured.get("simulation.loan_node_seconds", 0.0)  # which the simulator charges apart
     write_costs(costs, measured | {"simulation.report_seconds": (played.processor_seconds - moving) / played.reports})

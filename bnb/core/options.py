@@ -28,7 +28,7 @@ class Simulation(Switches):
     """The driver's time for each outcome."""
     driver_node_seconds: float = Field(default=5e-6, ge=0, allow_inf_nan=False)
     """The driver's further time for each open node in an outcome."""
-    report_seconds: float = Field(default=6e-4, ge=0, allow_inf_nan=False)
+    report_seconds: float = Field(default=2e-4, ge=0, allow_inf_nan=False)
     """The top driver's time for each report of a host."""
     loan_node_seconds: float = Field(default=2e-6, ge=0, allow_inf_nan=False)
     """The top driver's further time for each node that it takes from one host and lends to another."""

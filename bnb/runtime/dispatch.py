@@ -65,7 +65,11 @@ class Dispatcher:
         self._spread_cutoff()
         self._drop_the_silent()
         if not wait:
+            idle = len(self.idle)
             self._hand_out()
+            if len(self.idle) < idle:  # a pool may hold orders back until it is next asked for reports
+                for worker, report in self.crew.reports(0.0):
+                    self._hear(worker, report)
 
     def call_back(self) -> None:
         """Give running tasks a moment to return their work."""
