@@ -1,7 +1,7 @@
 """How the search scales to a thousand workers. Each subcommand prints its figures, and fails beyond its bar.
 
     python -m benchmarks.scaling costs mas74.mps.gz costs.toml
-    python -m benchmarks.scaling replay markshare2.mps.gz costs.toml
+    python -m benchmarks.scaling replay mas74.mps.gz costs.toml
     python -m benchmarks.scaling speedup mas74.mps.gz costs.toml
     python -m benchmarks.scaling speedup qiu.mps.gz costs.toml --counts 16,64,256 --bar 10
     python -m benchmarks.scaling rate markshare2.mps.gz costs.toml
