@@ -60,16 +60,14 @@ class Dispatcher:
         seconds = (
             0.0 if not wait else LONGEST_WAIT if self.scheduler.ordered or not self.idle else self._feed_the_idle()
         )
-        for worker, report in self.crew.reports(seconds):
-            self._hear(worker, report)
+        self._listen(seconds)
         self._spread_cutoff()
         self._drop_the_silent()
         if not wait:
             idle = len(self.idle)
             self._hand_out()
             if len(self.idle) < idle:  # a pool may hold orders back until it is next asked for reports
-                for worker, report in self.crew.reports(0.0):
-                    self._hear(worker, report)
+                self._listen(0.0)
 
     def call_back(self) -> None:
         """Give running tasks a moment to return their work."""
@@ -83,8 +81,7 @@ class Dispatcher:
                     self.pool.send(worker, Split(task.id))
         deadline = self.pool.now() + PARTING_SECONDS + 10 * self.pool.message_seconds
         while not wanted.isdisjoint(self.runners) and (left := deadline - self.pool.now()) > 0:
-            for worker, report in self.crew.reports(left):
-                self._hear(worker, report)
+            self._listen(left)
 
     def split_oldest(self, count: int) -> None:
         """Ask so many running tasks to return their open nodes."""
@@ -180,6 +177,10 @@ class Dispatcher:
             seat.asked_to_split = True
             self.pool.send(worker, Split(seat.tasks[0].id))
             self.statistics.add("driver.splits")
+
+    def _listen(self, seconds: float) -> None:
+        for worker, report in self.crew.reports(seconds):
+            self._hear(worker, report)
 
     def _hear(self, worker: int, report: Report) -> None:
         if isinstance(report, Joined):

@@ -55,7 +55,7 @@ class Scheduler:
         self._credit = dict.fromkeys((*phase.others, phase.main), 0.0)
         self._advanced: dict[int, int] = {}  # the work of a paused task that has already been credited
         self._earned, self._given = dict.fromkeys(phase.others, 1.0), dict.fromkeys(phase.others, 0.0)
-        self._free: set[int] = set()  # the tasks of spare workers
+        self._spare_tasks: set[int] = set()
         self._unpaid, self._has_company = 0, False
         self._main_work = run.statistics.tallies.get("search.work", Tally()).found
 
@@ -72,14 +72,14 @@ class Scheduler:
             return -math.inf if subsolver.claims_spare() else self._given[subsolver] / self._earned[subsolver]
 
         is_due = sum(self._given.values()) < SPARE_LEAD * self.budget.workers * (self._main_work - SPARE_YOUTH)
-        if not is_due or len(self._free) >= MOST_SPARE or self.phase.main.finished:
+        if not is_due or len(self._spare_tasks) >= MOST_SPARE or self.phase.main.finished:
             return None
         budget = replace(self.budget, worker=worker, nested=False, spare=True, credit=math.inf)
         for subsolver in sorted(self.phase.others, key=turn):
             if (task := subsolver.next_task(budget)) is not None:
                 self._launch(task, subsolver, worker)
                 self._charge_spare(subsolver, task.work_budget)
-                self._free.add(task.id)
+                self._spare_tasks.add(task.id)
                 return task
         return None
 
@@ -168,8 +168,8 @@ class Scheduler:
     def _land(self, task_id: int, work: int = 0) -> tuple[Task, Subsolver]:
         """Charge the work that the task took in place of its budget."""
         task, owner = self.in_flight.pop(task_id)
-        if task_id in self._free:
-            self._free.remove(task_id)
+        if task_id in self._spare_tasks:
+            self._spare_tasks.remove(task_id)
             self._charge_spare(owner, work - task.work_budget)
         else:
             self._credit[owner] += task.work_budget - work

@@ -46,7 +46,7 @@ class _HostScheduler(Scheduler):
             self.spare_share, self._main_work = SPARE_SHARE, max(self._main_work, outlook.work)
 
     def spare_task(self, worker: int) -> Task | None:
-        return super().spare_task(worker) if len(self._free) < self.spare_share * self.budget.workers else None
+        return super().spare_task(worker) if len(self._spare_tasks) < self.spare_share * self.budget.workers else None
 
 
 class Shift:
