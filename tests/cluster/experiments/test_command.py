@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -124,13 +125,20 @@ def test_killed_half_way_it_repeats_and_loses_nothing(tmp_path, study, ending):
     assert [(row["seed"], row["status"]) for row in rows_in(tmp_path / "out")] == [(k, "time_limit") for k in "012345"]
 
 
+def grandchildren(pid):
+    found = set()
+    for child in psutil.Process(pid).children():
+        with suppress(psutil.NoSuchProcess):  # it has ended since it was listed
+            found.update(child.children())
+    return found
+
+
 def test_a_crash_or_a_hang_is_one_failed_row(tmp_path, study):
     words = study(f"seeds = [0, 1, 2]\ngrace = 2\n[options]\ntime_limit = 0.7\n{ENDLESS}")
     with subprocess.Popen([*COMMAND, *words, "--cores", "1", "-q"], cwd=ROOT, stdout=subprocess.PIPE) as process:
         struck = set()
         for blow in (signal.SIGKILL, signal.SIGSTOP):
-            launchers = psutil.Process(process.pid).children
-            (run,) = wait_for(lambda own=launchers: {run for each in own() for run in each.children()} - struck)
+            (run,) = wait_for(lambda struck=struck: grandchildren(process.pid) - struck)
             run.send_signal(blow)
             struck.add(run)
         assert b"2 runs failed" in process.stdout.read()
