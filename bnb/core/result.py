@@ -1,6 +1,7 @@
 """What a solve reports: its progress while it runs, and its result."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
@@ -50,7 +51,7 @@ class Progress:
 class Named:
     """Values whose dict is built only if it is asked for. Either list may go on after the other has ended."""
 
-    names: list[str]
+    names: Sequence[str]
     values: FloatArray
 
     def array(self) -> FloatArray:

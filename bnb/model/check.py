@@ -40,14 +40,14 @@ class SolutionCheck:
             return "a value is not finite"
         fractional = self.integers[x[self.integers] != np.rint(x[self.integers])]
         if len(fractional):
-            return f"column {model.col_names[fractional[0]]} is not a whole number"
+            return f"column {model._name('col_names', fractional[0])} is not a whole number"
 
         excess = np.maximum(model.col_lower - x, x - model.col_upper)
         if len(self.semicontinuous):
             excess[self.semicontinuous[x[self.semicontinuous] == 0]] = 0.0
         if excess.max(initial=0.0) > self.allowed and (broken := excess > self._allowance(np.abs(x))).any():
             column = int(broken.argmax())
-            return f"column {model.col_names[column]} is outside its bounds by {excess[column]:.3g}"
+            return f"column {model._name('col_names', column)} is outside its bounds by {excess[column]:.3g}"
 
         activity = model.matrix @ x
         excess = np.maximum(model.row_lower - activity, activity - model.row_upper)
@@ -56,7 +56,7 @@ class SolutionCheck:
         if not excess.max(initial=0.0) <= self.allowed:
             if (broken := ~(excess <= self._allowance(abs(model.matrix) @ np.abs(x)))).any():
                 row = int(broken.argmax())
-                return f"row {model.row_names[row]} is broken by {excess[row]:.3g}"
+                return f"row {model._name('row_names', row)} is broken by {excess[row]:.3g}"
 
         for sos, columns in self.sets:
             nonzero = np.flatnonzero(x[columns])

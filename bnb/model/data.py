@@ -1,6 +1,7 @@
 """A model as its author wrote it."""
 
 import copy
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,8 @@ from bnb.model.rules import WithRules
 from bnb.modelling import Variable, display
 from bnb.modelling.advice import instead_of_attribute
 from bnb.modelling.draft import priorities
+from bnb.modelling.packed_names import PackedNames
+from bnb.modelling.storage import NAMES
 from lpcore.arrays import BoolArray, FloatArray, IntArray
 
 if TYPE_CHECKING:
@@ -138,6 +141,7 @@ class Model(WithRules):
             matrix = sparse.csc_array((0, columns))
         if matrix.shape != (rows, columns):
             raise InputError(f"the matrix has the shape {matrix.shape}, for {rows} rows and {columns} costs")
+        names = {key: self._as_kept(key) for key in NAMES}
         model = replace(
             self,
             matrix=matrix,
@@ -149,13 +153,16 @@ class Model(WithRules):
             col_upper=_vector("col_upper", self.col_upper, columns, default=np.inf),
             integer=_vector("integer", self.integer, columns, default=0.0) != 0,
             semicontinuous=_vector("semicontinuous", self.semicontinuous, columns, default=0.0) != 0,
-            col_names=_names("col_names", self.col_names, columns, "x"),
-            row_names=_names("row_names", self.row_names, rows, "c"),
+            col_names=_names("col_names", names["col_names"], columns, "x"),
+            row_names=_names("row_names", names["row_names"], rows, "c"),
             sos=list(self.sos),
             indicators=list(self.indicators),
             generals=list(self.generals),
             priority=_priority(self.priority, columns),
         )
+        for key, kept in names.items():
+            if isinstance(kept, PackedNames):
+                model._keep_packed(key, kept)
         model._check_numbers()
         model._check_sets_and_indicators()
         model._check_generals()
@@ -166,8 +173,8 @@ class Model(WithRules):
             if not np.isfinite(values).all():
                 raise InputError(f"the model's {what} holds a number that is not finite")
         for what, names, lower, upper in (
-            ("column", self.col_names, self.col_lower, self.col_upper),
-            ("row", self.row_names, self.row_lower, self.row_upper),
+            ("column", self._as_kept("col_names"), self.col_lower, self.col_upper),
+            ("row", self._as_kept("row_names"), self.row_lower, self.row_upper),
         ):
             for k in np.flatnonzero((lower == np.inf) | (upper == -np.inf)).tolist():
                 raise InputError(f"{what} {names[k]!r} has the bounds {lower[k]} and {upper[k]}, which no number meets")
@@ -236,7 +243,10 @@ def _priority(values: Any, length: int) -> IntArray:
     return priorities(Variable.priority.checked(_vector("priority", values, length), (length,)))
 
 
-def _names(what: str, names: list[str], length: int, prefix: str) -> list[str]:
+def _names(what: str, names: Sequence[str], length: int, prefix: str) -> list[str]:
+    """Empty for packed names, which the copy shares."""
     if len(names) not in (0, length):
         raise InputError(f"the model's {what} has {len(names)} names, not {length}")
+    if isinstance(names, PackedNames):
+        return []
     return list(names) or [f"{prefix}{number}" for number in range(1, length + 1)]

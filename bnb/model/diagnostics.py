@@ -27,7 +27,7 @@ def range_warnings(model: Model) -> list[str]:
         """Report the rows or columns whose score reaches the limit, the highest first."""
         found = np.flatnonzero(scores >= limit)
         if len(found):
-            names = model.row_names if kind == "row" else model.col_names
+            names = model._as_kept("row_names" if kind == "row" else "col_names")
             worst = found[np.argsort(-scores[found], kind="stable")[:_NAMED]].tolist()
             values = scores if shown is None else shown
             listed = ", ".join(f"{quote(names[k]) if names else k} ({values[k]:.1e})" for k in worst)

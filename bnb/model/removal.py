@@ -13,6 +13,7 @@ from bnb.model.parts import Indicator
 from bnb.modelling import Constraint, Expression, ExpressionBlock, Rule, Variable, VariableBlock
 from bnb.modelling.draft import COLUMN_DEFAULTS, priorities
 from bnb.modelling.numbering import REMOVED, Numbering
+from bnb.modelling.storage import NAMES
 from bnb.modelling.terms import FOREIGN
 from lpcore.arrays import BoolArray
 from lpcore.program import BasisStatus
@@ -78,6 +79,8 @@ def remove(model: Any, items: Any) -> None:
             changes["_removal"] = Removal(whole, model._columns, model._rows, basis, after)
     if model._point is not None:
         changes["_point"] = _kept(model._point, columns)
+    for field in NAMES:
+        model._settle(field)  # or packed names would outlast their new list
     model.__dict__.update(changes)
     model.__dict__.pop("_memory", None)
 

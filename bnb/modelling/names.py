@@ -1,10 +1,12 @@
 """The names of a model's columns or rows while it is edited."""
 
 import math
+from collections.abc import Sequence
 from itertools import product
 from typing import TypeAlias
 
 from bnb.modelling.keys import Keys
+from bnb.modelling.packed_names import PackedNames
 
 Entry: TypeAlias = str | tuple[str, tuple[int, ...] | Keys]  # one name, or that of a block with its shape or keys
 
@@ -23,17 +25,19 @@ class Ledger:
 class Names:
     """Those of a block are spelt out only when they are read. `removed` names keep their numbers out of use."""
 
-    def __init__(self, old: list[str], count: int, prefix: str, removed: int) -> None:
+    def __init__(self, old: Sequence[str], count: int, prefix: str, removed: int) -> None:
         self.old = old or [""] * count
         self.prefix, self.removed = prefix, removed
         self.new: list[Entry] = []
 
     def listed(self, ledger: Ledger | None) -> list[str]:
         """All names. The ledger is brought up to date if it was so before."""
+        if isinstance(self.old, PackedNames) and not self.new:
+            return list(self.old)
         if ledger is not None and ledger.names == self.old and "" not in ledger.taken:
             new = self._completed(self._spelt(), ledger.taken, len(self.old))
             ledger.names += new
-            return self.old + new
+            return [*self.old, *new]
         return self._completed([*self.old, *self._spelt()], set(), 0)
 
     def _spelt(self) -> list[str]:

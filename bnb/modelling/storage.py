@@ -2,9 +2,11 @@
 
 An edit moves the model's arrays into a `Draft`, and the next read of any of them moves them back. So a run of edits
 takes linear time, and whoever reads the model sees only plain arrays. Names make the same trip on their own.
+Those from a file stay packed until someone asks for their list, which a solve does not.
 """
 
 import threading
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from bnb.errors import InputError
 from bnb.modelling.draft import NUMBERS, Draft
 from bnb.modelling.names import Ledger, Names
 from bnb.modelling.numbering import Numbering
+from bnb.modelling.packed_names import PackedNames
 
 NAMES = {"col_names": ("cost", "x"), "row_names": ("row_lower", "c")}  # a vector of their length, and their prefix
 
@@ -59,6 +62,18 @@ class Storage:
             del state[field]
         return state[key]
 
+    def _keep_packed(self, field: str, names: PackedNames) -> None:
+        self.__dict__[f"_{field}"] = Names(names, len(names), NAMES[field][1], 0)
+        self.__dict__.pop(field, None)
+
+    def _packed(self, field: str) -> PackedNames | None:
+        names = self.__dict__.get(f"_{field}")
+        return names.old if names is not None and not names.new and isinstance(names.old, PackedNames) else None
+
+    def _as_kept(self, field: str) -> Sequence[str]:
+        """The names, packed if they still are."""
+        return self._packed(field) or getattr(self, field)
+
     def _listed(self, field: str) -> list[str]:
         if not getattr(self, field):
             self._names(field)
@@ -71,7 +86,7 @@ class Storage:
         return ledger
 
     def _name(self, field: str, index: int) -> str:
-        return self._listed(field)[index]
+        return (self._packed(field) or self._listed(field))[index]
 
     def _place(self, field: str, name: str, kind: str) -> int:
         names, key = self._listed(field), f"_places_of_{field}"

@@ -162,8 +162,8 @@ def sound(model: Model) -> Model:
     if not isinstance(model, Model):
         raise InputError(f"expected a bnb.Model or the path of a model file, not {type(model).__name__}")
     model = model.checked()
-    for kind, names in (("column", model.col_names), ("row", model.row_names)):
-        if len(set(names)) < len(names):
+    for kind, field in (("column", "col_names"), ("row", "row_names")):
+        if not model._packed(field) and len(set(names := getattr(model, field))) < len(names):
             repeated = Counter(names).most_common(1)[0][0]
             raise InputError(f"more than one {kind} is named {repeated!r}, and results are given by name")
     return model

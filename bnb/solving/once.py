@@ -124,21 +124,21 @@ def _solve_linear(model: Model, problem: Problem, run: Run, memory: Memory | Non
         memory.basis = Basis.of(answer.basis, problem.lp.num_cols)
     run.totals.iterations += answer.iterations
     run.clock.check()
-    stopped = run.limits.stopped()
+    stopped, row_names = run.limits.stopped(), model._as_kept("row_names")
     if answer.status == LpStatus.OPTIMAL:
         assert answer.objective is not None and answer.row_duals is not None
         if answer.objective >= ceiling_for(options.cutoff, model.maximize):
             return cut_off(model, run)
         factor = row_factor(options.feasibility_tolerance)
         duals = factor * answer.row_duals
-        certificate = Certificate("dual", Named(model.row_names, -duals if model.maximize else duals))
+        certificate = Certificate("dual", Named(row_names, -duals if model.maximize else duals))
         result = make_result(model, run, "optimal", answer.x, answer.objective, answer.objective, certificate)
         if not options.sensitivity:
             return result
         lp = problem.lp if factor == 1 else to_problem(model, relax=True).lp
         return with_sensitivity(result, model, run, lp, replace(answer, row_duals=duals))
     if answer.status == LpStatus.INFEASIBLE:
-        farkas = None if answer.farkas is None else Certificate("farkas", Named(model.row_names, answer.farkas))
+        farkas = None if answer.farkas is None else Certificate("farkas", Named(row_names, answer.farkas))
         return make_result(model, run, "infeasible", certificate=farkas)
     if answer.status == LpStatus.UNBOUNDED:
         return unbounded_result(model, run, answer.x, answer.ray)

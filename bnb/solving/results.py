@@ -56,7 +56,8 @@ def cut_off(model: Model, run: Run) -> Result:
 
 def unbounded_result(model: Model, run: Run, x: FloatArray | None, ray: FloatArray | None) -> Result:
     assert ray is not None
-    return make_result(model, run, "unbounded", x, certificate=Certificate("ray", Named(model.col_names, ray)))
+    certificate = Certificate("ray", Named(model._as_kept("col_names"), ray))
+    return make_result(model, run, "unbounded", x, certificate=certificate)
 
 
 def make_result(
@@ -74,7 +75,7 @@ def make_result(
     gap = relative_gap(objective, bound)
     # A reformulation adds its columns and rows after the model's own, and the names leave them out.
     on_demand: dict[str, Any] = {
-        "solution": None if x is None else Named(model.col_names, x),
+        "solution": None if x is None else Named(model._as_kept("col_names"), x),
         "certificate": certificate,
     }
     return Result(

@@ -101,10 +101,14 @@ class Draft:
     source: Source
     model: Model
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.model._as_kept("row_names")), len(self.model._as_kept("col_names"))
+
     def describe(self, message: str, record: Any) -> str:
         """Fill `{row}` and `{column}` with the names that the record points to."""
-        row = quote(self.model.row_names[record["row"]]) if "{row}" in message else ""
-        column = quote(self.model.col_names[record["column"]]) if "{column}" in message else ""
+        row = quote(self.model._as_kept("row_names")[record["row"]]) if "{row}" in message else ""
+        column = quote(self.model._as_kept("col_names")[record["column"]]) if "{column}" in message else ""
         return message.format(row=row, column=column)
 
     def refuse_any(self, records: RecordArray, cause: str) -> None:
@@ -127,8 +131,7 @@ class Draft:
 
         `locate` gives the same entries as records.
         """
-        model, count = self.model, 0
-        shape = len(model.row_names), len(model.col_names)
+        model, shape, count = self.model, self.shape, 0
         model.cost, has_cost = np.zeros(shape[1]), np.zeros(shape[1], dtype=bool)
         for part in cached_parts(len(values)):
             row, column, value = rows[part], columns[part], values[part]
@@ -156,7 +159,7 @@ class Draft:
     def set_bounds(self, bounds: RecordArray) -> RecordArray:
         """Apply bound records, and return the negative upper bounds of columns that were given no lower bound."""
         model = self.model
-        model.col_lower, model.col_upper = np.zeros(len(model.col_names)), np.full(len(model.col_names), np.inf)
+        model.col_lower, model.col_upper = np.zeros(self.shape[1]), np.full(self.shape[1], np.inf)
         below = selected(bounds, of_kind(bounds, Bound.LO, Bound.LI, Bound.FX, Bound.FR, Bound.MI, Bound.BV))
         above = selected(bounds, ~of_kind(bounds, Bound.LO, Bound.LI, Bound.MI))
         lower, upper = with_infinities(below["value"]), with_infinities(above["value"])

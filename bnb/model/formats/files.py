@@ -91,7 +91,7 @@ def _parse(source: Source) -> Model:
     model = _READERS[format](source)
     if format != "mof" and UPPER_HALF[0].encode() in source.data:
         join_halves(model)
-    if not source.data.isascii() and (name := look_alike(model.col_names)):
+    if not source.data.isascii() and (name := look_alike(model._as_kept("col_names"))):
         source.warn(None, f"two columns look like {quote(name)}: they differ only in the form of a letter or digit")
     model.warnings = source.warnings
     source.log_warnings()

@@ -35,7 +35,7 @@ def split_rows(model: Model, chosen: BoolArray) -> Model:
 
 
 def join_halves(model: Model) -> None:
-    names = model.row_names
+    names = model._as_kept("row_names")
     candidates = [row for row, name in enumerate(names) if name.endswith(UPPER_HALF) and row > 0]
     if not candidates:
         return

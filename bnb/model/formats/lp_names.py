@@ -47,7 +47,7 @@ class Odds(Enum):
 def check_names(draft: Draft, scanner: LpScanner) -> None:
     source, columns = draft.source, scanner.columns.array()
     index, doubts = scanner.column_names.index, defaultdict(list)
-    names = _UNCOMMON.findall("\n".join(draft.model.col_names))
+    names = _UNCOMMON.findall(scanner.column_names.names().text.decode())
     depths = list(map(_depth, names))
     splits_a_bracket = min(depths, default=0) < 0 < max(depths, default=0)
     for name, depth in zip(names, depths, strict=True):
@@ -117,7 +117,7 @@ def _warn_of_hyphens(draft: Draft, scanner: LpScanner) -> None:
         return
     likely = np.array([_DATE_PART.match(data, offset) is not None for offset in hyphens["offset"].tolist()])
     if not scanner.glued_pluses and _SPACED_SIGN.search(data):
-        count = len(draft.model.col_names)
+        count = scanner.column_names.count
         uses = np.bincount(scanner.entries.array()["column"], minlength=count)
         likely |= (np.bincount(hyphens["column"], minlength=count) == uses)[hyphens["column"]]
     draft.warn_of(hyphens[likely], "the - after {column} is read as a minus; a name cannot hold one, so use _ there")

@@ -12,6 +12,7 @@ from bnb.model.formats.lp_names import check_names
 from bnb.model.formats.lp_sections import LpSections
 from bnb.model.formats.naming import make_unique
 from bnb.model.formats.text import Source, quote
+from bnb.modelling.packed_names import PackedNames
 from lpcore.arrays import BoolArray
 
 _PROBLEM_NAME = re.compile(rb"^\\[ \t]*Problem name[ \t]*:(.*)$", re.M | re.I)
@@ -22,7 +23,8 @@ def read_lp(source: Source) -> Model:
     sections = LpSections(source)
     sections.read()
     scanner = sections.scanner
-    model = Model(maximize=sections.maximize, offset=scanner.offset, col_names=scanner.column_names.names())
+    model = Model(maximize=sections.maximize, offset=scanner.offset)
+    model._keep_packed("col_names", scanner.column_names.names())
     if named := _PROBLEM_NAME.search(source.data, 0, _HEADER_LENGTH):
         model.name = named[1].decode(errors="ignore").strip()
     if not abs(model.offset) < INFINITE:
@@ -68,11 +70,11 @@ def _turn_rows_into_sets(draft: Draft, sections: LpSections) -> None:
 
 def _name_rows(draft: Draft, sections: LpSections) -> None:
     scanner = sections.scanner
-    labels, rows = scanner.labels.names(), scanner.rows.array()
+    labels, rows = list(scanner.labels.names()), scanner.rows.array()
     if scanner.objective_label >= 0:
         draft.model.objective_name = labels[scanner.objective_label]
     given = [labels[label] if label >= 0 else "" for label in rows["group"].tolist()]
-    names = draft.model.row_names = make_unique(given, "c")
+    draft.model._keep_packed("row_names", PackedNames.of(names := make_unique(given, "c")))
     if renamed := [row for row, name in enumerate(given) if name and name != names[row]]:
         message = f"a second row is named {quote(given[renamed[0]])}; it becomes {quote(names[renamed[0]])}"
         draft.source.warn(int(rows["offset"][renamed[0]]), message, len(renamed))
@@ -82,7 +84,7 @@ def _set_sides(draft: Draft, sections: LpSections) -> None:
     model, sides = draft.model, sections.scanner.sides.array()
     values = with_infinities(sides["value"])
     below, above = sides["kind"] != Bound.UP, sides["kind"] != Bound.LO
-    model.row_lower, model.row_upper = np.full(len(model.row_names), -np.inf), np.full(len(model.row_names), np.inf)
+    model.row_lower, model.row_upper = np.full(draft.shape[0], -np.inf), np.full(draft.shape[0], np.inf)
     model.row_lower[sides["row"][below]] = values[below]
     model.row_upper[sides["row"][above]] = values[above]
     draft.check_sides(sides)

@@ -19,7 +19,8 @@ _LAYOUTS = {"free": "", "fixed": "fixed columns", "tabbed": "fields split at tab
 def read_mps(source: Source) -> Model:
     sections = _read_sections(source)
     scanner = sections.scanner
-    model = Model(name=sections.name, maximize=bool(sections.maximize), col_names=scanner.column_names.names())
+    model = Model(name=sections.name, maximize=bool(sections.maximize))
+    model._keep_packed("col_names", scanner.column_names.names())
     draft = Draft(sections.source, model)
     places = _place_rows(draft, sections)
     _set_coefficients(draft, sections, places)
@@ -76,7 +77,7 @@ def _place_rows(draft: Draft, sections: MpsSections) -> IntArray:
     if free:
         message = f"the N row {quote(names[free[0]])} is not the objective and limits nothing, so it is left out"
         draft.source.warn(int(rows["offset"][free[0]]), message, len(free))
-    draft.model.row_names = [name for name, keep in zip(names, kept.tolist(), strict=True) if keep]
+    draft.model._keep_packed("row_names", names.without(np.flatnonzero(~kept).tolist()))
     return places
 
 

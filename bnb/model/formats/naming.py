@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from bnb.model import Model
@@ -36,7 +36,7 @@ def make_unique(names: list[str], prefix: str, reserved: frozenset[str] = frozen
     return unique
 
 
-def look_alike(names: list[str]) -> str | None:
+def look_alike(names: Sequence[str]) -> str | None:
     """A name that differs from an earlier one only in how its accents are stored, or in the width of its letters."""
     seen = set()
     for name in names:

@@ -13,6 +13,7 @@ import numpy as np
 from cython.cimports.libc.string import memcmp, memcpy
 from cython.cimports.lpcore.cache import prefer_huge_pages, prefetch
 
+from bnb.modelling.packed_names import PackedNames
 from lpcore.arrays import Bytes, Doubles, FloatArray, IntArray, Ints, Pointer
 
 if TYPE_CHECKING:
@@ -210,5 +211,5 @@ class NameTable:
         encoded = name.encode()
         return self.add(cython.cast(cython.p_uchar, address_of(encoded)), len(encoded))
 
-    def names(self) -> list[str]:
-        return self.pool_storage[: self.used].tobytes().decode().split("\n")[: self.count]
+    def names(self) -> PackedNames:
+        return PackedNames(self.pool_storage[: self.used].tobytes())
