@@ -1,7 +1,7 @@
 """The simplex method's passes over whole vectors, which beat a list of the nonzeros once those are not rare.
 
-Each has a form in AVX-512 that gives the same bits. Those that list places do so in rising order, and return how many.
-A `pair` holds two vectors, interleaved.
+Each has forms in AVX2 and AVX-512 that give the same bits. Those that list places do so in rising order, and return how
+many. A `pair` holds two vectors, interleaved.
 """
 
 from __future__ import annotations
@@ -9,7 +9,6 @@ from __future__ import annotations
 import cython
 from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.lpcore.linalg.wide_sweeps import (
-    can_sweep_wide,
     wide_drain,
     wide_first_within,
     wide_least_ratio,
@@ -22,24 +21,25 @@ from cython.cimports.lpcore.linalg.wide_sweeps import (
     wide_part_pairs,
     wide_reweigh,
     wide_subtract_scaled,
+    widest_sweeps,
 )
 
 from lpcore.arrays import Bytes, Doubles, Ints
 
-is_wide = cython.declare(cython.bint, can_sweep_wide())
+vector_bits = cython.declare(cython.int, widest_sweeps())
 
 
-def allow_vectors(allowed: bool) -> bool:
-    """For comparing the two forms. Return whether the wide one is now in use."""
-    global is_wide
-    is_wide = allowed and can_sweep_wide()
-    return bool(is_wide)
+def limit_vectors(most_bits: int) -> int:
+    """For comparing the forms: 0, 256 or 512. Return the width that is now in use."""
+    global vector_bits
+    vector_bits = min(most_bits, widest_sweeps())
+    return vector_bits
 
 
 def list_nonzeros(size: int, dense: Doubles, factor: Doubles, tiny: float, index: Ints) -> int:
     """Each entry is multiplied by its `factor`, unless that is NULL. Those of at most `tiny` then become zeros."""
-    if is_wide:
-        return wide_list_nonzeros(size, dense, factor, tiny, index)
+    if vector_bits:
+        return wide_list_nonzeros(vector_bits, size, dense, factor, tiny, index)
     count = 0
     for place in range(size):
         entry = dense[place] * factor[place] if factor != cython.NULL else dense[place]
@@ -52,8 +52,8 @@ def list_nonzeros(size: int, dense: Doubles, factor: Doubles, tiny: float, index
 
 def drain(size: int, dense: Doubles, tiny: float, index: Ints, value: Doubles) -> int:
     """Pack the nonzeros, and leave zeros behind."""
-    if is_wide:
-        return wide_drain(size, dense, tiny, index, value)
+    if vector_bits:
+        return wide_drain(vector_bits, size, dense, tiny, index, value)
     count = 0
     for place in range(size):
         index[count], value[count] = place, dense[place]
@@ -63,8 +63,8 @@ def drain(size: int, dense: Doubles, tiny: float, index: Ints, value: Doubles) -
 
 
 def pack_firsts(size: int, pair: Doubles, tiny: float, index: Ints, value: Doubles) -> int:
-    if is_wide:
-        return wide_pack_firsts(size, pair, tiny, index, value)
+    if vector_bits:
+        return wide_pack_firsts(vector_bits, size, pair, tiny, index, value)
     count = 0
     for place in range(size):
         index[count], value[count] = place, pair[2 * place]
@@ -76,8 +76,8 @@ def part_pairs(
     size: int, pair: Doubles, factor: Doubles, tiny: float, index: Ints, first: Doubles, second: Doubles
 ) -> int:
     """Each pair is multiplied by its `factor`. The nonzeros of the first vector are listed."""
-    if is_wide:
-        return wide_part_pairs(size, pair, factor, tiny, index, first, second)
+    if vector_bits:
+        return wide_part_pairs(vector_bits, size, pair, factor, tiny, index, first, second)
     for place in range(size):
         entry = pair[2 * place] * factor[place]
         first[place], second[place] = entry if fabs(entry) > tiny else 0.0, pair[2 * place + 1] * factor[place]
@@ -90,8 +90,8 @@ def part_pairs(
 
 def list_above(size: int, value: Doubles, weight: Doubles, threshold: float, index: Ints, listed: Bytes) -> int:
     """List, and flag, the places where the value is above `threshold` times the weight."""
-    if is_wide:
-        return wide_list_above(size, value, weight, threshold, index, listed)
+    if vector_bits:
+        return wide_list_above(vector_bits, size, value, weight, threshold, index, listed)
     count = 0
     for place in range(size):
         wanted = 1 if value[place] > threshold * weight[place] else 0
@@ -111,8 +111,8 @@ def move_within(
     violation: Doubles,
 ) -> None:
     """Subtract `step * change`, and note the square of each excess over the bounds that passes the tolerance."""
-    if is_wide:
-        wide_move_within(size, value, step, change, lower, upper, tolerance, violation)
+    if vector_bits:
+        wide_move_within(vector_bits, size, value, step, change, lower, upper, tolerance, violation)
         return
     for place in range(size):
         moved = value[place] - step * change[place]
@@ -125,8 +125,8 @@ def reweigh(
     size: int, weight: Doubles, column: Doubles, square: float, edge: Doubles, cross: float, least: float
 ) -> None:
     """The update of the dual steepest-edge weights."""
-    if is_wide:
-        wide_reweigh(size, weight, column, square, edge, cross, least)
+    if vector_bits:
+        wide_reweigh(vector_bits, size, weight, column, square, edge, cross, least)
         return
     for place in range(size):
         entry = column[place]
@@ -134,8 +134,8 @@ def reweigh(
 
 
 def subtract_scaled(size: int, target: Doubles, factor: float, source: Doubles) -> None:
-    if is_wide:
-        wide_subtract_scaled(size, target, factor, source)
+    if vector_bits:
+        wide_subtract_scaled(vector_bits, size, target, factor, source)
         return
     for place in range(size):
         target[place] -= factor * source[place]
@@ -153,8 +153,8 @@ def list_breakpoints(
     slack: Doubles,
 ) -> int:
     """Pack the candidates of the dual ratio test: those whose rate is above `least`."""
-    if is_wide:
-        return wide_list_breakpoints(size, row, sign, move, reduced, least, index, rate, slack)
+    if vector_bits:
+        return wide_list_breakpoints(vector_bits, size, row, sign, move, reduced, least, index, rate, slack)
     count = 0
     for place in range(size):
         speed = sign * row[place] * move[place]
@@ -164,8 +164,8 @@ def list_breakpoints(
 
 
 def least_ratio(size: int, slack: Doubles, tolerance: float, rate: Doubles) -> float:
-    if is_wide:
-        return wide_least_ratio(size, slack, tolerance, rate)
+    if vector_bits:
+        return wide_least_ratio(vector_bits, size, slack, tolerance, rate)
     least = cython.declare(cython.double, INFINITY)
     for place in range(size):
         least = min(least, (slack[place] + tolerance) / rate[place])
@@ -174,8 +174,8 @@ def least_ratio(size: int, slack: Doubles, tolerance: float, rate: Doubles) -> f
 
 def first_within(size: int, slack: Doubles, reach: float, rate: Doubles) -> int:
     """The first place whose ratio is at most `reach`, or else `size`."""
-    if is_wide:
-        return wide_first_within(size, slack, reach, rate)
+    if vector_bits:
+        return wide_first_within(vector_bits, size, slack, reach, rate)
     place = cython.declare(cython.int, 0)
     while place < size and not slack[place] <= reach * rate[place]:
         place += 1
@@ -184,8 +184,8 @@ def first_within(size: int, slack: Doubles, reach: float, rate: Doubles) -> int:
 
 def locate(size: int, index: Ints, place: int) -> int:
     """Where a list has this place, which it has once."""
-    if is_wide:
-        return wide_locate(size, index, place)
+    if vector_bits:
+        return wide_locate(vector_bits, size, index, place)
     size -= 1
     while index[size] != place:
         size -= 1
