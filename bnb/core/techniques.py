@@ -75,6 +75,8 @@ class CutSwitches(Switches):
     """This is accepted but has no effect, because `cover` and `mir` find these cuts."""
     flow_path: bool = True
     """Separate cuts along paths of flow, as in lot sizing."""
+    cut_set: bool = True
+    """Separate cut-set inequalities of networks that carry one commodity or many."""
     mir: bool = True
     """Separate mixed-integer roundings of sums of rows."""
     zero_half: bool = True

@@ -22,6 +22,7 @@ from bnb.plugins.neighbourhoods.rins import Rins
 from bnb.plugins.neighbourhoods.window import Window
 from bnb.plugins.separators.clique import CliqueSeparator
 from bnb.plugins.separators.cover import CoverSeparator
+from bnb.plugins.separators.cut_set import CutSetSeparator
 from bnb.plugins.separators.flow_path import FlowPathSeparator
 from bnb.plugins.separators.gomory import GomorySeparator
 from bnb.plugins.separators.implied_bound import ImpliedBoundSeparator
@@ -35,6 +36,7 @@ BUILT_IN: tuple[type[Any], ...] = (
     SequencingSeparator,
     CoverSeparator,
     FlowPathSeparator,
+    CutSetSeparator,
     MirSeparator,
     ZeroHalfSeparator,
     GomorySeparator,

@@ -14,6 +14,7 @@ FAMILIES = {
     "sequencing": [models.one_machine],
     "cover": [models.knapsacks, models.general_integers, models.fixed_charge, models.big_m],
     "flow_path": [models.lot_sizing, models.fixed_charge, models.big_m, models.general_integers],
+    "cut_set": [models.fixed_charge, models.big_m, models.lot_sizing],
     "mir": [models.general_integers, models.lot_sizing],
     "zero_half": [models.conflicts, models.knapsacks, models.general_integers],
     "gomory": [models.knapsacks, models.general_integers, models.fixed_charge, models.big_m, models.conflicts],
