@@ -20,6 +20,7 @@ from bnb.runtime.scheduler import Scheduler
 from bnb.subsolvers.base import Outcome, Workshop
 from bnb.subsolvers.tree.worker import TreeOutcome, TreeTask
 from lpcore.clock import Clock
+from tests.support.compiled import overriding
 
 MOST_BYTES, DEPTH = 100_000, 50
 BLOCK_ROWS, BLOCK_COLUMNS = 4, 500
@@ -61,7 +62,7 @@ def message_sizes(model: bnb.Model, seconds: float) -> tuple[list[int], Instance
 
     settings: dict[str, Any] = {"search.restarts": False, "cuts.enabled": False, "presolve.enabled": False}
     settings["parameters"] = {"rens": {"effort": 0.05}, "rins": {"effort": 0.05}}  # so that the tree begins soon
-    with patch.object(Scheduler, "deliver", weighed):
+    with patch("bnb.solving.tree.Scheduler", overriding(Scheduler, deliver=weighed)):
         bnb.solve(model, backend="process", workers=2, gap=0, time_limit=seconds, **settings)
     if not sizes:
         raise SystemExit("the tree did not begin: allow more seconds")

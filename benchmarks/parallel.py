@@ -1,11 +1,11 @@
 """Measure how the search scales and what it survives. Each subcommand prints its figures and whether its bar holds.
 
-    python benchmarks/parallel.py rate markshare2.mps.gz
-    python benchmarks/parallel.py faults mas74.mps.gz 11801.18572
-    python benchmarks/parallel.py deterministic stein45.mps.gz
-    python benchmarks/parallel.py memory markshare2.mps.gz
-    python benchmarks/parallel.py predict mas76.mps.gz
-    python benchmarks/parallel.py overhead mas74.mps.gz
+    python -m benchmarks.parallel rate markshare2.mps.gz
+    python -m benchmarks.parallel faults mas74.mps.gz 11801.18572
+    python -m benchmarks.parallel deterministic stein45.mps.gz
+    python -m benchmarks.parallel memory markshare2.mps.gz
+    python -m benchmarks.parallel predict mas76.mps.gz
+    python -m benchmarks.parallel overhead mas74.mps.gz
 
 Timings need an otherwise idle machine with two cores or more. `scaling.py` is for larger clusters.
 """
@@ -33,6 +33,7 @@ from bnb.runtime.machine import usable_cores
 from bnb.runtime.scheduler import Scheduler
 from bnb.runtime.search import Search
 from bnb.subsolvers.tree.state import Tree
+from tests.support.compiled import overriding
 
 Answer = dict[str, Any]
 BACKENDS = ("process", "ray")
@@ -224,7 +225,8 @@ def tree_timed(bystanders: Collection[int] = ()) -> Iterator[dict[str, float]]:
             spent["work"] = tree.pacing.work
         return status
 
-    with patch.object(Dispatcher, "_assign", timed_assign), patch.object(Search, "finish", timed_finish):
+    timed = overriding(Dispatcher, _assign=timed_assign)
+    with patch("bnb.runtime.search.Dispatcher", timed), patch.object(Search, "finish", timed_finish):
         yield spent
 
 

@@ -37,6 +37,7 @@ from bnb.subsolvers.tree.holding import Holding, Journal
 from bnb.subsolvers.tree.node_queue import NodeQueue
 from bnb.subsolvers.tree.state import Tree
 from cluster.pools.simulated import SimulatedPool
+from tests.support.compiled import overriding
 
 RECALLED, BORROWERS = 256, 8  # the nodes of a usual recall, and the hosts that get them
 
@@ -54,7 +55,7 @@ def costs(model: Path, file: Path, seconds: float = 5) -> None:
             batches.append(list(outcome.open_nodes))
         return absorb(tree, task, outcome)
 
-    with patch.object(Tree, "absorb", keeping):
+    with patch("bnb.solving.root.Tree", overriding(Tree, absorb=keeping)):
         measured = measure_costs(model, seconds)
     measured["simulation.driver_seconds"] = host_seconds(model, seconds)
     if any(batches):

@@ -34,7 +34,10 @@ class Statistics:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Every outcome carries one, and plain tuples travel much faster than objects."""
-        return _arrived, ([(name, each.seconds, each.calls, each.found) for name, each in self.tallies.items()],)
+        return statistics_from, (self.flat(),)
+
+    def flat(self) -> list[tuple[str, float, int, int]]:
+        return [(name, each.seconds, each.calls, each.found) for name, each in self.tallies.items()]
 
     @contextmanager
     def measure(self, name: str) -> Iterator[Tally]:
@@ -67,5 +70,5 @@ class Statistics:
         return taken
 
 
-def _arrived(rows: list[tuple[str, float, int, int]]) -> Statistics:
+def statistics_from(rows: list[tuple[str, float, int, int]]) -> Statistics:
     return Statistics({name: Tally(seconds, calls, found) for name, seconds, calls, found in rows})

@@ -141,3 +141,7 @@ class SearchSwitches(Switches):
     """Detect symmetry, and rule out copies of solutions."""
     lattice: bool = True
     """Also search a small problem in a reduced lattice basis."""
+    probing: bool = True
+    """Let spare workers probe beside the root, with the cutoff and what has been learnt."""
+    variants: bool = True
+    """Let spare workers search the whole problem with other settings while the tree is narrow."""

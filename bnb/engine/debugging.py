@@ -45,10 +45,10 @@ def check_learnt(node: NodeLp, known: FloatArray) -> None:
         raise SolveError(f"a global bound on presolved column {outside[0]} removes the known optimum")
 
 
-def check_clauses(bounds: bytes, conflicts: tuple[bytes, ...], exhausted: bool, known: FloatArray) -> None:
-    """What the learning search has found must spare an optimum that beats the cutoff."""
+def check_clauses(search: str, bounds: bytes, conflicts: tuple[bytes, ...], exhausted: bool, known: FloatArray) -> None:
+    """What a search without an LP has found must spare an optimum that beats the cutoff."""
     if exhausted or not holds(bounds, known) or any(holds(conflict, known) for conflict in conflicts):
-        raise SolveError("the learning search removes the known optimum")
+        raise SolveError(f"{search} removes the known optimum")
 
 
 def check_exhausted(search: str, problem: Problem, cutoff: float, known: FloatArray) -> None:

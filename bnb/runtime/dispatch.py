@@ -1,16 +1,23 @@
+# cython: boundscheck=True, wraparound=True, cdivision=False
 """Keep a pool of workers busy with the scheduler's tasks, whatever becomes of single workers."""
+
+from __future__ import annotations
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from bnb.core.statistics import CORES
 from bnb.errors import SolveError
 from bnb.runtime.crew import Crew
 from bnb.runtime.protocol import HEARTBEAT_SECONDS, Cutoff, Done, Found, Joined, Load, Lost, Report, Split
-from bnb.runtime.scheduler import Scheduler
 from bnb.subsolvers.base import Task
 from bnb.subsolvers.tree.pacing import TASK_TO_OVERHEAD
+
+if TYPE_CHECKING:
+    from bnb.runtime.scheduler import Scheduler
+else:
+    from cython.cimports.bnb.runtime.scheduler import Scheduler
 
 STRIKES = 3
 LONGEST_WAIT = 0.05
@@ -24,14 +31,13 @@ DRIVER_SLACK = 1.7  # the shortest task lasts as long as the driver needs for th
 USUAL_WORK_SECONDS = 1.6e-9
 
 
-@dataclass
 class Seat:
     """One worker as the driver sees it. It runs `tasks[0]`, and has done so, or idled, since `since`."""
 
-    since: float
-    heard: float
-    tasks: list[Task] = field(default_factory=list)
-    asked_to_split: bool = False
+    def __init__(self, now: float) -> None:
+        self.since = self.heard = now
+        self.tasks: list[Task] = []
+        self.asked_to_split = False
 
 
 class Dispatcher:
@@ -74,8 +80,8 @@ class Dispatcher:
         if self.scheduler.ordered:
             return
         wanted = set()
-        for worker, seat in self.seats.items():
-            for task in seat.tasks:
+        for worker in self.seats:
+            for task in self._seat_of(worker).tasks:
                 if task.divisible:
                     wanted.add(task.id)
                     self.pool.send(worker, Split(task.id))
@@ -85,20 +91,25 @@ class Dispatcher:
 
     def split_oldest(self, count: int) -> None:
         """Ask so many running tasks to return their open nodes."""
-        busy = [(seat.since, worker) for worker, seat in self.seats.items() if seat.tasks and seat.tasks[0].divisible]
-        for _, worker in sorted(busy)[:count]:
+        for worker in [worker for _, worker in self._busy() if self._seat_of(worker).tasks[0].divisible][:count]:
             self._split(worker)
 
     def book_unfinished(self) -> None:
         """At the end of the phase, for the tasks whose outcomes will not count."""
-        for seat in self.seats.values():
-            if seat.tasks:
-                self.statistics.add(CORES + seat.tasks[0].runner.account, self.pool.now() - seat.since, calls=0)
+        for since, worker in self._busy():
+            self.statistics.add(CORES + self._seat_of(worker).tasks[0].runner.account, self.pool.now() - since, calls=0)
+
+    def _seat_of(self, worker: int) -> Seat:
+        return self.seats[worker]
+
+    def _busy(self) -> list[tuple[float, int]]:
+        """Each worker that has a task, after the moment at which it began that; the earliest first."""
+        return sorted([(self._seat_of(worker).since, worker) for worker in self.seats if worker not in self.idle])
 
     def _seat(self, worker: int) -> None:
         if self.places > 0:
             self.places -= 1
-            self.seats[worker] = Seat(now := self.pool.now(), now)
+            self.seats[worker] = Seat(self.pool.now())
             self.idle[worker] = None
             self.pool.share(worker, self.load)
 
@@ -128,7 +139,7 @@ class Dispatcher:
             self._assign(worker, task)
 
     def _assign(self, worker: int, task: Task) -> None:
-        seat = self.seats[worker]
+        seat = self._seat_of(worker)
         self.pool.send(worker, task)
         self.runners.setdefault(task.id, []).append(worker)
         if not seat.tasks:
@@ -137,7 +148,7 @@ class Dispatcher:
         self._sort(worker)
 
     def _sort(self, worker: int) -> None:
-        tasks = self.seats[worker].tasks
+        tasks = self._seat_of(worker).tasks
         self.idle.pop(worker, None)
         self.single.pop(worker, None)
         if not tasks:
@@ -147,8 +158,7 @@ class Dispatcher:
 
     def _feed_the_idle(self) -> float:
         """Split the oldest tasks; where that brings nothing, find other work. Returns how long to wait for reports."""
-        now, pool = self.pool.now(), self.pool
-        busy = sorted((seat.since, worker) for worker, seat in self.seats.items() if seat.tasks)
+        now, pool, busy = self.pool.now(), self.pool, self._busy()
         # A task has about as long to go as it has run. Splitting all younger ones would only queue them at the driver.
         ripe = SPLIT_AFTER * pool.message_seconds + len(busy) * pool.driver_seconds
         for since, worker in busy[: len(self.idle)]:
@@ -157,14 +167,14 @@ class Dispatcher:
             self._split(worker)
         if busy and (left := busy[0][0] + SPARE_AFTER * ripe - now) > 0:
             return max(left, ripe / 4)
-        self._race([worker for _, worker in busy if now - self.seats[worker].heard > SILENCE * HEARTBEAT_SECONDS])
+        self._race([worker for _, worker in busy if now - self._seat_of(worker).heard > SILENCE * HEARTBEAT_SECONDS])
         self._use_the_spare()
         self._race([worker for since, worker in busy if now - since >= TWIN_AFTER])
         return LONGEST_WAIT
 
     def _race(self, workers: list[int]) -> None:
         for worker in workers:
-            for task in self.seats[worker].tasks:
+            for task in self._seat_of(worker).tasks:
                 if (spare := next(iter(self.idle), None)) is None:
                     return
                 if task.divisible and len(self.runners[task.id]) == 1 and task.id in self.scheduler.in_flight:
@@ -172,7 +182,7 @@ class Dispatcher:
                     self.statistics.add("driver.raced_tasks")
 
     def _split(self, worker: int) -> None:
-        seat = self.seats[worker]
+        seat = self._seat_of(worker)
         if not seat.asked_to_split and seat.tasks[0].divisible:
             seat.asked_to_split = True
             self.pool.send(worker, Split(seat.tasks[0].id))
@@ -188,21 +198,21 @@ class Dispatcher:
         elif worker not in self.seats:
             return
         elif isinstance(report, Lost):
-            if report.out_of_memory and any(task.key is not None for task in self.seats[worker].tasks):
+            if report.out_of_memory and [task for task in self._seat_of(worker).tasks if task.key is not None]:
                 self.run.limits.halt("memory_limit")
             self._unseat(worker, report.reason)
         else:
-            self.seats[worker].heard = self.pool.now()
+            self._seat_of(worker).heard = self.pool.now()
             if isinstance(report, Done):
                 self._finish(worker, report)
             elif isinstance(report, Found):
                 self.scheduler.offer(report.news)
 
     def _finish(self, worker: int, done: Done) -> None:
-        seat, outcome = self.seats[worker], done.outcome
+        seat, outcome = self._seat_of(worker), done.outcome
         if not seat.tasks or seat.tasks[0].id != outcome.task_id:
             self.scheduler.offer(outcome.news)  # a repeat, or of an earlier phase
-            if any(task.id == outcome.task_id for task in seat.tasks):
+            if outcome.task_id in [each.id for each in seat.tasks]:
                 # This outcome may rest on solutions in the one that went missing.
                 self.crew.discard(worker, "one of its outcomes went missing")
                 self._unseat(worker, None)
@@ -231,7 +241,8 @@ class Dispatcher:
 
     def _unseat(self, worker: int, fault: str | None) -> None:
         """Take back a worker's tasks. With a `fault`, the task that it ran may be the cause."""
-        tasks = self.seats.pop(worker).tasks
+        tasks = self._seat_of(worker).tasks
+        del self.seats[worker]
         self.idle.pop(worker, None)
         self.single.pop(worker, None)
         self.scheduler.forget(worker)
@@ -247,8 +258,8 @@ class Dispatcher:
     def _spread_cutoff(self) -> None:
         if (value := self.scheduler.stores.best_value) < self.cutoff and not self.scheduler.ordered:
             self.cutoff = value
-            for worker, seat in self.seats.items():
-                if seat.tasks:
+            for worker in self.seats:
+                if worker not in self.idle:
                     self.pool.send(worker, Cutoff(value))
 
     def _drop_the_silent(self) -> None:
@@ -258,7 +269,8 @@ class Dispatcher:
             return
         deaf = max(0.0, now - self.checked - interval - LONGEST_WAIT)  # the driver was busy or suspended
         self.checked = now
-        for worker, seat in list(self.seats.items()):
+        for worker in list(self.seats):
+            seat = self._seat_of(worker)
             seat.heard = min(now, seat.heard + deaf)
             if seat.tasks and now - seat.heard > timeout:
                 self.crew.discard(worker, fault := f"silent for {timeout:g} s")

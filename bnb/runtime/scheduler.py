@@ -1,3 +1,4 @@
+# cython: boundscheck=True, wraparound=True, cdivision=False
 """Which subsolver gets the next slice of work, and when its outcome is absorbed.
 
 The subsolvers beside the main one are asked first, each with the credit that the main one's work has earned it. A
@@ -7,18 +8,26 @@ uses up their credit, so that they leave the busy workers to the main subsolver,
 An outcome counts only while its task is in flight, so a task can be run again, or twice at once, without harm.
 """
 
+from __future__ import annotations
+
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from bnb.core.problem import Instance
 from bnb.core.statistics import Tally
 from bnb.runtime.run import Run
 from bnb.stores.delta import Delta
-from bnb.stores.shared import Stores
-from bnb.subsolvers.base import Budget, MainSubsolver, Outcome, Subsolver, Task
+from bnb.subsolvers.base import Budget, Outcome, Task
+from bnb.subsolvers.subsolver import MainSubsolver, Subsolver
 from bnb.subsolvers.tree.pacing import INLINE_OVERHEAD, entering_work
+
+if TYPE_CHECKING:
+    from bnb.stores.shared import Stores
+else:
+    from cython.cimports.bnb.stores.shared import Stores
 
 ORDERED_OVERHEAD = 1_000_000  # what a fresh task costs on any back end, since it must not depend on which
 WINDOW_PER_WORKER = 3
@@ -65,7 +74,7 @@ class Scheduler:
         budget.workers, budget.overhead, budget.least_work = max(1, workers), overhead + 2 * self.entering, least_work
 
     def next_task(self, worker: int) -> Task | None:
-        return self._issue(worker)
+        return self._issue(worker, False)
 
     def spare_task(self, worker: int) -> Task | None:
         def turn(subsolver: Subsolver) -> float:
@@ -91,7 +100,7 @@ class Scheduler:
     def nested_task(self, worker: int) -> Task | None:
         """Both bound and dives wait for the root's first LP, so that goes on undisturbed where others can help."""
         is_urgent = self._has_company and self.phase.main.stays_here and not self.stores.has_exact_point
-        return None if is_urgent else self._issue(worker, nested=True)
+        return None if is_urgent else self._issue(worker, True)
 
     def is_main(self, task: Task) -> bool:
         return self.in_flight[task.id][1] is self.phase.main
@@ -117,7 +126,7 @@ class Scheduler:
 
     def take_back(self, task: Task) -> None:
         if task.id in self.in_flight:
-            task, owner = self._land(task.id)
+            task, owner = self._land(task.id, 0)
             owner.take_back(task)
 
     def forget(self, worker: int) -> None:
@@ -142,11 +151,12 @@ class Scheduler:
         credit = self._credit[subsolver]
         self._credit[subsolver] = max(credit - work, min(credit, -MOST_SPARE_DEBT))
 
-    def _issue(self, worker: int | None, nested: bool = False) -> Task | None:
+    def _issue(self, worker: int | None, nested: bool) -> Task | None:
         budget, main = self.budget, self.phase.main
         budget.worker, budget.nested = worker, nested
         budget.nodes = self.run.limits.nodes - self.run.totals.nodes
-        for subsolver, budget.credit in self._credit.items():
+        for subsolver, credit in self._credit.items():
+            budget.credit = credit
             if not (nested and subsolver is main) and (task := subsolver.next_task(budget)) is not None:
                 self._launch(task, subsolver, worker)
                 self._credit[subsolver] -= task.work_budget
@@ -165,7 +175,7 @@ class Scheduler:
             self.stores.forget(reader)
         task.news, task.incumbent_value = self.stores.since(reader), self.stores.best_value
 
-    def _land(self, task_id: int, work: int = 0) -> tuple[Task, Subsolver]:
+    def _land(self, task_id: int, work: int) -> tuple[Task, Subsolver]:
         """Charge the work that the task took in place of its budget."""
         task, owner = self.in_flight.pop(task_id)
         if task_id in self._spare_tasks:
@@ -242,6 +252,6 @@ class OrderedScheduler(Scheduler):
             self._waiting.appendleft(task)
 
     def _refill(self) -> None:
-        while len(self.in_flight) < self._width and (task := self._issue(None)) is not None:
+        while len(self.in_flight) < self._width and (task := self._issue(None, False)) is not None:
             self._waiting.append(task)
         self._after_refill()

@@ -59,9 +59,12 @@ class Delta:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """One goes each way for every task, and the default pickle of its fields takes several times as long."""
+        return delta_from, self.flat()
+
+    def flat(self) -> tuple[Any, ...]:
         observed = None if self.pseudocosts is None else self.pseudocosts.tobytes()
         before = self.epoch, self.cutoff, self.solutions, self.bounds, self.rows, self.conflicts
-        return _arrived, (before, observed, (self.bound, self.exhausted, self.spot, self.point, self.near_miss))
+        return before, observed, (self.bound, self.exhausted, self.spot, self.point, self.near_miss)
 
     def extend(self, later: "Delta") -> None:
         self.cutoff = min(self.cutoff, later.cutoff)
@@ -78,6 +81,6 @@ class Delta:
             self.pseudocosts = later.pseudocosts if earlier is None else np.concatenate((earlier, later.pseudocosts))
 
 
-def _arrived(before: tuple[Any, ...], observed: bytes | None, after: tuple[Any, ...]) -> Delta:
+def delta_from(before: tuple[Any, ...], observed: bytes | None, after: tuple[Any, ...]) -> Delta:
     values: tuple[Any, ...] = (*before, None if observed is None else np.frombuffer(observed, PSEUDOCOST), *after)
     return Delta(*values)

@@ -1,7 +1,11 @@
+# cython: boundscheck=True, wraparound=True, cdivision=False
 """The stores of a host's driver, which stand between its workers and the stores of the top driver."""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Hashable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +17,13 @@ from bnb.stores.incumbent import Incumbent
 from bnb.stores.lazy import RowColumns
 from bnb.stores.pseudocosts import PseudocostStore
 from bnb.stores.rows import CONFLICTS_PER_TASK
-from bnb.stores.shared import Stores
 from lpcore.arrays import FloatArray
 from lpcore.clock import Clock
+
+if TYPE_CHECKING:
+    from bnb.stores.shared import Stores
+else:
+    from cython.cimports.bnb.stores.shared import Stores
 
 PARENT = "parent"
 
@@ -55,7 +63,7 @@ class HostStores(Stores):
         self._observed = bytearray()  # records of pseudocosts
 
     def publish(self, delta: Delta, source: Hashable = None) -> None:
-        super().publish(delta, source)
+        Stores.publish(self, delta, source)
         if delta.pseudocosts is not None and delta.epoch == self.epoch:
             self._observed += delta.pseudocosts.tobytes()
 
@@ -64,7 +72,7 @@ class HostStores(Stores):
         self._collect()
         if news.pseudocosts is not None:
             self.pseudocosts.load(news.pseudocosts)
-        super().publish(Delta(news.epoch, news.cutoff, [], news.bounds, news.rows, news.conflicts), PARENT)
+        Stores.publish(self, Delta(news.epoch, news.cutoff, [], news.bounds, news.rows, news.conflicts), PARENT)
         incumbent, solutions = self.incumbent, self.solutions
         for best in news.solutions:
             if incumbent.x is None or incumbent.worth(best.dense()) < incumbent.worth(incumbent.x):

@@ -1,4 +1,7 @@
+# cython: boundscheck=True, wraparound=True, cdivision=False
 """The stores of one problem together, and how far each reader has been told."""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable

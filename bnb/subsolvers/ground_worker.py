@@ -9,6 +9,8 @@ from bnb.core.vectors import Packed, packed
 from bnb.engine.ground import Ground
 from bnb.subsolvers.base import Outcome, Task, Workshop
 from bnb.subsolvers.node_worker import take_in_solutions
+from lpcore import tolerances
+from lpcore.arrays import FloatArray
 
 UNREAD_CONFLICTS = 2000
 TASK_WORK, TASK_WORK_PER_COLUMN = 200_000, 30  # what a task costs in Python
@@ -44,6 +46,14 @@ class GroundWorker:
             ground.take_rows(news.rows)
         self.conflicts.extend(news.conflicts)
         return np.random.default_rng((self.options.seed, task.id))
+
+    def matches(self, x: FloatArray | None) -> bool:
+        """Offer the point, if any, by which a search has pruned, and say whether one as good is now known."""
+        if x is None:
+            return True
+        solutions, lp = self.ground.solutions, self.ground.problem.lp
+        solutions.offer(x)
+        return bool(solutions.value <= lp.cost @ x + lp.offset + tolerances.ABSOLUTE_GAP / 2)
 
     def finish(self, outcome: Outcome) -> None:
         solutions = self.ground.solutions

@@ -7,7 +7,8 @@ from bnb.core.effort import Allowance
 from bnb.core.problem import Instance
 from bnb.plugins.toolkit import Toolkit
 from bnb.stores.shared import Stores
-from bnb.subsolvers.base import Budget, Outcome, Subsolver, Task
+from bnb.subsolvers.base import Budget, Outcome, Task
+from bnb.subsolvers.subsolver import Subsolver
 from bnb.subsolvers.success import EMPHASIS, Bandit, Merit, reward_for
 
 LEAST_TASK = Allowance(base=10_000_000, each=60, beyond=15)

@@ -9,8 +9,10 @@ from bnb.subsolvers.learning.refutation import Refutation
 from bnb.subsolvers.learning.state import Learning
 from bnb.subsolvers.local_search.state import LocalSearch
 from bnb.subsolvers.neighbourhoods.state import Neighbourhoods
+from bnb.subsolvers.probing import Probing
 from bnb.subsolvers.rough import Rough
 from bnb.subsolvers.scouts import Scouts
+from bnb.subsolvers.variants import Variants
 
 
 class Helpers:
@@ -26,7 +28,10 @@ class Helpers:
             Neighbourhoods: bool(toolkit.neighbourhoods()),
         }
         wanted = {kind: on and switches.enabled for kind, on in wanted.items()}
-        wanted |= {Lattice: options.search.lattice, Scouts: options.search.strong_branching and options.workers != 1}
+        wanted[Lattice] = (search := options.search).lattice
+        if options.workers != 1:  # these take only spare workers
+            wanted[Scouts], wanted[Variants] = search.strong_branching, search.variants
+            wanted[Probing] = search.probing and search.propagation
         self._all = [kind(toolkit) for kind, on in wanted.items() if on and not options.proof]
 
     def for_phase(self, instance: Instance, stores: Stores, at_root: bool) -> list[Helper]:

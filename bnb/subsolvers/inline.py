@@ -49,6 +49,10 @@ class SubMilp:
         lower, upper = tightened(lp.col_lower, lp.col_upper, known.bounds)
         return self._tree(*root.planted(instance, lower, upper, root.bound), node_budget)
 
+    def demand(self, cutoff: float) -> None:
+        """May be called while it solves."""
+        self._known.cutoff = min(self._known.cutoff, cutoff)
+
     def learn(self, guide: FloatArray) -> bool:
         """As `solve`, but by the learning search, which sets out for this point. Its end proves nothing."""
         if (finished := self._presolve()) is not None:
@@ -95,7 +99,8 @@ class SubMilp:
             task = TreeTask(node=heapq.heappop(queue), work_budget=work, node_budget=node_budget, news=news)
             outcome = self._run(workshop, task)
             assert isinstance(outcome, TreeOutcome)
-            news, cutoff, node_budget = Delta(), outcome.news.cutoff, node_budget - outcome.nodes
+            cutoff, node_budget = min(outcome.news.cutoff, self._known.cutoff), node_budget - outcome.nodes
+            news = Delta(cutoff=cutoff)
             sure &= outcome.abandoned_bound == math.inf
             for node in outcome.open_nodes:
                 heapq.heappush(queue, node)

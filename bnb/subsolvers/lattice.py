@@ -20,7 +20,6 @@ from bnb.subsolvers.helper import YOUTH_WHILE_SEEKING, Helper
 from bnb.subsolvers.inline import SubMilp
 from bnb.subsolvers.neighbourhoods.restriction import Restriction
 from bnb.subsolvers.tree.worker import UNLIMITED_NODES
-from lpcore import tolerances
 from lpcore.arrays import FloatArray
 
 LOOKING_SHARE, SEARCHING_SHARE, SEEKING_SHARE = 0.02, 1.0, 0.5  # of the main subsolver's work
@@ -46,7 +45,7 @@ class LatticeRunner(Runner):
                 tally.found += self._search_a_part(task, random, outcome)
             else:
                 finished, x = self._search(ground.problem, task, outcome)
-                outcome.news.exhausted = (x is None or self._matches(x)) and finished
+                outcome.news.exhausted = self.worker.matches(x) and finished
                 tally.found += outcome.news.exhausted
         if outcome.news.exhausted and self.known is not None:
             check_exhausted("the lattice search", ground.problem, ground.solutions.cutoff, self.known)
@@ -72,12 +71,6 @@ class LatticeRunner(Runner):
             return False
         x = self._search(small, task, outcome)[1] if suits(small, small.lp.num_rows) else None
         return x is not None and ground.solutions.offer(restriction.restore(x))
-
-    def _matches(self, x: FloatArray) -> bool:
-        """Offer a point by which the search has pruned, and say whether one as good is now known."""
-        solutions, lp = self.worker.ground.solutions, self.worker.ground.problem.lp
-        solutions.offer(x)
-        return bool(solutions.value <= lp.cost @ x + lp.offset + tolerances.ABSOLUTE_GAP / 2)
 
 
 @dataclass(eq=False, kw_only=True)

@@ -15,6 +15,7 @@ from bnb.core.vectors import packed
 from bnb.model import Indicator, SosSet
 from bnb.runtime.scheduler import Scheduler
 from bnb.subsolvers.tree.worker import TreeOutcome
+from tests.support.compiled import overriding
 from tests.support.pools import calls
 from tests.support.tree_models import dense_model, fair_split, fair_split_optimum
 
@@ -153,7 +154,7 @@ def test_a_search_that_pruned_by_a_false_solution_is_not_believed(monkeypatch, a
         deliver(self, outcome, worker)
 
     deliver = Scheduler.deliver
-    monkeypatch.setattr(Scheduler, "deliver", forged)
+    monkeypatch.setattr("bnb.solving.tree.Scheduler", overriding(Scheduler, deliver=forged))
     monkeypatch.setattr("bnb.solving.confirmation.exact.BUDGET", 0)
     result = solve(fair_split(14))
     assert (result.status, calls(result, "driver.second_searches")) == (status, 1)

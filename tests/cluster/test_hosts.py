@@ -11,6 +11,7 @@ from bnb.stores.host import UncheckedIncumbent
 from bnb.subsolvers import helper
 from bnb.subsolvers.tree.host_tree import HostTree
 from bnb.subsolvers.tree.state import Tree
+from tests.support.compiled import overriding
 from tests.support.pools import calls
 from tests.support.tree_models import fair_split, fair_split_optimum
 from tests.support.troubled_clusters import knapsack, troubled_solve
@@ -62,8 +63,8 @@ def test_the_top_driver_knows_a_host_s_nodes_as_of_its_last_page_and_those_cover
             assert nodes <= known and all(node.bound >= level for node in known - nodes)
             sizes.append(len(nodes))
 
-    monkeypatch.setattr(HostTree, "account", noted)
-    monkeypatch.setattr(Tree, "settle", checked)
+    monkeypatch.setattr("bnb.runtime.hosts.shift.HostTree", overriding(HostTree, account=noted))
+    monkeypatch.setattr("bnb.solving.root.Tree", overriding(Tree, settle=checked))
     monkeypatch.setattr("bnb.runtime.hosts.shift.PAGE_SECONDS", 0.02)
     if whole_pages:
         monkeypatch.setattr("bnb.subsolvers.tree.holding.STALE_NODES", 0)
@@ -95,7 +96,7 @@ def test_large_hosts_widen_and_skim_their_best_nodes_and_lose_none(monkeypatch):
         widened.extend([tree.pacing.is_warm] * task.widens)
         skimmed.extend(tree.parcel[before:])
 
-    monkeypatch.setattr(HostTree, "_replace", noted)
+    monkeypatch.setattr("bnb.runtime.hosts.shift.HostTree", overriding(HostTree, _replace=noted))
     monkeypatch.setattr("bnb.subsolvers.tree.pacing.WARM_UP_NODES", 300)
     model, optimum = knapsack(1, 22)
     slow_nodes = {"work_seconds": 1e-7}

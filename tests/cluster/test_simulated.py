@@ -3,6 +3,8 @@ import pytest
 import bnb
 from bnb.runtime.scheduler import Scheduler
 from bnb.subsolvers.tree.state import Tree
+from tests.support import sweeps
+from tests.support.compiled import overriding
 from tests.support.pools import calls
 from tests.support.tree_models import fair_split, fair_split_optimum
 
@@ -15,6 +17,11 @@ def simulate(model, **settings):
     return bnb.solve(model, backend="simulated", gap=0, worker_timeout=1, search={"lattice": False}, **settings)
 
 
+def watch_deliveries(monkeypatch, deliver):
+    for phase in ("root", "tree"):
+        monkeypatch.setattr(f"bnb.solving.{phase}.Scheduler", overriding(Scheduler, deliver=deliver))
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_lost_late_and_repeated_outcomes_never_change_the_optimum(seed, monkeypatch):
     best, bounds, deliver = fair_split_optimum(ITEMS, seed), [], Scheduler.deliver
@@ -23,14 +30,14 @@ def test_lost_late_and_repeated_outcomes_never_change_the_optimum(seed, monkeypa
         deliver(self, outcome, worker)
         bounds.append(self.phase.main.bound)
 
-    monkeypatch.setattr(Scheduler, "deliver", watched)
+    watch_deliveries(monkeypatch, watched)
     settings = {"workers": 1 + seed % 7, "seed": seed, "nodes_per_task": 2, "heuristics": {"enabled": seed % 2 == 0}}
     result = simulate(fair_split(ITEMS, seed), simulation=FAULTS, **settings)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best))
     assert max(bounds) <= best + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", sweeps.sweep(range(4)))
 def test_long_tasks_of_many_nodes_survive_the_same_faults(seed, monkeypatch):
     best, bounds, sliced, deliver = fair_split_optimum(25, seed), [], [], Scheduler.deliver
 
@@ -40,7 +47,7 @@ def test_long_tasks_of_many_nodes_survive_the_same_faults(seed, monkeypatch):
         deliver(self, outcome, worker)
         bounds.append(self.phase.main.bound)
 
-    monkeypatch.setattr(Scheduler, "deliver", watched)
+    watch_deliveries(monkeypatch, watched)
     monkeypatch.setattr("bnb.subsolvers.tree.pacing.SLICE_OVERHEAD", 2000)
     result = simulate(fair_split(25, seed), workers=6, seed=seed, simulation=FAULTS)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best))
@@ -55,7 +62,7 @@ def test_the_first_dives_run_one_at_a_time(monkeypatch):
             seen.append((tree.pacing.nodes, len(tree.in_flight)))
         deliver(self, outcome, worker)
 
-    monkeypatch.setattr(Scheduler, "deliver", watched)
+    watch_deliveries(monkeypatch, watched)
     monkeypatch.setattr("bnb.subsolvers.tree.pacing.WARM_UP_NODES", 500)
     simulate(fair_split(24), workers=8, heuristics={"enabled": False})
     early = [tasks for nodes, tasks in seen if nodes < 500]

@@ -8,6 +8,7 @@ import numpy as np
 
 import bnb
 from bnb.subsolvers.tree.state import Tree
+from tests.support.compiled import overriding
 from tests.support.pools import calls
 from tests.support.tree_models import dense_model, fair_split, fair_split_optimum
 
@@ -59,7 +60,7 @@ def troubled_solve(seed):
         settle(tree, *account)
         bounds.append(tree.bound)
 
-    with patch.object(Tree, "settle", watched):
+    with patch("bnb.solving.root.Tree", overriding(Tree, settle=watched)):
         try:
             result = bnb.solve(model, backend="simulated", gap=0, worker_timeout=0.2, seed=seed, **settings)
         except bnb.SolveAborted as error:

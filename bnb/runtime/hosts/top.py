@@ -58,7 +58,8 @@ class Post:
 
 def suits_hosts(scheduler: Scheduler, crew: Crew) -> bool:
     """Whether the hosts' drivers can search on their own. Otherwise they relay the top driver's tasks."""
-    run, is_plain = scheduler.run, type(scheduler.phase.main) is Tree and not scheduler.stores.is_lazy
+    run, main = scheduler.run, scheduler.phase.main
+    is_plain = isinstance(main, Tree) and main.can_be_lent and not scheduler.stores.is_lazy
     is_long = run.limits.nodes - run.totals.nodes > NODES_PER_WORKER * max(run.options.workers or 1, len(crew.members))
     return isinstance(crew.pool, HostedPool) and is_plain and is_long and not scheduler.ordered
 

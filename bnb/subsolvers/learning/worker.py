@@ -122,7 +122,7 @@ class LearningRunner(Runner):
             self.ground.narrow(news.bounds)
             self._problem = self.ground.problem
         if self.known is not None and problem.lp.cost @ self.known + problem.lp.offset < self.solutions.cutoff:
-            check_clauses(news.bounds, news.conflicts, news.exhausted, self.known)
+            check_clauses("the learning search", news.bounds, news.conflicts, news.exhausted, self.known)
 
 
 @dataclass(eq=False, kw_only=True)

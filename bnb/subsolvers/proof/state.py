@@ -57,6 +57,7 @@ class ExactIncumbent(Incumbent):
 class ProofTree(Tree):
     """`least` is the least exact bound of any leaf so far."""
 
+    can_be_lent = False
     incumbent: ExactIncumbent
 
     def __init__(self, root: list[Step], spool: Spool, incumbent: ExactIncumbent, options: Options) -> None:

@@ -8,9 +8,10 @@ from collections.abc import Callable
 
 from bnb.stores.delta import Delta
 from bnb.stores.shared import Stores
-from bnb.subsolvers.base import LOCAL, Budget, MainSubsolver
+from bnb.subsolvers.base import LOCAL, Budget
 from bnb.subsolvers.root.first_lp import FirstLp, LpPlan
 from bnb.subsolvers.root.worker import RootOutcome, RootTask
+from bnb.subsolvers.subsolver import MainSubsolver
 from lpcore.program import Method
 
 TASK_WORK = 30_000_000

@@ -1,10 +1,13 @@
+# cython: boundscheck=True, wraparound=True, cdivision=False
 """How many queued nodes a budget of work uses up.
 
 A subtree's size falls steeply as its bound nears the cutoff, and the queue hands out nodes in order of bound. So the
 count is learnt apart for each class of gap between the two, from the tasks that began there.
 """
 
-import math
+from __future__ import annotations
+
+from cython.cimports.libc.math import INFINITY, floor, log2
 
 CLASSES_PER_OCTAVE = 4
 MEMORY = 0.8  # the weight that a class's earlier tasks keep at each new one
@@ -30,4 +33,4 @@ class Appetite:
 
 
 def _class_of(gap: float) -> int:
-    return math.floor(CLASSES_PER_OCTAVE * math.log2(gap)) if 0 < gap < math.inf else NO_GAP
+    return int(floor(CLASSES_PER_OCTAVE * log2(gap))) if 0 < gap < INFINITY else NO_GAP

@@ -9,6 +9,7 @@ from collections.abc import Collection
 from typing import Any
 
 import cython
+from cython.cimports.bnb.subsolvers.tree.node_fields import fields_of
 from cython.cimports.cpython.bytes import PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cython.cimports.libc.string import memcmp, memcpy
 
@@ -21,13 +22,15 @@ STRIDE = cython.declare(cython.int, 8)
 def bundled(nodes: Collection[Node], with_bases: bool = True) -> bytes:
     header: Any = cython.declare("Header")
     size = cython.declare(cython.Py_ssize_t, 0)
-    for node in nodes:
+    for each in nodes:
+        node = fields_of(each)
         size += cython.sizeof(header) + len(node[2]) + (len(node[3]) if with_bases else 0)
     room = PyBytes_FromStringAndSize(cython.NULL, size)
     start = PyBytes_AS_STRING(room)
     end = start
     last_path = last_basis = b""
-    for node in nodes:
+    for each in nodes:
+        node = fields_of(each)
         path, basis = cython.cast(bytes, node[2], typecheck=True), cython.cast(bytes, node[3], typecheck=True)
         basis = basis if with_bases else b""
         header.bound, header.estimate = node[0], node[1]

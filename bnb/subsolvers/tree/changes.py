@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from cython.cimports.bnb.subsolvers.tree.node_fields import fields_of
+
 from bnb.core.node import Node
 
 
@@ -16,11 +18,11 @@ class NodeChanges:
 
     def replace(self, old: Iterable[Node], new: Iterable[Node]) -> None:
         for node in old:
-            path = node[2]
+            path = fields_of(node)[2]
             if self.opened.pop(path, None) is None:
                 self.closed[path] = node
         for node in new:
-            path = node[2]
+            path = fields_of(node)[2]
             before = self.closed.get(path)
             if before is not None and before == node:  # most spare nodes of a task come back untouched
                 del self.closed[path]

@@ -18,7 +18,8 @@ cdef class NodeHeap:
     cdef list bases
     cdef Entry* entries
     cdef int* orders[2]
-    cdef int capacity, count, order_count
+    cdef int capacity, count
+    cdef bint depth_first
     cdef long long serial, basis_bytes, dive_start
 
     cdef void push(self, double bound, double estimate, bytes changes, bytes basis) except *

@@ -1,8 +1,8 @@
 """The open nodes in memory.
 
-Order 0 is by bound. Order 1 is kept only in a depth-first phase: the nodes added in that phase come first, newest
-first, and the others follow by bound. Entries fill the slots `0 .. count - 1`, and each order is a binary heap of
-slots.
+Order 0 is by bound, and order 1 by estimate. In a depth-first phase order 1 is different: the nodes added in that phase
+come first, newest first, and the others follow by bound. Entries fill the slots `0 .. count - 1`, and each order is a
+binary heap of slots.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 import numpy as np
+from cython.cimports.bnb.subsolvers.tree.node_fields import fields_of
 from cython.cimports.libc.math import INFINITY
 
 from bnb.core.node import Node
@@ -38,7 +39,7 @@ class NodeHeap:
         self.count = 0
         self.serial = 0
         self.basis_bytes = 0
-        self.dive_start, self.order_count = 0, 1
+        self.dive_start, self.depth_first = 0, False
         self.entries = cython.cast("Entry*", self.arena.allocate(self.capacity * cython.sizeof(self.entries[0])))
         for order in range(2):
             self.orders[order] = self.arena.ints(self.capacity)
@@ -58,7 +59,8 @@ class NodeHeap:
         """Add the nodes whose bound is below `level`; return the least bound of the others."""
         limit = cython.declare(cython.double, level)
         least = cython.declare(cython.double, INFINITY)
-        for node in nodes:
+        for each in nodes:
+            node = fields_of(each)
             bound = cython.declare(cython.double, node[0])
             if bound >= limit:
                 least = min(least, bound)
@@ -66,10 +68,10 @@ class NodeHeap:
                 self.push(bound if bound == bound else -INFINITY, node[1], node[2], node[3])
         return least
 
-    def pop(self) -> Node:
+    def pop(self, by_estimate: bool = False) -> Node:
         if self.count == 0:
             raise IndexError("no open node")
-        slot = self.orders[self.order_count - 1][0]
+        slot = self.orders[1 if self.depth_first or by_estimate else 0][0]
         node = self.node_in(slot)
         self.remove(slot)
         return node
@@ -77,7 +79,7 @@ class NodeHeap:
     def pop_many(self, most: int) -> list[Node]:
         nodes = []
         for _ in range(min(self.count, most)):
-            slot = self.orders[self.order_count - 1][0]
+            slot = self.orders[1 if self.depth_first else 0][0]
             nodes.append(self.node_in(slot))
             self.remove(slot)
         return nodes
@@ -117,8 +119,8 @@ class NodeHeap:
             self.remove(slot)
 
     def set_depth_first(self, on: bool) -> None:
-        self.dive_start, self.order_count = self.serial, 2 if on else 1
-        total = self.count if on else 0
+        self.dive_start, self.depth_first = self.serial, on
+        total = self.count
         for slot in range(total):
             self.count = slot + 1
             self.settle(1, slot, slot)
@@ -139,7 +141,7 @@ class NodeHeap:
         self.basis_bytes += len(basis)
         self.serial += 1
         self.count += 1
-        for order in range(self.order_count):
+        for order in range(2):
             self.settle(order, slot, slot)
 
     def remove(self, slot: int) -> None:
@@ -150,14 +152,14 @@ class NodeHeap:
         self.basis_bytes -= len(self.bases[slot])
         self.count -= 1
         last = self.count
-        for order in range(self.order_count):
+        for order in range(2):
             if self.entries[slot].place[order] != last:
                 self.settle(order, self.entries[slot].place[order], self.orders[order][last])
         basis = self.bases.pop()
         if slot != last:
             self.bases[slot] = basis
             self.entries[slot] = self.entries[last]
-            for order in range(self.order_count):
+            for order in range(2):
                 self.orders[order][self.entries[slot].place[order]] = slot
 
     def node_in(self, slot: int) -> Node:
@@ -168,8 +170,10 @@ class NodeHeap:
 
     def precedes(self, order: int, first: int, second: int) -> bool:
         one, other = self.entries + first, self.entries + second
-        if order == 1 and max(one.serial, other.serial) >= self.dive_start:
+        if order == 1 and self.depth_first and max(one.serial, other.serial) >= self.dive_start:
             return one.serial > other.serial
+        if order == 1 and not self.depth_first and one.estimate != other.estimate:
+            return one.estimate < other.estimate
         if one.bound != other.bound:
             return one.bound < other.bound
         if one.estimate != other.estimate:

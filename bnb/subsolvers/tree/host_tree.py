@@ -1,7 +1,10 @@
+# cython: boundscheck=True, wraparound=True, cdivision=False
 """The part of the tree that one host searches. It records each change for the top driver, from which it borrows."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bnb.core.node import Node
 from bnb.core.options import Options
@@ -9,8 +12,12 @@ from bnb.core.problem import Instance
 from bnb.stores.shared import Stores
 from bnb.subsolvers.tree.bundle import bundled
 from bnb.subsolvers.tree.holding import Account, Journal
-from bnb.subsolvers.tree.state import Tree
 from bnb.subsolvers.tree.worker import NodeCertificate, TreeOutcome, TreeTask
+
+if TYPE_CHECKING:
+    from bnb.subsolvers.tree.state import Tree
+else:
+    from cython.cimports.bnb.subsolvers.tree.state import Tree
 
 
 class Exhibit(NamedTuple):
@@ -55,7 +62,7 @@ class HostTree(Tree):
         return Account(page, taken, bundled(returned), count, self.frontier, self.pruned_bound, self.abandoned_bound)
 
     def absorb(self, task: TreeTask, outcome: TreeOutcome) -> bool:
-        accepted, certificate = super().absorb(task, outcome), outcome.certificate
+        accepted, certificate = Tree.absorb(self, task, outcome), outcome.certificate
         if accepted and certificate is not None and certificate.multipliers is not None:
             self.exhibit = Exhibit(task.node._replace(basis=b""), certificate, self.queue.level)
         return accepted
@@ -65,7 +72,7 @@ class HostTree(Tree):
         if self.skims and not paused and len(opened) > 1 and (best := min(opened)).bound < self.queue.least_bound():
             opened.remove(best)
             self.parcel.append(best)
-        super()._replace(task, opened, paused)
+        Tree._replace(self, task, opened, paused)
 
     def _look_ahead(self) -> None:
         """Only the top driver sees the whole tree."""

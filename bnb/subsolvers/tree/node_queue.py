@@ -1,8 +1,11 @@
+# cython: boundscheck=True, wraparound=True, cdivision=False
 """The open nodes, within an allowance of memory.
 
 Past the allowance, the half with the worst bounds goes to a temporary file in blocks, and the search turns
 depth-first, which adds next to nothing. Blocks come back when they hold the least bound and there is room.
 """
+
+from __future__ import annotations
 
 import math
 import struct
@@ -11,13 +14,17 @@ import zlib
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from bnb.core.node import Node
-from bnb.subsolvers.tree.heap import NodeHeap
 from lpcore.arrays import FloatArray
+
+if TYPE_CHECKING:
+    from bnb.subsolvers.tree.heap import NodeHeap
+else:
+    from cython.cimports.bnb.subsolvers.tree.heap import NodeHeap
 
 HEADER = struct.Struct("<ddII")  # bound, estimate, and the lengths of the changes and the basis
 BLOCK_BYTES = 2**20
@@ -69,10 +76,10 @@ class NodeQueue:
     def add(self, nodes: list[Node]) -> None:
         self.closed_bound = min(self.closed_bound, self.heap.add(nodes, self.level))
 
-    def pop(self) -> Node | None:
+    def pop(self, by_estimate: bool = False) -> Node | None:
         if self.depth_first:
             self._reload()
-        return self.heap.pop() if len(self.heap) else None
+        return self.heap.pop(by_estimate) if len(self.heap) else None
 
     def pop_many(self, most: int) -> list[Node]:
         return list(islice(iter(self.pop, None), most)) if self.depth_first else self.heap.pop_many(most)

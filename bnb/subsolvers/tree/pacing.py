@@ -1,3 +1,4 @@
+# cython: boundscheck=True, wraparound=True, cdivision=False
 """How much work, and how many nodes, a task of the tree gets.
 
 A task with no budget is one dive, which gives best-bound search with plunging. Budgets grow with the work done so
@@ -10,16 +11,23 @@ tasks of the warm-up, and those for heavy nodes, *widen* the tree instead. They 
 too small to be worth a journey to another host.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Collection
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bnb.core.node import Node
 from bnb.subsolvers.base import Budget
-from bnb.subsolvers.tree.appetite import Appetite
-from bnb.subsolvers.tree.node_queue import NodeQueue
 from bnb.subsolvers.tree.worker import UNLIMITED_NODES, TreeOutcome, TreeTask
 from lpcore.program import LinearProgram
+
+if TYPE_CHECKING:
+    from bnb.subsolvers.tree.appetite import Appetite
+    from bnb.subsolvers.tree.node_queue import NodeQueue
+else:
+    from cython.cimports.bnb.subsolvers.tree.appetite import Appetite
+    from cython.cimports.bnb.subsolvers.tree.node_queue import NodeQueue
 
 TASK_TO_OVERHEAD = 25
 RAMP = 16  # a budget is at most the work done by each worker so far, over this
@@ -63,7 +71,7 @@ class Pacing:
 
     def count(self, tasks: int, nodes: int, work: int) -> None:
         self.tasks, self.nodes, self.work = self.tasks + tasks, self.nodes + nodes, self.work + work
-        self.is_warm = self.is_warm or (self._progress >= 1 and not self._widening)
+        self.is_warm = self.is_warm or (self._progress() >= 1 and not self._widening)
 
     def land(self, task: TreeTask) -> None:
         if task.widens:
@@ -77,7 +85,7 @@ class Pacing:
 
     def portion(self, budget: Budget, in_flight: int, reserved_nodes: int) -> Portion | None:
         """None if the next task must wait for an outcome."""
-        if (warming := self._warms_up(budget)) and (in_flight >= self._lanes(budget) or self._progress >= 1):
+        if (warming := self._warms_up(budget)) and (in_flight >= self._lanes(budget) or self._progress() >= 1):
             return None
         nodes = self.nodes_per_task or UNLIMITED_NODES
         if budget.nodes < math.inf:
@@ -97,7 +105,7 @@ class Pacing:
             return self._widened(portion.work, min(portion.nodes, HEAVY_NODES))
         if self.is_warm and len(self.queue) > SCARCE_PER_WORKER * workers:
             return portion
-        better = sum(task.node.bound <= node.bound for task in in_flight)
+        better = len([task for task in in_flight if task.node.bound <= node.bound])
         if not self.is_warm:
             leads = better <= LEADING_SHARE * len(in_flight)
             return self._widened(WARM_UP_WORK // RAMP, min(portion.nodes, WARMING_NODES)) if leads else portion
@@ -109,7 +117,6 @@ class Pacing:
         self._widening += 1
         return Portion(work, nodes, spares=0, slice_work=1, widens=True)
 
-    @property
     def _progress(self) -> float:
         return max(self.nodes / WARM_UP_NODES, self.work / WARM_UP_WORK)
 
@@ -122,7 +129,7 @@ class Pacing:
 
     def _lanes(self, budget: Budget) -> int:
         """So many workers wait for the warm-up that it pays to widen it as the pseudocosts come in."""
-        return 1 + int(self._progress * max(0, budget.workers - FEW_WORKERS))
+        return 1 + int(self._progress() * max(0, budget.workers - FEW_WORKERS))
 
     def _work(self, budget: Budget) -> float:
         workers, waiting = budget.workers, len(self.queue)

@@ -1,4 +1,7 @@
+# cython: boundscheck=True, wraparound=True, cdivision=False
 """Judge the certificate of a task's node, and settle a node whose certificates keep failing."""
+
+from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
@@ -41,7 +44,7 @@ class Referee:
     def proves(self, node: Node, certificate: NodeCertificate, level: float) -> bool:
         if certificate.kind == "propagation":
             return True
-        if certificate.multipliers is None or not all(row_id in self.rows for row_id in certificate.added):
+        if certificate.multipliers is None or not all(map(self.rows.__contains__, certificate.added)):
             return False
         farkas, added = certificate.kind == "farkas", self.rows.select(certificate.added) if certificate.added else None
         changes = node.changes + certificate.deductions

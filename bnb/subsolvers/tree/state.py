@@ -1,33 +1,51 @@
-"""The tree as a subsolver: a best-bound queue of nodes.
+# cython: boundscheck=True, wraparound=True, cdivision=False
+"""The tree as a subsolver: a best-bound queue of nodes, with some dives from the best estimate.
 
 Every part of the tree is at all times in exactly one place: the queue, a task in flight or a paused dive, the holding
 of a host, closed, or given up. The global bound is the least over all of them.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 from bnb.core.gap import prune_level, round_bound
 from bnb.core.node import Node
 from bnb.core.options import Options
 from bnb.core.problem import Instance
 from bnb.stores.delta import Spot
-from bnb.stores.shared import Stores
-from bnb.subsolvers.base import Budget, MainSubsolver
+from bnb.subsolvers.base import Budget
 from bnb.subsolvers.tree.bundle import unbundled
 from bnb.subsolvers.tree.forecast import Forecast
 from bnb.subsolvers.tree.holding import Account, Holding
-from bnb.subsolvers.tree.node_queue import NodeQueue, pack_nodes
-from bnb.subsolvers.tree.pacing import Pacing, Portion
-from bnb.subsolvers.tree.referee import Referee
+from bnb.subsolvers.tree.node_queue import pack_nodes
+from bnb.subsolvers.tree.pacing import FEW_WORKERS, Portion
 from bnb.subsolvers.tree.worker import TreeOutcome, TreeTask
 
+if TYPE_CHECKING:
+    from bnb.stores.shared import Stores
+    from bnb.subsolvers.subsolver import MainSubsolver
+    from bnb.subsolvers.tree.node_queue import NodeQueue
+    from bnb.subsolvers.tree.pacing import Pacing
+    from bnb.subsolvers.tree.referee import Referee
+else:
+    from cython.cimports.bnb.stores.shared import Stores
+    from cython.cimports.bnb.subsolvers.subsolver import MainSubsolver
+    from cython.cimports.bnb.subsolvers.tree.node_queue import NodeQueue
+    from cython.cimports.bnb.subsolvers.tree.pacing import Pacing
+    from cython.cimports.bnb.subsolvers.tree.referee import Referee
+
 BLOCK_NODES = 2000
+AHEAD_FOR_ESTIMATES = 3.0
 AHEAD_FOR_CUTS = 10.0  # a tree that is nearer its end would not earn back their cost
 
 
 class Tree(MainSubsolver):
     """Once it `is_outdated`, it `gives_way` to the root, and may `go_on` later. An earlier tree has proven `floor`."""
+
+    can_be_lent = True  # in parts, to the drivers of hosts
 
     def __init__(self, instance: Instance, stores: Stores, options: Options) -> None:
         self.instance, self.stores, self.options = instance, stores, options
@@ -44,7 +62,7 @@ class Tree(MainSubsolver):
         self._forecast = Forecast()
         self._suspects: dict[bytes, float] = {}  # the bound of each node whose certificate has failed once
         self._pruned_for = math.inf
-        self.is_outdated: Callable[[Tree], bool] = lambda tree: False
+        self.is_outdated: Callable[[Tree], bool] = _never
         self.gives_way = False
         self.sync(stores)
 
@@ -82,8 +100,8 @@ class Tree(MainSubsolver):
     @property
     def frontier(self) -> float:
         """The least bound of an open node, as its LP gave it."""
-        held = (holding.least_bound() for holding in self.holdings)
-        return min((self.queue.least_bound(), *held, *(node.bound for node in self.nodes_in_flight())))
+        away = [holding.least_bound() for holding in self.holdings] + [node.bound for node in self.nodes_in_flight()]
+        return min(self.queue.least_bound(), min(away, default=math.inf))
 
     def go_on(self) -> None:
         """After it has given way. Its workers are new, and the incumbent may be better."""
@@ -116,7 +134,7 @@ class Tree(MainSubsolver):
 
     def next_task(self, budget: Budget) -> TreeTask | None:
         portion = self.pacing.portion(budget, len(self.in_flight), self._reserved_nodes)
-        if portion is None or (node := self._paused.pop() if self._paused else self.queue.pop()) is None:
+        if portion is None or (node := self._next_node(budget.workers)) is None:
             return None
         task = self._task_for(node, self.pacing.fitted(portion, node, self.in_flight, budget.workers))
         task.turn, self._turn = self._turn, self._turn + 1
@@ -177,6 +195,13 @@ class Tree(MainSubsolver):
             self.stores.work_ahead, self.stores.is_stuck = self._forecast.ahead, self._forecast.is_stuck
         self.gives_way = self.gives_way or (not self.finished and self.is_outdated(self))
 
+    def _next_node(self, workers: int) -> Node | None:
+        """Far from the end, every other dive begins at the best estimate. Many workers dive widely enough as it is."""
+        if self._paused:
+            return self._paused.pop()
+        is_far = self.stores.work_ahead >= AHEAD_FOR_ESTIMATES
+        return self.queue.pop(is_far and workers <= FEW_WORKERS and self._turn % 2 == 0)
+
     def _pause_at(self, node: Node) -> None:
         if node.bound < self.queue.level:
             self._paused.append(node)
@@ -225,3 +250,7 @@ class Tree(MainSubsolver):
         else:
             self.abandoned_bound = min(self.abandoned_bound, ruling.bound)
         return []
+
+
+def _never(tree: Tree) -> bool:
+    return False

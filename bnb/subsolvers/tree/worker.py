@@ -7,16 +7,20 @@ A long task is searched in slices, each below the best node that the task then h
 to a single worker's, and what comes back is a frontier of subtrees of like size, which are easy to bundle again.
 """
 
+import dataclasses
 import math
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from bnb.core.gap import round_bound
 from bnb.core.node import Node
+from bnb.core.statistics import statistics_from
 from bnb.core.vectors import Packed, packed
 from bnb.engine.debugging import check_task
+from bnb.stores.delta import delta_from
 from bnb.subsolvers.base import Outcome, Runner, Task, Workshop
 from bnb.subsolvers.node_worker import NodeWorker
 from bnb.subsolvers.tree.bundle import bundled, unbundled
@@ -40,15 +44,34 @@ class NodeCertificate(NamedTuple):
     added: tuple[int, ...] = ()
 
     def __reduce__(self) -> tuple[Any, ...]:
+        return _certificate_from, self.flat()
+
+    def flat(self) -> tuple[Any, ...]:
         """Bytes travel faster than a short array."""
         if self.multipliers is None or self.multipliers.places is not None:
-            return NodeCertificate, tuple(self)
-        return _with_dense_multipliers, (self.kind, self.multipliers.values.tobytes(), *self[2:])
+            return tuple(self)
+        return self.kind, self.multipliers.values.tobytes(), *self[2:]
 
 
-def _with_dense_multipliers(kind: Literal["dual", "farkas"], multipliers: bytes, *rest: Any) -> NodeCertificate:
-    values = np.frombuffer(bytearray(multipliers))
-    return NodeCertificate(kind, Packed(len(values), None, values), *rest)
+def _certificate_from(kind: Literal["dual", "farkas"], multipliers: Any, *rest: Any) -> NodeCertificate:
+    if isinstance(multipliers, bytes):
+        multipliers = Packed(len(values := np.frombuffer(bytearray(multipliers))), None, values)
+    return NodeCertificate(kind, multipliers, *rest)
+
+
+def _values(message: Any, **flattened: Any) -> tuple[Any, ...]:
+    """Plain values in the order of the fields: each key or class in a pickle costs as much as many values."""
+    return tuple(map((vars(message) | flattened).__getitem__, _names(message.__class__)))
+
+
+def _fields(message: Any, values: tuple[Any, ...]) -> dict[str, Any]:
+    (fields := vars(message)).update(zip(_names(message.__class__), values, strict=True))
+    return fields
+
+
+@cache
+def _names(kind: Any) -> tuple[str, ...]:
+    return tuple(each.name for each in dataclasses.fields(kind))
 
 
 @dataclass(eq=False)
@@ -66,11 +89,15 @@ class TreeOutcome(Outcome):
     abandoned_bound: float = math.inf
     paused: bool = False
 
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"open_nodes": bundled(self.open_nodes)}
+    def __getstate__(self) -> tuple[Any, ...]:
+        parts = {"news": self.news.flat(), "statistics": self.statistics.flat(), "open_nodes": bundled(self.open_nodes)}
+        return _values(self, **parts, certificate=self.certificate and self.certificate.flat())
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, open_nodes=unbundled(state["open_nodes"]))
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        fields = _fields(self, state)
+        self.news, self.statistics = delta_from(*fields["news"]), statistics_from(fields["statistics"])
+        self.open_nodes = unbundled(fields["open_nodes"])
+        self.certificate = fields["certificate"] and _certificate_from(*fields["certificate"])
 
     def extend(self, later: "TreeOutcome") -> None:
         """Add the outcome of a search of this one's open nodes."""
@@ -178,12 +205,13 @@ class TreeTask(Task):
     may_cut: bool = False
     widens: bool = False
 
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"node": None, "spares": bundled(self.nodes)}
+    def __getstate__(self) -> tuple[Any, ...]:
+        return _values(self, news=self.news.flat(), node=None, spares=bundled(self.nodes))
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        node, *spares = unbundled(state["spares"])
-        self.__dict__.update(state, node=node, spares=tuple(spares))
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        fields = _fields(self, state)
+        node, *spares = unbundled(fields["spares"])
+        fields.update(news=delta_from(*fields["news"]), node=node, spares=tuple(spares))
 
     @property
     def key(self) -> bytes:

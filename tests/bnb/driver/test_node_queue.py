@@ -100,3 +100,17 @@ def test_a_failed_spill_keeps_every_node(tmp_path):
     with pytest.raises(OSError):
         queue.spill()
     assert len(queue) == len(queue.heap) == 9
+
+
+def test_nodes_leave_by_bound_or_by_estimate_also_after_a_depth_first_phase():
+    rng, heap, plain = random.Random(2), NodeHeap(), set()
+    for step in range(600):
+        nodes = [Node(bound := rng.random(), bound + rng.random(), b"", b"") for _ in range(3)]
+        heap.add(nodes, math.inf)
+        plain.update(nodes)
+        if step % 100 == 50:
+            heap.set_depth_first(True)
+            heap.set_depth_first(False)
+        for by_estimate in (False, True):
+            plain.remove(best := min(plain, key=lambda node: node[by_estimate]))
+            assert heap.pop(by_estimate) == best

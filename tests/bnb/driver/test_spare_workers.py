@@ -23,6 +23,7 @@ from bnb.subsolvers import base, helper
 from bnb.subsolvers.base import Workshop
 from bnb.subsolvers.local_search.worker import LocalTask
 from bnb.subsolvers.scouts import ScoutTask
+from bnb.subsolvers.subsolver import MainSubsolver, Subsolver
 from lpcore.clock import Clock
 from tests.support.cut_models import extreme_points, general_integers, knapsacks
 from tests.support.pools import calls
@@ -81,14 +82,14 @@ def test_spare_workers_scout_and_search_without_changing_the_optimum(eager):
 
 
 def test_spare_work_uses_up_a_helper_s_credit_but_leaves_only_a_small_debt():
-    class Eager(base.Subsolver):
+    class Eager(Subsolver):
         def earns(self, work):
             return work
 
         def next_task(self, budget):
             return LocalTask(work_budget=10**8) if budget.credit > 0 else None
 
-    class Waiting(base.MainSubsolver):
+    class Waiting(MainSubsolver):
         finished = False
 
         def next_task(self, budget):

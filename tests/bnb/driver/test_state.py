@@ -22,11 +22,12 @@ from bnb.stores.incumbent import Incumbent
 from bnb.stores.shared import Stores
 from bnb.subsolvers.base import LOCAL
 from bnb.subsolvers.tree.node_bound import NodeBound
-from bnb.subsolvers.tree.pacing import Portion
+from bnb.subsolvers.tree.pacing import Pacing, Portion
 from bnb.subsolvers.tree.state import Tree
 from bnb.subsolvers.tree.worker import NodeCertificate, TreeOutcome
 from lpcore.certificates import dual_bound
 from lpcore.clock import Clock
+from tests.support.compiled import overriding
 from tests.support.tree_models import dense_model
 
 INF = math.inf
@@ -45,7 +46,8 @@ class Driver:
         self.scheduler = Scheduler(Phase(instance, stores, self.tree), Run.begin(Toolkit(options)), itertools.count())
 
     def issue(self, spares=0):
-        self.tree.pacing.portion = lambda *_: Portion(0, 1, spares, None)
+        fixed = overriding(Pacing, portion=lambda *_: Portion(0, 1, spares, None))
+        self.tree.pacing = fixed(self.tree.queue, self.tree.instance.problem.lp, None)
         return self.scheduler.next_task(LOCAL)
 
     def answer(self, task, certificate, open_nodes=(), solutions=(), abandoned=INF, paused=False):
@@ -148,3 +150,10 @@ def test_the_compiled_bound_agrees_with_the_plain_one(seed):
     lower[1], upper[4] = 1, 2
     proven = NodeBound(lp).proven(struct.pack("<idid", 2, 1, 9, 2), y, False)
     assert proven == pytest.approx(dual_bound(lp, y, lower, upper))
+
+
+@pytest.mark.parametrize(("work_ahead", "bounds"), [(INF, [-100, -99, -96, -98]), (1.0, [-100, -99, -98, -97])])
+def test_far_from_the_end_every_other_task_begins_at_the_best_estimate(driver, work_ahead, bounds):
+    driver.tree.stores.work_ahead = work_ahead
+    driver.tree.queue.add([Node(bound, -bound, bytes(12), b"") for bound in (-99, -98, -97, -96)])
+    assert [driver.issue().node.bound for _ in bounds] == bounds

@@ -1,0 +1,6 @@
+cdef class Subsolver:
+    pass
+
+
+cdef class MainSubsolver(Subsolver):
+    pass
