@@ -138,6 +138,7 @@ def test_zero_sum_game(run):
     assert found.second == pytest.approx(inverse.sum(axis=1) / inverse.sum())
 
 
+@pytest.mark.slow
 def test_cluster_job(run, tmp_path, monkeypatch):
     with Server(tmp_path) as server:
         monkeypatch.setenv("BNB_SERVER", server.url)

@@ -8,6 +8,7 @@ from bnb.model.formats import read_bytes
 from bnb.plugins.presolve import Presolved
 from bnb.solving.confirmation import steps
 from bnb.subsolvers import preparation
+from tests.support import sweeps
 from tests.support.hard_numbers import FAMILIES, breaks_its_promise, joined_case, judge, tiny_case
 
 
@@ -31,8 +32,9 @@ def unconfirmed(monkeypatch):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_no_false_verdict_on_tiny_models(family):
-    assert faults(tiny_case(family, seed) for seed in range(150)) == []
+@sweeps.seeds(150, quick=50)
+def test_no_false_verdict_on_tiny_models(family, seeds):
+    assert faults(tiny_case(family, seed) for seed in seeds) == []
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -41,8 +43,9 @@ def test_no_false_verdict_on_joined_models(family):
 
 
 @pytest.mark.parametrize("family", ["wide", "whole", "parallel", "far"])
-def test_presolve_and_the_tree_are_right_by_themselves(family, unconfirmed):
-    assert faults(tiny_case(family, seed) for seed in range(400)) == []
+@sweeps.seeds(400, quick=100)
+def test_presolve_and_the_tree_are_right_by_themselves(family, unconfirmed, seeds):
+    assert faults(tiny_case(family, seed) for seed in seeds) == []
 
 
 @pytest.mark.parametrize("whole", ["", "Generals\n n"])

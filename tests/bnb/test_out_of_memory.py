@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+from tests.support import sweeps
+
 PROGRAM = """
 import resource, sys
 import psutil, bnb
@@ -29,7 +31,7 @@ print(bnb.solve(small, workers=1).status)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a limit on the address space")
-@pytest.mark.parametrize("kind", ["lp", "milp"])
+@pytest.mark.parametrize("kind", sweeps.sweep(["milp", "lp"]))
 def test_a_failed_allocation_is_a_memory_limit(kind):
     done = subprocess.run([sys.executable, "-c", PROGRAM, kind], capture_output=True, text=True, timeout=200)
     assert done.returncode == 0, done.stderr

@@ -8,6 +8,7 @@ import bnb
 from bnb.core.reformulate import to_problem
 from bnb.runtime import dispatch
 from cluster.experiments.generators import Dice, FacilityLocation, Knapsack, LotSizing, SetCover
+from tests.support import sweeps
 from tests.support.pools import calls
 from tests.support.random_milps import as_model, branching_milp, highs_optimum
 
@@ -38,8 +39,8 @@ def case(family, seed):
 
 
 @pytest.mark.parametrize("pool", POOLS)
-@pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("cuts", [True, False])
+@pytest.mark.parametrize("family", sweeps.sweep(FAMILIES, quick=2))
+@pytest.mark.parametrize("cuts", sweeps.sweep([False, True]))
 def test_every_pool_finds_the_optimum(family, pool, cuts):
     model, optimum = case(family, int(cuts))
     result = bnb.solve(model, gap=0, cuts={"enabled": cuts}, **POOLS[pool])

@@ -9,6 +9,7 @@ from lpcore.confirmation import Confirmation
 from lpcore.presolve.presolved import PresolvedLp
 from lpcore.program import BasisStatus, LpStatus
 from lpcore.solve import solve_program
+from tests.support import sweeps
 from tests.support.peer import peer_solution
 from tests.support.reducible import program, reducible_program
 from tests.support.sparse_programs import permuted, planted_program, rescaled
@@ -42,7 +43,7 @@ def test_small_programs_agree_with_highs(method, presolve):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", sweeps.sweep([2, 0, 1, 3, 4, 5]))
 def test_permuting_and_rescaling_change_no_answer(method, seed):
     lp, optimum = planted_program(seed, degenerate=0.1 * seed, dependent_rows=seed)
     for changed in (lp, permuted(lp, seed), rescaled(lp, seed), rescaled(permuted(lp, seed), seed + 1)):

@@ -12,6 +12,7 @@ from bnb.subsolvers import helper
 from bnb.subsolvers.lattice import Lattice
 from bnb.subsolvers.learning.refutation import Refutation
 from cluster.experiments.generators import Dice, Knapsack
+from tests.support import sweeps
 from tests.support.hard_numbers import FAMILIES, judge, tiny_case
 from tests.support.pools import calls
 from tests.support.random_milps import as_model, branching_milp, highs_optimum
@@ -46,6 +47,7 @@ def test_optima_agree_with_the_peer(eager, settings):
 
 @pytest.mark.parametrize("family", [big_m_model, switched_model])
 @pytest.mark.parametrize("sets", [True, False])
+@pytest.mark.slow
 def test_switched_models_agree_with_exact_arithmetic(eager, family, sets):
     settings = BARE | {"presolve": {"enabled": sets, "sets": sets}}
     found = {seed: found for seed in range(60) if (found := disagreement(family(seed), **settings))}
@@ -54,8 +56,9 @@ def test_switched_models_agree_with_exact_arithmetic(eager, family, sets):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_no_false_verdict_on_hard_numbers(eager, family):
-    outcomes = {seed: judge(*tiny_case(family, seed), **BARE) for seed in range(120)}
+@sweeps.seeds(120, quick=30)
+def test_no_false_verdict_on_hard_numbers(eager, family, seeds):
+    outcomes = {seed: judge(*tiny_case(family, seed), **BARE) for seed in seeds}
     assert {seed: outcome for seed, outcome in outcomes.items() if outcome[0] == "false"} == {}
 
 
@@ -77,6 +80,7 @@ def test_a_deterministic_search_with_helpers_repeats(eager):
     assert sum(calls(first, f"heuristics.{name}") for name in NAMES) > 0
 
 
+@pytest.mark.slow
 def test_emphasis_moves_work_between_the_helpers_and_the_tree():
     model = Knapsack(kind="knapsack", items=150, constraints=20).build(Dice(1))
 

@@ -12,6 +12,7 @@ from bnb.core.statistics import Statistics
 from bnb.core.techniques import PresolveSwitches
 from bnb.plugins.presolve import presolve
 from lpcore.clock import Clock
+from tests.support import sweeps
 from tests.support.reducible import program
 from tests.support.tiny_milps import feasible_points, tiny_milp, violation
 
@@ -74,7 +75,7 @@ def check_seed(seed):
         check(first.problem, Options())
 
 
-@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize("batch", sweeps.sweep(range(4)))
 def test_tiny_problems(batch):
     for seed in range(400 * batch, 400 * (batch + 1)):
         check_seed(seed)
@@ -110,6 +111,7 @@ def check_rescaled(seed):
     assert restored @ lp.cost == pytest.approx(best @ lp.cost, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_rescaling_rows_and_columns_changes_no_optimum():
     for seed in range(500):
         check_rescaled(seed)
@@ -140,6 +142,7 @@ def test_techniques_for_rare_structures(technique):
     assert statistics.tallies[f"presolve.{technique}"].found > 0
 
 
+@pytest.mark.slow
 def test_rows_carried_through_presolve_keep_their_slack():
     carried = 0
     for seed in range(2000):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import bnb
+from tests.support import sweeps
 from tests.support.pools import calls
 from tests.support.random_milps import as_model, branching_milp, enumerated_optimum, highs_optimum
 from tests.support.salesman import Salesman
@@ -91,12 +92,13 @@ def with_half_its_rows_lazy(problem, seed):
 @pytest.mark.parametrize(
     ("family", "truth", "count"), [(tiny_milp, enumerated_optimum, 200), (branching_milp, highs_optimum, 30)]
 )
+@pytest.mark.slow
 def test_presolve_keeps_what_lazy_rows_need(family, truth, count):
     for seed in range(count):
         assert with_half_its_rows_lazy(family(seed), seed) == pytest.approx(truth(family(seed)), abs=1e-4), seed
 
 
-@pytest.mark.parametrize("seed", [20, 30])
+@pytest.mark.parametrize("seed", sweeps.sweep([20, 30]))
 @pytest.mark.parametrize("back_end", ["inline", "process", "faulty"])
 def test_with_a_pool_and_with_objectives(back_end, seed):
     packing = Packing(seed)

@@ -16,6 +16,7 @@ from bnb.subsolvers.base import Workshop
 from bnb.subsolvers.node_worker import NodeWorker
 from bnb.subsolvers.tree.worker import TreeTask
 from lpcore.clock import Clock
+from tests.support import sweeps
 from tests.support.random_milps import OFF, as_model, branching_milp
 from tests.support.reducible import program
 from tests.support.tiny_milps import feasible_points
@@ -41,7 +42,7 @@ def task(number, node, best, work, nodes, **rest):
 
 
 @pytest.mark.parametrize("node_budget", [1, 3, 10**6])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", sweeps.sweep(range(8), quick=3))
 def test_open_nodes_cover_every_better_solution_exactly_once(seed, node_budget):
     problem = knapsack(seed)
     points = feasible_points(problem)

@@ -110,6 +110,7 @@ def bins(rng, weights=None, count=None):
 
 
 @pytest.mark.parametrize("family", [closed_rows, graph])
+@pytest.mark.slow
 def test_the_generators_give_exactly_the_symmetries(family):
     for seed in range(25):
         problem = family(np.random.default_rng(seed))

@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from typer.testing import CliRunner
 
 import bnb
@@ -33,6 +34,7 @@ def test_an_infeasible_model_from_its_solve_to_its_conflict(tmp_path, monkeypatc
     assert "The total violation is 2, the least possible." in run("iis", model, "--least-violation").output
 
 
+@pytest.mark.slow
 def test_a_job_offers_its_proof(tmp_path, monkeypatch):
     monkeypatch.setattr("cluster.cli.remote.show_log", lambda *_: None, raising=False)
     (model := tmp_path / "m.lp").write_text(KNAPSACK)

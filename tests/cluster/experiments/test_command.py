@@ -78,6 +78,7 @@ def test_the_same_objectives_through_the_server(tmp_path, study):
         assert len(list(client.jobs())) == 8
 
 
+@pytest.mark.slow
 def test_the_quick_start_needs_no_other_file(tmp_path):
     shutil.copy(ROOT / "configs/quick_start.toml", tmp_path)
     done = command(tmp_path / "quick_start.toml", "--out", tmp_path / "out", "--seeds", 0, "--time-limit", 0.2)
@@ -86,6 +87,7 @@ def test_the_quick_start_needs_no_other_file(tmp_path):
     assert len(rows) == 16 and {row["status"] for row in rows} <= {"optimal", "time_limit"}
 
 
+@pytest.mark.slow
 def test_peers_agree_a_planted_optimum_fails_and_a_bad_file_is_one_row(tmp_path, study):
     optima = two_models(tmp_path)
     (tmp_path / "models/broken.lp").write_text("Maximize\n x\nSubject To\n c: x <= <= 1 1\nEnd\n")
@@ -133,6 +135,7 @@ def grandchildren(pid):
     return found
 
 
+@pytest.mark.slow
 def test_a_crash_or_a_hang_is_one_failed_row(tmp_path, study):
     words = study(f"seeds = [0, 1, 2]\ngrace = 2\n[options]\ntime_limit = 0.7\n{ENDLESS}")
     with subprocess.Popen([*COMMAND, *words, "--cores", "1", "-q"], cwd=ROOT, stdout=subprocess.PIPE) as process:
@@ -146,6 +149,7 @@ def test_a_crash_or_a_hang_is_one_failed_row(tmp_path, study):
     assert [row["status"] for row in rows_in(tmp_path / "out")] == ["crashed", "hung", "time_limit"]
 
 
+@pytest.mark.slow
 def test_a_dry_run_or_a_bad_flag_writes_nothing(tmp_path, study):
     two_models(tmp_path)
     done = command(*study(GRID), "--dry-run", "--seeds", "0-2", "--only", "a")

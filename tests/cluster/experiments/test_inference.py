@@ -68,6 +68,7 @@ def test_the_interval_of_a_few_models_holds_the_true_ratio(shift):
 
 @pytest.mark.parametrize(("models", "settings"), [(3, 2), (7, 2), (10, 8)])
 @pytest.mark.parametrize("all_or_nothing", [False, True])
+@pytest.mark.slow
 def test_equal_settings_are_seldom_said_to_differ(models, settings, all_or_nothing):
     random, alarms = np.random.default_rng(2), 0
     for _ in range(400):

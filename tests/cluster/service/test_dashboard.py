@@ -105,6 +105,7 @@ def test_a_hostile_name_stays_text(page, server):
     assert json.loads(download.value.path().read_text())["solution"] == {HOSTILE: 2, "plain": 1}
 
 
+@pytest.mark.slow
 def test_a_running_job_by_keyboard_on_a_narrow_screen(page, server, client):
     page.set_viewport_size({"width": 360, "height": 740})
     job = client.submit(endless(), name="a_model_with_a_very_long_name_" * 4, workers=1)

@@ -117,6 +117,7 @@ def test_stop_and_a_failing_callback_cancel_the_job(client):
     assert client.wait(next(client.jobs()).id).state == "cancelled"
 
 
+@pytest.mark.slow
 def test_a_long_job_shares_its_workers_and_gives_way_to_a_higher_priority(client):
     first = client.submit(endless(1))
     assert searching(client, first).workers == 2

@@ -101,6 +101,7 @@ def test_a_damaged_checkpoint_only_costs_time_and_a_saved_result_is_not_solved_a
         assert (again.state, again.objective, again.turns) == ("finished", done.objective, 1)
 
 
+@pytest.mark.slow
 def test_a_job_that_takes_too_much_memory_fails(tmp_path):
     with Server(tmp_path, job_memory="10MB") as server, server.client() as client:
         with pytest.raises(JobFailed, match=r"took \d+ MB, and the server allows 10 MB"):

@@ -65,6 +65,7 @@ def test_the_token_is_for_the_owner_alone_and_never_logged(server):
     assert server.token not in server.log.read_text()
 
 
+@pytest.mark.slow
 def test_a_second_server_on_the_folder_is_refused(server):
     second = subprocess.run([*server.command, "--port=0"], capture_output=True, text=True, timeout=PATIENCE)
     assert second.returncode == 2

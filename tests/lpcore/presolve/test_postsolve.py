@@ -99,6 +99,7 @@ def test_an_irreducible_program_is_returned_as_it_is():
     assert presolve(lp).lp is lp
 
 
+@pytest.mark.slow
 def test_random_programs_round_trip():
     for seed in range(1500):
         check_round_trip(reducible_program(seed))

@@ -9,6 +9,7 @@ import bnb
 from bnb import textbook
 from bnb.core.reformulate import to_problem
 from lpcore.solve import solve_program
+from tests.support import sweeps
 from tests.support.classroom import parsed, random_model
 
 PIVOTING = textbook.METHODS[:4]
@@ -49,8 +50,9 @@ def test_the_random_models_have_every_status():
 
 
 @pytest.mark.parametrize("method", textbook.METHODS)
-def test_each_method_agrees_with_the_solver(method):
-    for seed in range(25):
+@sweeps.seeds(25, quick=6)
+def test_each_method_agrees_with_the_solver(method, seeds):
+    for seed in seeds:
         model, status, value = solved(seed)
         check(bnb.explain(model, method), status, value)
 
