@@ -124,6 +124,7 @@ class Dispatcher:
                 if task := scheduler.next_task(worker):
                     self._assign(worker, task)
             self._use_the_spare()
+            self._stock_the_helpers()
             return
         while self.idle and (task := scheduler.next_task(worker := next(iter(self.idle)))):
             self._assign(worker, task)
@@ -137,6 +138,15 @@ class Dispatcher:
     def _use_the_spare(self) -> None:
         while self.idle and (task := self.scheduler.spare_task(worker := next(iter(self.idle)))):
             self._assign(worker, task)
+
+    def _stock_the_helpers(self) -> None:
+        """A driver that works on the root answers late, so a worker that helps it gets its next task in advance."""
+        scheduler = self.scheduler
+        for worker in self.seats:
+            tasks = self._seat_of(worker).tasks
+            if len(tasks) == 1 and tasks[0].id in scheduler.in_flight and not scheduler.is_main(tasks[0]):
+                if task := scheduler.next_task(worker) or scheduler.spare_task(worker):
+                    self._assign(worker, task)
 
     def _assign(self, worker: int, task: Task) -> None:
         seat = self._seat_of(worker)

@@ -15,6 +15,9 @@ from bnb.core.statistics import Statistics
 from bnb.plugins.presolve import Postsolve
 from bnb.plugins.toolkit import Toolkit
 from bnb.runtime import core_time
+from bnb.runtime.crew import Crew
+from bnb.runtime.dispatch import Dispatcher
+from bnb.runtime.protocol import Done, Joined
 from bnb.runtime.run import Run
 from bnb.runtime.scheduler import MOST_SPARE_DEBT, Phase, Scheduler
 from bnb.stores.incumbent import Incumbent
@@ -22,6 +25,9 @@ from bnb.stores.shared import Stores
 from bnb.subsolvers import base, helper
 from bnb.subsolvers.base import Workshop
 from bnb.subsolvers.local_search.worker import LocalTask
+from bnb.subsolvers.root.first_lp import LpPlan
+from bnb.subsolvers.root.state import Root
+from bnb.subsolvers.root.worker import RootTask
 from bnb.subsolvers.scouts import ScoutTask
 from bnb.subsolvers.subsolver import MainSubsolver, Subsolver
 from lpcore.clock import Clock
@@ -103,6 +109,47 @@ def test_spare_work_uses_up_a_helper_s_credit_but_leaves_only_a_small_debt():
     assert all(scheduler.spare_task(worker) for worker in range(25)) and scheduler.nested_task(base.LOCAL) is None
     scheduler.note_pause(main, int(MOST_SPARE_DEBT) + 1)
     assert scheduler.nested_task(base.LOCAL) is not None
+
+
+def test_at_the_root_a_helper_s_worker_gets_its_next_task_in_advance_and_a_racer_does_not():
+    class Endless(Subsolver):
+        def next_task(self, budget):
+            return LocalTask(work_budget=1) if budget.spare else None
+
+        def absorb(self, task, outcome):
+            return True
+
+    class Letters:
+        message_seconds = driver_seconds = 1e-4
+
+        def __init__(self):
+            self.sent, self.inbox = {0: [], 1: []}, [(0, Joined()), (1, Joined())]
+
+        def now(self):
+            return 0.0
+
+        def share(self, worker, load):
+            pass
+
+        def send(self, worker, task):
+            self.sent[worker].append(task)
+
+        def receive(self, timeout):
+            reports, self.inbox = self.inbox, []
+            return reports
+
+    model, run, pool = fair_split(8), Run.begin(Toolkit(Options(workers=3))), Letters()
+    problem = to_problem(model)
+    stores = Stores(problem, Postsolve.identity(problem.lp.num_cols), Incumbent(model, run.clock, run.statistics))
+    run.statistics.add("search.work", found=10**9)
+    phase = Phase(Instance(problem, 0), stores, Root(stores, LpPlan(), False, lambda: math.inf), [Endless()])
+    dispatcher = Dispatcher(Scheduler(phase, run, itertools.count()), Crew(pool))
+    for _ in range(3):
+        dispatcher.step(wait=False)
+    assert [list(map(type, tasks)) for tasks in pool.sent.values()] == [[RootTask], [LocalTask, LocalTask]]
+    pool.inbox = [(1, Done(base.Outcome(pool.sent[1][0].id), 0.0))]
+    dispatcher.step(wait=False)
+    assert list(map(len, pool.sent.values())) == [1, 3]
 
 
 def test_the_accounts_add_up_to_the_time_that_the_cores_had(monkeypatch):
