@@ -167,7 +167,7 @@ class InteriorContender(Contender):
         self.ended = not solver.step(self.setting.threads, self.setting.trace)
         if self.setting.crossover and solver.barrier is not None:
             self.ended |= bool(solver.barrier.error <= tolerances.IPM_BEFORE_CROSSOVER)
-        self._spend(0.0 if solver.barrier is None else solver.barrier.work)
+        self._spend(0.0 if solver.barrier is None else solver.barrier.ladder.work)
         self.setting.count(solver.iterations - before)
         self._show(solver.point)
 

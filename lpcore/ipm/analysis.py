@@ -64,6 +64,11 @@ class Plan:
         """Of one step of conjugate gradients with the diagonal alone as their preconditioner."""
         return STEP_WORK_PER_ENTRY * (self.form.matrix.nnz + sum(self.form.matrix.shape))
 
+    @property
+    def step_work(self) -> float:
+        """Of one with this factor."""
+        return self.gradient_step_work + STEP_WORK_PER_ENTRY * self.shape.entries
+
 
 class Candidate(NamedTuple):
     is_dual: bool
@@ -147,6 +152,8 @@ def plan_preconditioner(form: StandardForm, weights: FloatArray, count: int, mos
     heaviest = np.argsort(-np.where(lengths > 1, weights, 0.0), kind="stable")
     least, ratio = LONG_COLUMNS[1]
     is_long = lengths > max(least, ratio * lengths.mean())
+    products = np.cumsum(np.where(is_long, lengths, np.square(lengths, dtype=float))[heaviest[:count]])
+    count, shrinking = int(np.searchsorted(ANALYSIS_PER_PRODUCT * products, WORK_PER_FLOP * most_flops)), 0.9
     while True:
         kept = lengths <= 1
         kept[heaviest[:count]] = True
@@ -156,7 +163,7 @@ def plan_preconditioner(form: StandardForm, weights: FloatArray, count: int, mos
         if order is not None:
             apart, left_out = (np.flatnonzero(mask).astype(np.int32) for mask in (kept & is_long, ~kept))
             return Plan(form, Supernodes(pattern, order, math.inf, Clock()), pattern.nnz, apart, left_out)
-        count = 0 if clock.expired() else int(0.8 * count)
+        count, shrinking = 0 if clock.expired() else int(shrinking * count), shrinking**2
 
 
 def _factor_work(flops: float, entries: float, products: float) -> float:

@@ -37,6 +37,7 @@ cdef class Iterate:
 
     cdef bint start(self) noexcept nogil
     cdef void measure(self) noexcept nogil
+    cdef void weigh(self) noexcept nogil
     cdef bint factorise(self) noexcept nogil
     cdef double tolerance(self) noexcept nogil
     cdef bint adapt_regularisation(self) noexcept nogil

@@ -163,7 +163,12 @@ class Iterate:
         self.primal_error = max(side_error, self.row_error / self.row_size)
         self.dual_error = largest(self.cost_residual, self.num_cols) / (1.0 + largest(self.cost, self.num_cols))
 
-    def factorise(self) -> bool:
+    def weights(self) -> FloatArray:
+        """Those that the next iteration will have."""
+        self.weigh()
+        return double_array(self.system.weight, self.num_cols)
+
+    def weigh(self) -> None:
         weight = self.system.weight
         for j in range(self.num_cols):
             weight[j] = 0.0
@@ -175,6 +180,9 @@ class Iterate:
                 distance = FREE_DISTANCE * (1.0 + fabs(self.point.x[j]))
                 weight[j] = min(self.mu, 1.0) / (distance * distance)
             weight[j] = 1.0 / (weight[j] + self.regularisation)
+
+    def factorise(self) -> bool:
+        self.weigh()
         return self.system.factorise()
 
     def tolerance(self) -> float:

@@ -140,9 +140,6 @@ class NormalEquations:
             if error <= tolerance or failures == self.patience:
                 return
 
-    def weights(self) -> FloatArray:
-        return double_array(self.weight, self.num_cols)
-
     def solve_once(self, weights: FloatArray, rhs: FloatArray) -> FloatArray:
         """`factorise` and an unrefined `solve` for Python callers."""
         for j in range(self.num_cols):

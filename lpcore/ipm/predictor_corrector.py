@@ -26,9 +26,9 @@ BLOCKING_PRODUCT = cython.declare(cython.double, 0.05)
 
 
 class PredictorCorrector:
-    def __init__(self, iterate: Iterate, max_correctors: int) -> None:
+    def __init__(self, iterate: Iterate) -> None:
         self.iterate = iterate
-        self.max_correctors = max_correctors
+        self.max_correctors = 0
         self.primal_step = self.dual_step = 0.0
         sizes = self.iterate.num_rows, self.iterate.num_cols, self.iterate.num_sides
         self.direction = Vectors(self.iterate.arena, *sizes)

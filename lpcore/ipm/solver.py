@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from lpcore.clock import Clock
-from lpcore.ipm.analysis import MAX_FACTOR_ENTRIES, Plan, Planner, plan_preconditioner
-from lpcore.ipm.barrier import PRECONDITIONER_FLOPS, Barrier, IpmIteration
+from lpcore.ipm.analysis import MAX_FACTOR_ENTRIES, Plan, Planner
+from lpcore.ipm.barrier import Barrier, IpmIteration
 from lpcore.ipm.standard_form import dual_form, primal_form, scale
 from lpcore.program import LinearProgram, Point
 
@@ -41,12 +41,9 @@ class InteriorSolver:
             self.make_plan()
             if self.clock.expired():
                 return False
-            if self.plan is None:
-                lp = self.scaled.lp
-                form = (dual_form if lp.num_rows > lp.num_cols else primal_form)(lp)
-                weights, flops = np.ones(form.matrix.shape[1]), PRECONDITIONER_FLOPS * form.matrix.nnz
-                self.plan = plan_preconditioner(form, weights, min(len(form.rhs), len(weights) // 2), flops, self.clock)
-            self.barrier = Barrier(self.plan, self.clock, threads)
+            lp = self.scaled.lp
+            form = self.plan.form if self.plan else (dual_form if lp.num_rows > lp.num_cols else primal_form)(lp)
+            self.barrier = Barrier(form, self.plan, self.clock, threads)
         if (line := self.barrier.step()) is not None and trace is not None:
             trace(self._as_given(line))
         return not self.barrier.ended
@@ -55,16 +52,16 @@ class InteriorSolver:
         """The best so far."""
         if (barrier := self.barrier) is None or not np.isfinite(barrier.error):
             return None
-        values, duals = barrier.plan.form.restored(*barrier.best)
+        values, duals = barrier.form.restored(*barrier.best)
         scaled = self.scaled
         x = values[: scaled.lp.num_cols] * scaled.col_scale
         return Point(x, duals * scaled.row_scale / scaled.cost_scale, barrier.error)
 
     def _as_given(self, line: IpmIteration) -> IpmIteration:
-        assert self.plan is not None
+        assert self.barrier is not None
         unit = 1.0 / self.scaled.cost_scale
         primal, dual = unit * line.primal_objective, unit * line.dual_objective
-        if not self.plan.form.is_dual:
+        if not self.barrier.form.is_dual:
             return replace(line, primal_objective=primal, dual_objective=dual, mu=unit * line.mu)
         steps = line.dual_step, line.primal_step
         return IpmIteration(line.number, -dual, -primal, line.dual_error, line.primal_error, unit * line.mu, *steps)

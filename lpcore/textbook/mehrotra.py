@@ -42,7 +42,7 @@ def _trace(lp: GeneralForm, program: LinearProgram) -> list[Step]:
     def watch(line: IpmIteration) -> None:
         assert solver.barrier is not None
         method = solver.barrier.method
-        values, _ = solver.barrier.plan.form.restored(*method.iterate.values())
+        values, _ = solver.barrier.form.restored(*method.iterate.values())
         x = values[: program.num_cols] * scaled.col_scale
         facts = {
             "mu": line.mu,

@@ -7,9 +7,10 @@ import pytest
 
 from lpcore import certificates, tolerances
 from lpcore.clock import Clock
-from lpcore.ipm import barrier
+from lpcore.ipm import ladder
 from lpcore.ipm.analysis import Plan
 from lpcore.ipm.crossover import cross_over
+from lpcore.ipm.ladder import Rung
 from lpcore.ipm.solver import InteriorSolver
 from lpcore.program import BasisStatus
 from tests.support.reducible import program
@@ -88,19 +89,36 @@ def test_solves_are_iterative_where_no_factor_is_allowed(shape, seed):
     solver = InteriorSolver(lp, Clock(), max_entries=10)
     assert solver.make_plan() is None
     assert lp.cost @ run(solver).x + lp.offset == pytest.approx(optimum, rel=1e-5)
-    assert solver.barrier.plan.form.is_dual == (shape[0] > shape[1])
+    assert solver.barrier.form.is_dual == (shape[0] > shape[1])
 
 
-@pytest.mark.parametrize("steps_saved", [3, 30, 90, 100_000])
+@pytest.mark.parametrize("steps_saved", [3, 30, 90, 300, 100_000])
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_factor_that_is_put_off_is_taken_when_gradients_fall_short(kind, steps_saved, monkeypatch):
-    monkeypatch.setattr(barrier, "LEAST_STEPS_SAVED", 0)
-    monkeypatch.setattr(Plan, "gradient_step_work", property(lambda plan: plan.factor_work / (steps_saved + 0.5)))
+    monkeypatch.setattr(ladder, "LEAST_STEPS_SAVED", 0)
+    monkeypatch.setattr(Plan, "factor_work", steps_saved + 0.5)
+    for price in ("gradient_step_work", "step_work"):
+        monkeypatch.setattr(Plan, price, 1.0)
     lp, optimum = planted_program(0, **KINDS[kind])
     solver = InteriorSolver(lp, Clock())
     solver.step()
     if steps_saved in (3, 100_000):
-        assert solver.barrier.system.may_give_up == (steps_saved > 3)
+        assert (solver.barrier.ladder.rung is Rung.WHOLE) == (steps_saved == 3)
     point = run(solver)
     assert point.error < 1e-7
+    assert lp.cost @ point.x + lp.offset == pytest.approx(optimum, rel=1e-6)
+
+
+@pytest.mark.parametrize("shape", [(150, 3000), (3000, 1000)], ids=["primal form", "dual form"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_heavy_columns_spare_a_costly_factor(shape, seed, monkeypatch):
+    monkeypatch.setattr(ladder, "RENEWAL_STEPS", 30)
+    monkeypatch.setattr(ladder, "HEAVY_SHARE", 1.0)
+    monkeypatch.setattr(ladder, "HEAVY_GROWTH", 1.0)
+    monkeypatch.setattr(Plan, "factor_work", property(lambda plan: 1.0 if len(plan.left_out) else 1e9))
+    lp, optimum = planted_program(seed, *shape)
+    solver = InteriorSolver(lp, Clock())
+    point = run(solver)
+    assert solver.barrier.ladder.rung is Rung.HEAVY
+    assert len(solver.barrier.ladder.plan.left_out) > 300
     assert lp.cost @ point.x + lp.offset == pytest.approx(optimum, rel=1e-6)
