@@ -21,8 +21,10 @@ $(VENV)/dev-installed: $(VENV)/installed
 	$(BIN)/pip install --quiet --no-compile -r $(VENV)/dev-requirements.txt
 	touch $@
 
+# An editable install leaves the bytecode to the first import, and Python may be set never to write it.
 build: $(VENV)/installed
 	$(BIN)/python setup.py --quiet build_ext --inplace
+	$(BIN)/python -m compileall -q bnb cluster lpcore
 
 run: build
 	$(BIN)/bnb solve examples/models/facility_location.lp --backend ray --workers 2

@@ -9,7 +9,6 @@ that they leave in the LP.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse.linalg import norm
 
 from bnb.core.rows import Rows
 from bnb.core.statistics import Statistics
@@ -103,7 +102,8 @@ class NodeCuts:
         places = np.flatnonzero(excess > tolerances.CUT_EFFICACY)
         self.work += known.matrix.nnz
         if len(places) > MOST_RECALLED:
-            places = places[np.argsort(-excess[places] / norm(known.matrix[places], axis=1))[:MOST_RECALLED]]
+            norms = np.sqrt(known.matrix[places].power(2).sum(axis=1))
+            places = places[np.argsort(-excess[places] / norms)[:MOST_RECALLED]]
         return known[places]
 
     def _keep(self, cuts: Rows) -> None:
