@@ -5,9 +5,9 @@ from bnb.runtime.scheduler cimport Scheduler
 
 @cython.final
 cdef class Seat:
-    cdef double since, heard
+    cdef double since, heard, lent
     cdef list tasks
-    cdef bint asked_to_split
+    cdef bint asked_to_split, pauses
 
 
 cdef class Dispatcher:
@@ -15,6 +15,7 @@ cdef class Dispatcher:
     cdef readonly object crew, pool, run, statistics, load, strikes
     cdef readonly dict seats, idle, single, runners
     cdef double places, cutoff, busy_seconds, work, task_seconds, checked
+    cdef double turned  # when a worker last came free
 
     cpdef step(self, bint wait)
     cdef Seat _seat_of(self, worker)
@@ -23,6 +24,7 @@ cdef class Dispatcher:
     cdef _sort(self, worker)
     cdef _listen(self, double seconds)
     cdef _hear(self, worker, report)
+    cdef _note_progress(self, Seat seat, progress)
     cdef _finish(self, worker, done)
     cdef bint _release(self, task, worker) except -1
     cdef _spread_cutoff(self)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from bnb.core.statistics import CORES
 from bnb.errors import SolveError
 from bnb.runtime.crew import Crew
-from bnb.runtime.protocol import HEARTBEAT_SECONDS, Cutoff, Done, Found, Joined, Load, Lost, Report, Split
+from bnb.runtime.protocol import HEARTBEAT_SECONDS, Cutoff, Done, Found, Joined, Load, Lost, Progress, Report, Split
 from bnb.subsolvers.base import Task
 from bnb.subsolvers.tree.pacing import TASK_TO_OVERHEAD
 
@@ -25,6 +25,7 @@ SPLIT_AFTER = 3  # messages' worth of time that a task runs before it may be spl
 SPARE_AFTER = 3  # times that, after which idle workers stop waiting for its nodes
 SILENCE = 1.5  # heartbeats, after which a worker may be hung
 TWIN_AFTER = 0.5  # seconds that a task runs, though told to split, before a worker with nothing else to do races it
+LONG_TASK = 0.2  # seconds, after which the helpers do not wait for a task's end
 PARTING_SECONDS = 0.05
 DRIVER_SHARE = 0.25  # of its time that the driver would be busy, if every task used its whole budget
 DRIVER_SLACK = 1.7  # the shortest task lasts as long as the driver needs for this many outcomes from each worker
@@ -32,12 +33,15 @@ USUAL_WORK_SECONDS = 1.6e-9
 
 
 class Seat:
-    """One worker as the driver sees it. It runs `tasks[0]`, and has done so, or idled, since `since`."""
+    """One worker as the driver sees it. It runs `tasks[0]`, and has done so, or idled, since `since`.
+
+    A task that tells of its progress `pauses` for nested ones, and has `lent` them some of that time.
+    """
 
     def __init__(self, now: float) -> None:
         self.since = self.heard = now
         self.tasks: list[Task] = []
-        self.asked_to_split = False
+        self.asked_to_split, self.pauses, self.lent = False, False, 0.0
 
 
 class Dispatcher:
@@ -56,7 +60,7 @@ class Dispatcher:
         self.cutoff = scheduler.stores.best_value
         self.busy_seconds, self.work = 0.01, 0.01 / USUAL_WORK_SECONDS
         self.task_seconds = 0.0
-        self.checked = self.pool.now()
+        self.checked = self.turned = self.pool.now()
         for worker in crew.members:
             self._seat(worker)
 
@@ -97,7 +101,8 @@ class Dispatcher:
     def book_unfinished(self) -> None:
         """At the end of the phase, for the tasks whose outcomes will not count."""
         for since, worker in self._busy():
-            self.statistics.add(CORES + self._seat_of(worker).tasks[0].runner.account, self.pool.now() - since, calls=0)
+            seat = self._seat_of(worker)
+            self.statistics.add(CORES + seat.tasks[0].runner.account, self.pool.now() - since - seat.lent, calls=0)
 
     def _seat_of(self, worker: int) -> Seat:
         return self.seats[worker]
@@ -126,6 +131,8 @@ class Dispatcher:
             self._use_the_spare()
             self._stock_the_helpers()
             return
+        if not self.idle and pool.now() - self.turned >= LONG_TASK:
+            self._let_helpers_in()
         while self.idle and (task := scheduler.next_task(worker := next(iter(self.idle)))):
             self._assign(worker, task)
         # A second task hides the round trip. Behind a long task it would only go stale, or be missed elsewhere.
@@ -134,6 +141,12 @@ class Dispatcher:
             if (task := scheduler.next_task(worker := next(iter(self.single)))) is None:
                 break
             self._assign(worker, task)
+
+    def _let_helpers_in(self) -> None:
+        """No worker has come free for long, and one node may take seconds more."""
+        for worker in list(self.single):
+            if self._seat_of(worker).pauses and (task := self.scheduler.nested_task(worker)):
+                self._assign(worker, task)
 
     def _use_the_spare(self) -> None:
         while self.idle and (task := self.scheduler.spare_task(worker := next(iter(self.idle)))):
@@ -153,7 +166,7 @@ class Dispatcher:
         self.pool.send(worker, task)
         self.runners.setdefault(task.id, []).append(worker)
         if not seat.tasks:
-            seat.since = seat.heard = self.pool.now()
+            seat.since = seat.heard = self.turned = self.pool.now()
         seat.tasks.append(task)
         self._sort(worker)
 
@@ -217,20 +230,32 @@ class Dispatcher:
                 self._finish(worker, report)
             elif isinstance(report, Found):
                 self.scheduler.offer(report.news)
+            elif isinstance(report, Progress):
+                self._note_progress(self._seat_of(worker), report)
+
+    def _note_progress(self, seat: Seat, progress: Progress) -> None:
+        if seat.tasks and seat.tasks[0].id == progress.task_id:
+            seat.pauses = True
+            self.scheduler.note_progress(seat.tasks[0], progress.work)
 
     def _finish(self, worker: int, done: Done) -> None:
         seat, outcome = self._seat_of(worker), done.outcome
-        if not seat.tasks or seat.tasks[0].id != outcome.task_id:
+        place = 1 if done.nested else 0
+        if len(seat.tasks) <= place or seat.tasks[place].id != outcome.task_id:
             self.scheduler.offer(outcome.news)  # a repeat, or of an earlier phase
             if outcome.task_id in [each.id for each in seat.tasks]:
                 # This outcome may rest on solutions in the one that went missing.
                 self.crew.discard(worker, "one of its outcomes went missing")
                 self._unseat(worker, None)
             return
-        if not self._release(task := seat.tasks.pop(0), worker):
+        if not self._release(task := seat.tasks.pop(place), worker):
             for rival in self.runners[task.id]:
                 self.pool.send(rival, Split(task.id))  # its outcome no longer counts
-        seat.since, seat.asked_to_split = seat.heard, False
+        if done.nested:
+            seat.lent += done.seconds
+        else:
+            seat.since = self.turned = seat.heard
+            seat.asked_to_split, seat.pauses, seat.lent = False, False, 0.0
         self._sort(worker)
         if task.divisible:
             self.busy_seconds += done.seconds

@@ -81,11 +81,19 @@ class Found(NamedTuple):
     news: Delta
 
 
+class Progress(NamedTuple):
+    """A long task has done this much `work` so far, and would pause for a nested one."""
+
+    task_id: int
+    work: int
+
+
 class Done(NamedTuple):
-    """`seconds` is the processor time that the task took."""
+    """`seconds` is the processor time that the task took. If it ran `nested`, the task before it goes on."""
 
     outcome: Outcome
     seconds: float
+    nested: bool = False
 
 
 class FromHost:
@@ -95,7 +103,7 @@ class FromHost:
 
 
 Order: TypeAlias = Load | Task | Cutoff | Split | ToHost
-Report: TypeAlias = Joined | Lost | Heartbeat | Loaded | Found | Done | FromHost
+Report: TypeAlias = Joined | Lost | Heartbeat | Loaded | Found | Progress | Done | FromHost
 
 
 class Pool(Protocol):

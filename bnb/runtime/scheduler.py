@@ -97,6 +97,11 @@ class Scheduler:
         self._advanced[task.id] = self._advanced.get(task.id, 0) + work
         self._pay(work)
 
+    def note_progress(self, task: Task, work: int) -> None:
+        """One that runs elsewhere has done this much in all."""
+        if task.id in self.in_flight and (more := work - self._advanced.get(task.id, 0)) > 0:
+            self.note_pause(task, more)
+
     def nested_task(self, worker: int) -> Task | None:
         """Both bound and dives wait for the root's first LP, so that goes on undisturbed where others can help."""
         is_urgent = self._has_company and self.phase.main.stays_here and not self.stores.has_exact_point
@@ -127,6 +132,7 @@ class Scheduler:
     def take_back(self, task: Task) -> None:
         if task.id in self.in_flight:
             task, owner = self._land(task.id, 0)
+            self._advanced.pop(task.id, None)
             owner.take_back(task)
 
     def forget(self, worker: int) -> None:
@@ -160,6 +166,7 @@ class Scheduler:
             if not (nested and subsolver is main) and (task := subsolver.next_task(budget)) is not None:
                 self._launch(task, subsolver, worker)
                 self._credit[subsolver] -= task.work_budget
+                task.nested = nested
                 return task
         return None
 

@@ -29,7 +29,8 @@ class Task:
     """The scheduler fills in the `id`, the `news` and the `incumbent_value`.
 
     The outcome of a `fresh` task depends on nothing but the task. Tasks with one `reader` share what a worker has been
-    told. A `divisible` task can be asked to return early, or be run by two workers at once.
+    told. A `divisible` task can be asked to return early, or be run by two workers at once. A `nested` one may
+    run while the divisible task before it pauses.
     """
 
     runner: ClassVar[type["Runner"]]
@@ -41,6 +42,7 @@ class Task:
     news: Delta = field(default_factory=Delta)
     incumbent_value: float = math.inf
     fresh: bool = False
+    nested: bool = False
 
     @property
     def key(self) -> bytes | None:

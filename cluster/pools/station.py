@@ -10,11 +10,14 @@ from bnb.core.vectors import packed
 from bnb.runtime import protocol
 from bnb.runtime.entry_points import import_own
 from bnb.runtime.hosts.messages import Staff
-from bnb.runtime.protocol import Cutoff, Done, Found, Load, Order, Report, Split
+from bnb.runtime.protocol import Cutoff, Done, Found, Load, Order, Progress, Report, Split
 from bnb.stores.delta import Delta
 from bnb.subsolvers.base import Outcome, Task, Workshop
 from bnb.subsolvers.node_worker import SEED_STRIDE
 from lpcore.clock import Clock
+
+# A divisible task looks this often for a nested one, and tells this often of its progress.
+PAUSE_WORK, PROGRESS_WORK = 5_000_000, 100_000_000
 
 
 class Link(Protocol):
@@ -63,9 +66,10 @@ class Station:
         self.clock = Clock(None, self._poll)
         self.jobs: deque[Load | Task] = deque()
         self.workshop: Workshop | None = None
-        self.running: Task | None = None
+        self.running: list[Task] = []  # a task, and the one that is nested in it
         self.staff: Staff | None = None
-        self.cutoff = math.inf
+        self.cutoff, self.seconds = math.inf, 0.0
+        self.work_done = self.work_told = self.resumed_at = 0
         self.to_split: set[int] = set()
         self.heartbeat_seconds = protocol.HEARTBEAT_SECONDS
         self.last_sent = time.monotonic()
@@ -86,20 +90,36 @@ class Station:
 
     def _work(self, task: Task) -> None:
         assert self.workshop is not None
-        started, self.running = time.thread_time(), task
+        started = time.thread_time() - self.seconds
         if task.id in self.to_split:
             task.work_budget = 0
+        if not self.running:
+            self.clock.pause(PAUSE_WORK, self._pause if task.divisible and not task.fresh else None)
+            self.work_done, self.work_told, self.resumed_at = 0, 0, self.clock.work
+        self.running.append(task)
         outcome = run_below(self.workshop, task, self.cutoff)
-        self.running = None
+        self.running.pop()
         self.to_split.discard(task.id)
-        self._send(Done(outcome, time.thread_time() - started))
+        self.seconds += (seconds := time.thread_time() - self.seconds - started)
+        self._send(Done(outcome, seconds, nested=bool(self.running)))
+
+    def _pause(self) -> int:
+        self.work_done += self.clock.work - self.resumed_at
+        if self.work_done >= self.work_told + PROGRESS_WORK:
+            self.work_told = self.work_done
+            self._send(Progress(self.running[0].id, self.work_done))
+        if self.jobs and isinstance(task := self.jobs[0], Task) and task.nested:
+            self.jobs.popleft()
+            self._work(task)
+        self.resumed_at = self.clock.work
+        return PAUSE_WORK
 
     def _listen(self, wait: bool) -> None:
         for order in self.link.receive(wait):
             if isinstance(order, Cutoff):
                 self.cutoff = min(self.cutoff, order.value)
             elif isinstance(order, Split):
-                if any(isinstance(job, Task) and job.id == order.task_id for job in (self.running, *self.jobs)):
+                if any(isinstance(job, Task) and job.id == order.task_id for job in (*self.running, *self.jobs)):
                     self.to_split.add(order.task_id)
             elif isinstance(order, Staff):
                 self.staff = order
@@ -112,7 +132,8 @@ class Station:
 
     def _poll(self) -> None:
         self._listen(wait=False)
-        if self.workshop is not None and (task := self.running) and (runner := self.workshop.running):
+        if self.workshop is not None and self.running and (runner := self.workshop.running):
+            task = self.running[-1]
             if task.id in self.to_split:
                 runner.request_split()
             if not task.fresh:

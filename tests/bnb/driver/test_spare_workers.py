@@ -17,7 +17,7 @@ from bnb.plugins.toolkit import Toolkit
 from bnb.runtime import core_time
 from bnb.runtime.crew import Crew
 from bnb.runtime.dispatch import Dispatcher
-from bnb.runtime.protocol import Done, Joined
+from bnb.runtime.protocol import Done
 from bnb.runtime.run import Run
 from bnb.runtime.scheduler import MOST_SPARE_DEBT, Phase, Scheduler
 from bnb.stores.incumbent import Incumbent
@@ -32,7 +32,7 @@ from bnb.subsolvers.scouts import ScoutTask
 from bnb.subsolvers.subsolver import MainSubsolver, Subsolver
 from lpcore.clock import Clock
 from tests.support.cut_models import extreme_points, general_integers, knapsacks
-from tests.support.pools import calls
+from tests.support.pools import Letters, calls
 from tests.support.random_milps import as_model, branching_milp, highs_optimum
 from tests.support.tree_models import fair_split
 
@@ -118,25 +118,6 @@ def test_at_the_root_a_helper_s_worker_gets_its_next_task_in_advance_and_a_racer
 
         def absorb(self, task, outcome):
             return True
-
-    class Letters:
-        message_seconds = driver_seconds = 1e-4
-
-        def __init__(self):
-            self.sent, self.inbox = {0: [], 1: []}, [(0, Joined()), (1, Joined())]
-
-        def now(self):
-            return 0.0
-
-        def share(self, worker, load):
-            pass
-
-        def send(self, worker, task):
-            self.sent[worker].append(task)
-
-        def receive(self, timeout):
-            reports, self.inbox = self.inbox, []
-            return reports
 
     model, run, pool = fair_split(8), Run.begin(Toolkit(Options(workers=3))), Letters()
     problem = to_problem(model)
