@@ -37,7 +37,9 @@ FEW_WORKERS = 8
 RAMP_UP_TASKS = 4  # for each worker; from then on, splitting feeds the idle
 MOST_SLICES, LEADING_SLICE_TO_OVERHEAD = 12, 4
 LEADING_SHARE = 0.5  # of the workers that have a task
-WARMING_NODES, HEAVY_NODES = 10, 20  # of a task that widens
+WIDENING_SHARE = 0.375  # of the workers; a node that is heavier than theirs is widened all the same
+# Of a task that widens. Each is entered anew, and its children wait for the task's end, so few spread the fastest.
+WARMING_NODES, HEAVY_NODES = 10, 6
 SCARCE_PER_WORKER = 4
 LARGEST_BUNDLE = 512
 FILL, LEAST_FILL = 1.5, 0.7  # the work that a bundle is expected to hold, in budgets
@@ -101,8 +103,10 @@ class Pacing:
         """The portion of the task for this node, which must then be issued."""
         if workers <= FEW_WORKERS:
             return portion
-        if node.bound < self.heavy and self._widening < LEADING_SHARE * workers:
-            return self._widened(portion.work, min(portion.nodes, HEAVY_NODES))
+        if node.bound < self.heavy:
+            heavier = len([task for task in in_flight if task.widens and task.node.bound <= node.bound])
+            if heavier < WIDENING_SHARE * workers:
+                return self._widened(portion.work, min(portion.nodes, HEAVY_NODES))
         if self.is_warm and len(self.queue) > SCARCE_PER_WORKER * workers:
             return portion
         better = len([task for task in in_flight if task.node.bound <= node.bound])

@@ -1,9 +1,14 @@
 import numpy as np
+import pytest
 
 from bnb.core.node import Node
+from bnb.core.reformulate import to_problem
 from bnb.runtime.hosts.balance import NO_NODES, deal, imbalance, ladder_of
 from bnb.runtime.protocol import host_sizes
 from bnb.subsolvers.tree.node_queue import NodeQueue
+from bnb.subsolvers.tree.pacing import Pacing, Portion
+from bnb.subsolvers.tree.worker import TreeTask
+from tests.support.tree_models import fair_split
 
 
 def ladder(bounds, running=0):
@@ -44,6 +49,15 @@ def test_nodes_on_their_way_and_at_the_top_are_counted():
 def test_the_very_best_nodes_are_heavy_only_where_there_are_plenty():
     assert between(ladder(range(0, 900, 2)), ladder(range(1, 900, 2))).heavy == 1
     assert between(ladder([1, 2, 3]), ladder([4], running=8)).heavy == -np.inf
+
+
+@pytest.mark.parametrize(("bound", "widens"), [(1.0, True), (3.0, False), (9.0, False)])
+def test_a_heavy_node_is_widened_unless_heavier_ones_fill_the_share(bound, widens):
+    pacing = Pacing(NodeQueue(), to_problem(fair_split(8)).lp, nodes_per_task=100)
+    pacing.heavy, node = 5.0, Node(bound, bound, b"", b"")
+    running = [TreeTask(node=node._replace(bound=2.0), work_budget=1, widens=True) for _ in range(20)]
+    assert pacing.fitted(Portion(10**7, 100, 0, None), node, running, 32).widens == widens
+    assert pacing.fitted(Portion(10**7, 100, 0, None), node, running[:2], 32).widens == (bound < pacing.heavy)
 
 
 def test_nodes_are_dealt_by_want_and_all_get_equally_good_ones():
