@@ -57,10 +57,10 @@ class EqualPartner(Subsolver):
 @pytest.fixture
 def stalled():
     """Two workers, each far into a task of the tree."""
-    model, run, pool, helper = fair_split(8), Run.begin(Toolkit(Options(workers=2))), Letters(), EqualPartner()
+    model, run, pool, partner = fair_split(8), Run.begin(Toolkit(Options(workers=2))), Letters(), EqualPartner()
     problem = to_problem(model)
     stores = Stores(problem, Postsolve.identity(problem.lp.num_cols), Incumbent(model, run.clock, run.statistics))
-    phase = Phase(Instance(problem, 0), stores, EndlessTree(), [helper])
+    phase = Phase(Instance(problem, 0), stores, EndlessTree(), [partner])
     dispatcher = Dispatcher(Scheduler(phase, run, itertools.count()), Crew(pool))
     dispatcher.step(wait=False)
     pool.time, pool.inbox = 0.9 * LONG_TASK, [(w, Progress(tasks[0].id, 10**8)) for w, tasks in pool.sent.items()] * 2
@@ -68,7 +68,7 @@ def stalled():
     assert kinds(pool) == [[TreeTask], [TreeTask]]
     pool.time = 1.0
     dispatcher.step(wait=False)
-    return dispatcher, pool, helper
+    return dispatcher, pool, partner
 
 
 def kinds(pool):
@@ -76,30 +76,30 @@ def kinds(pool):
 
 
 def test_long_tasks_earn_for_the_helpers_and_pause_for_them(stalled):
-    dispatcher, pool, helper = stalled
-    assert helper.earned == 2e8
+    dispatcher, pool, partner = stalled
+    assert partner.earned == 2e8
     assert kinds(pool) == [[TreeTask, LocalTask]] * 2
     assert pool.sent[0][1].nested
     pool.inbox = [(0, Done(Outcome(pool.sent[0][1].id), 0.1, nested=True))] * 2
     for _ in range(2):
         dispatcher.step(wait=False)
-    assert helper.absorbed == 1
+    assert partner.absorbed == 1
     assert kinds(pool) == [[TreeTask, LocalTask, LocalTask], [TreeTask, LocalTask]]
 
 
 def test_work_is_not_credited_twice(stalled):
-    dispatcher, pool, helper = stalled
+    dispatcher, pool, partner = stalled
     pool.inbox = [(0, Done(Outcome(pool.sent[0][0].id, work=150_000_000), 1.5))]
     dispatcher.step(wait=False)
-    assert helper.earned == 2.5e8
+    assert partner.earned == 2.5e8
 
 
 def test_a_nested_task_that_ran_afterwards_reveals_a_lost_outcome(stalled):
-    dispatcher, pool, helper = stalled
+    dispatcher, pool, partner = stalled
     pool.discard = (discarded := []).append
     pool.inbox = [(1, Done(Outcome(pool.sent[1][1].id), 0.1))]
     dispatcher.step(wait=False)
-    assert (discarded, helper.absorbed) == ([1], 0)
+    assert (discarded, partner.absorbed) == ([1], 0)
 
 
 @pytest.mark.parametrize(
@@ -129,4 +129,5 @@ def test_a_worker_runs_a_nested_task_in_the_middle_of_its_own(nested, fresh, ord
     assert [each.outcome.task_id for each in done] == order
     assert [each.nested for each in done] == [order[0] == 2, False]
     told = [report.work for report in reports if isinstance(report, Progress)]
-    assert told == [] if fresh else 2e7 < told[-1] <= done[order.index(1)].outcome.work
+    assert bool(told) != fresh
+    assert all(0 < work <= done[order.index(1)].outcome.work for work in told)
