@@ -129,5 +129,5 @@ def test_a_worker_runs_a_nested_task_in_the_middle_of_its_own(nested, fresh, ord
     assert [each.outcome.task_id for each in done] == order
     assert [each.nested for each in done] == [order[0] == 2, False]
     told = [report.work for report in reports if isinstance(report, Progress)]
-    assert bool(told) != fresh
+    assert (told == []) if fresh else (told[-1] > 2e7)
     assert all(0 < work <= done[order.index(1)].outcome.work for work in told)
